@@ -1,0 +1,13 @@
+//! Benchmarks, rivals and workloads for the whole workspace.
+//!
+//! Run them with `cargo xtask bench`. The criterion benchmarks are in
+//! `benches/`; the `targets` program measures each speed and memory target as
+//! a ratio taken in one run.
+
+pub mod random;
+pub mod report;
+pub mod rivals;
+pub mod settings;
+pub mod targets;
+pub mod timing;
+pub mod workloads;

@@ -1,0 +1,3 @@
+//! Inputs for the benchmarks: seeded and generated, or real files.
+
+pub mod texts;

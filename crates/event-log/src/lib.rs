@@ -1,0 +1,1 @@
+//! Reads log files as records of event, key, time and line.

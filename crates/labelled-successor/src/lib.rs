@@ -1,0 +1,1 @@
+//! Next and previous occurrence of a label in a grammar-compressed string.

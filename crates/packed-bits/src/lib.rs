@@ -1,0 +1,1 @@
+//! Word operations, bit rows and bit matrices with a fast transpose.

@@ -1,0 +1,1 @@
+//! Compressors that turn symbols into a straight-line program.

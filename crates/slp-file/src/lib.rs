@@ -1,0 +1,1 @@
+//! A compact encoding of straight-line programs, and other tools' grammar files.

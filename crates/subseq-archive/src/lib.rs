@@ -1,0 +1,1 @@
+//! The subseq archive: compressed texts and logs, and queries on them.

@@ -1,0 +1,1 @@
+//! Minimal subsequence windows in grammar-compressed strings.

@@ -1,0 +1,1 @@
+//! First and last coloured ancestor in trees with packed colours.
