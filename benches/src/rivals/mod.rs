@@ -1,1 +1,4 @@
 //! What our structures are measured against, written as well as we can write it.
+
+pub mod euler_tour;
+pub mod parent_walk;

@@ -1,5 +1,12 @@
 //! The speed and memory targets, one module to a subject.
 
+mod color;
+mod command;
+mod grammar;
+mod logs;
+mod matching;
+mod pack;
+
 use anyhow::Result;
 
 use crate::report::Row;
@@ -10,5 +17,10 @@ pub type Group = fn(&Settings) -> Result<Vec<Row>>;
 
 /// Every subject, in the order of the report.
 pub const GROUPS: &[Group] = &[
-    // One line for each module.
+    matching::measure,
+    command::measure,
+    grammar::measure,
+    color::measure,
+    pack::measure,
+    logs::measure,
 ];

@@ -1,3 +1,5 @@
 //! Inputs for the benchmarks: seeded and generated, or real files.
 
+pub mod logs;
 pub mod texts;
+pub mod trees;

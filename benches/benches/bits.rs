@@ -1,0 +1,3 @@
+//! Criterion benchmarks of word operations and the transpose.
+
+fn main() {}

@@ -1,0 +1,3 @@
+//! Criterion benchmarks of coloured ancestors.
+
+fn main() {}

@@ -1,0 +1,3 @@
+//! Criterion benchmarks of the compressors and the grammar encoding.
+
+fn main() {}

@@ -1,0 +1,3 @@
+//! Criterion benchmarks of random access and successors.
+
+fn main() {}

@@ -1,0 +1,3 @@
+//! Criterion benchmarks of reading and querying logs.
+
+fn main() {}

@@ -1,0 +1,1 @@
+//! A predecessor search in each colour's Euler tour.

@@ -1,0 +1,1 @@
+//! A walk up the parents.
