@@ -1,1 +1,12 @@
-//! Word operations, bit rows and bit matrices with a fast transpose.
+#![doc = include_str!("../README.md")]
+
+mod error;
+mod matrix;
+mod ops;
+pub mod row;
+mod transpose;
+
+pub use error::Error;
+pub use matrix::BitMatrix;
+pub use ops::{BitOps, Hardware, Kernel, Portable, dispatch};
+pub use transpose::{Block, Transposer};
