@@ -1,0 +1,134 @@
+//! An open file, and what its first bytes say about it.
+
+use std::fmt;
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::Path;
+
+use crate::compression::Decompressed;
+use crate::{Compression, Error, Format, Layout, MAX_LINE_LEN, Options};
+
+/// How much of a file detection looks at.
+const HEAD_LEN: usize = 64 << 10;
+
+type Tee<'a> = Box<dyn FnMut(&[u8]) -> io::Result<()> + Send + 'a>;
+
+/// A plain, gzip or zstd file, told by its content.
+///
+/// Reading it gives the decompressed bytes, unchanged. All members or frames are
+/// read, and one that is damaged or cut short is an error.
+///
+/// ```
+/// use event_log::{Format, Input, Options};
+///
+/// let input = Input::new("orders.csv.2", &b"order,state\n17,paid\n"[..])?;
+/// assert_eq!(input.format(&Options::default()), Format::Csv);
+/// # Ok::<(), event_log::Error>(())
+/// ```
+pub struct Input<'a> {
+    name: String,
+    head: Vec<u8>,
+    /// How much of `head` has been read.
+    head_read: usize,
+    /// Whether `head` is the whole file. A terminal must not be asked again after its end.
+    is_short: bool,
+    rest: Decompressed<'a>,
+    tees: Vec<Tee<'a>>,
+}
+
+impl<'a> Input<'a> {
+    /// Opens the file at `path`.
+    ///
+    /// # Errors
+    /// If it cannot be opened, or its [head](Input::head) cannot be read.
+    pub fn open(path: impl AsRef<Path>) -> Result<Input<'a>, Error> {
+        let name: String = path.as_ref().display().to_string();
+        match File::open(path) {
+            Ok(file) => Input::new(name, file),
+            Err(cause) => Err(Error::Io { file: name, cause }),
+        }
+    }
+
+    /// Starts to read `file`. Its `name` is for messages, and for the extension.
+    ///
+    /// # Errors
+    /// If its [head](Input::head) cannot be read.
+    pub fn new(name: impl Into<String>, file: impl Read + Send + 'a) -> Result<Input<'a>, Error> {
+        let name: String = name.into();
+        let failed = |cause: io::Error| Error::Io { file: name.clone(), cause };
+        let mut rest = Decompressed::new(Box::new(file)).map_err(failed)?;
+        let mut head: Vec<u8> = Vec::with_capacity(HEAD_LEN);
+        // A log that was truncated under its writer begins with a hole of NULs.
+        let is_short: bool = loop {
+            let len: usize =
+                rest.by_ref().take(HEAD_LEN as u64).read_to_end(&mut head).map_err(failed)?;
+            let is_hole: bool = head[head.len() - len..].iter().take(HEAD_LEN / 2).all(|&b| b == 0);
+            if len < HEAD_LEN || !is_hole || head.len() > MAX_LINE_LEN {
+                break len < HEAD_LEN;
+            }
+        };
+        Ok(Input { name, head, head_read: 0, is_short, rest, tees: Vec::new() })
+    }
+
+    /// The file's name.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// How the file is compressed.
+    pub fn compression(&self) -> Compression {
+        self.rest.compression
+    }
+
+    /// The first decompressed bytes: at least 64 KiB, or all there are. Reading starts with them.
+    pub fn head(&self) -> &[u8] {
+        &self.head
+    }
+
+    /// The format in `options`, or else the one that the head, the name and the options suggest.
+    pub fn format(&self, options: &Options) -> Format {
+        options.format.unwrap_or_else(|| {
+            let mut start = String::new();
+            self.layout(options).decode(&self.head, &mut start);
+            Format::detect(&self.name, &start, options)
+        })
+    }
+
+    /// The file's encoding and line end, judged by its head.
+    pub fn layout(&self, options: &Options) -> Layout {
+        Layout::detect(&self.head, options.encoding)
+    }
+
+    /// Hands each decompressed byte to `copy` as it is read: once, and in order.
+    /// An error from `copy` fails that read.
+    #[must_use]
+    pub fn tee(mut self, copy: impl FnMut(&[u8]) -> io::Result<()> + Send + 'a) -> Input<'a> {
+        self.tees.push(Box::new(copy));
+        self
+    }
+}
+
+impl Read for Input<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let len: usize = if self.head_read < self.head.len() || self.is_short {
+            let len: usize = (&self.head[self.head_read..]).read(buffer)?;
+            self.head_read += len;
+            len
+        } else {
+            self.rest.read(buffer)?
+        };
+        if len > 0 {
+            self.tees.iter_mut().try_for_each(|copy| copy(&buffer[..len]))?;
+        }
+        Ok(len)
+    }
+}
+
+impl fmt::Debug for Input<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Input")
+            .field("name", &self.name)
+            .field("compression", &self.compression())
+            .finish_non_exhaustive()
+    }
+}
