@@ -1,0 +1,20 @@
+//! Why a string could not be compressed.
+
+use crate::Method;
+
+/// Why a string could not be compressed.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// The input is longer than the method's [limit](Method::max_len).
+    #[error("the input is longer than the {limit} symbols that the {method} method can take")]
+    TooLong {
+        /// The method.
+        method: Method,
+        /// The most symbols that it takes.
+        limit: u64,
+    },
+    /// The grammar would pass one of its own limits.
+    #[error(transparent)]
+    Grammar(#[from] slp::Error),
+}
