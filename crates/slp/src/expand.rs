@@ -24,7 +24,8 @@ const ABSENT: u32 = u32::MAX;
 pub struct Chunks<'a, T> {
     slp: &'a Slp,
     frontier: Frontier<true>,
-    remaining: u64,
+    /// The positions still to come.
+    range: Range<u64>,
     /// Where in `kept` the string of each of the first rules begins.
     places: Vec<u32>,
     kept: Vec<T>,
@@ -55,12 +56,13 @@ impl<'a, T: Copy + Default> Chunks<'a, T> {
         kept.extend([T::default(); BLOCK]);
         let capacity: u64 = remaining.min(CHUNK_LEN as u64) + MAX_KEPT_LEN;
         let buffer: Vec<T> = vec![T::default(); capacity as usize];
-        Chunks { slp, frontier: Frontier::new(slp, range.start), remaining, places, kept, buffer }
+        Chunks { slp, frontier: Frontier::new(slp, range.start), range, places, kept, buffer }
     }
 
     /// The next symbols, or `None` at the end of the range. A chunk is never empty.
     pub fn next_chunk(&mut self) -> Option<&[T]> {
-        let wanted = self.remaining.min(CHUNK_LEN as u64) as usize;
+        let remaining: u64 = self.range.end - self.range.start;
+        let wanted = remaining.min(CHUNK_LEN as u64) as usize;
         let mut filled: usize = 0;
         while filled < wanted {
             let (rule, place) = self.next_kept();
@@ -72,9 +74,17 @@ impl<'a, T: Copy + Default> Chunks<'a, T> {
             }
             filled += len;
         }
-        let len: u64 = self.remaining.min(filled as u64);
-        self.remaining -= len;
+        let len: u64 = remaining.min(filled as u64);
+        self.range.start += len;
         (len > 0).then(|| &self.buffer[..len as usize])
+    }
+
+    /// Leaves out the symbols before `position`. O(h).
+    pub fn seek(&mut self, position: u64) {
+        if position > self.range.start {
+            self.range.start = position.min(self.range.end);
+            self.frontier = Frontier::new(self.slp, self.range.start);
+        }
     }
 
     /// The next rule whose string is kept, and its place in `kept`.

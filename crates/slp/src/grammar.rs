@@ -33,6 +33,7 @@ pub struct Slp {
     len: u64,
     height: OnceLock<u32>,
     binary: OnceLock<Box<Slp>>,
+    frequencies: OnceLock<Vec<u64>>,
 }
 
 impl Slp {
@@ -155,6 +156,11 @@ impl Slp {
         })
     }
 
+    /// How often each terminal occurs in the string. O(n) the first time, then O(1).
+    pub fn frequencies(&self) -> &[u64] {
+        self.frequencies.get_or_init(|| self.occurrences()[..self.terminals.len()].to_vec())
+    }
+
     /// The same string with at most one rule in the start sequence.
     ///
     /// Every rule keeps its number, and a balanced tree of new pairs joins the
@@ -235,6 +241,7 @@ impl Slp {
         (self.terminals.capacity() + self.start.capacity()) * size_of::<u32>()
             + (self.lens.capacity() + self.samples.capacity()) * size_of::<u64>()
             + self.pairs.capacity() * size_of::<Pair>()
+            + self.frequencies.get().map_or(0, |counts| size_of_val(&counts[..]))
             + self.binary.get().map_or(0, |binary| size_of::<Slp>() + binary.heap_size())
     }
 
@@ -253,7 +260,22 @@ impl Slp {
         Some((index, offset))
     }
 
-    fn clamp(&self, range: impl RangeBounds<u64>) -> Range<u64> {
+    /// How often each rule occurs in the derivation tree.
+    pub(crate) fn occurrences(&self) -> Vec<u64> {
+        let mut counts: Vec<u64> = vec![0; self.rule_count()];
+        for rule in &self.start {
+            counts[rule.index()] += 1;
+        }
+        for (index, pair) in self.pairs.iter().enumerate().rev() {
+            let count: u64 = counts[self.terminals.len() + index];
+            counts[pair.left.index()] += count;
+            counts[pair.right.index()] += count;
+        }
+        counts
+    }
+
+    /// The positions of the string that lie in `range`. O(1).
+    pub fn clamp(&self, range: impl RangeBounds<u64>) -> Range<u64> {
         let end: u64 = match range.end_bound() {
             Bound::Included(&last) => last.saturating_add(1).min(self.len),
             Bound::Excluded(&end) => end.min(self.len),

@@ -1,16 +1,22 @@
-//! Straight-line programs: grammar-compressed strings with random access and balancing.
+#![doc = include_str!("../README.md")]
 
+mod access;
+mod balance;
 mod builder;
+mod centroid;
 mod error;
 mod expand;
 mod grammar;
+mod heavy;
 mod order;
 mod rule;
 mod symbols;
 
+pub use access::AccessIndex;
 pub use builder::SlpBuilder;
 pub use error::Error;
 pub use expand::Chunks;
 pub use grammar::Slp;
+pub use heavy::{HeavyForest, Visit};
 pub use rule::{Pair, Rule, RuleId, Symbol};
 pub use symbols::Symbols;

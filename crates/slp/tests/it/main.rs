@@ -1,0 +1,5 @@
+//! Tests of the public interface.
+
+mod access;
+mod balance;
+mod validation;
