@@ -1,6 +1,8 @@
 //! Why a file could not be read.
 
-use std::io;
+use std::{fmt, io};
+
+use crate::{Format, MAX_LINE_LEN, Place, Skipped};
 
 /// Why a file could not be read.
 #[derive(Debug, thiserror::Error)]
@@ -29,4 +31,119 @@ pub enum Error {
         /// The name given.
         name: String,
     },
+    /// An option is malformed, or has no meaning in this format.
+    #[error("{option}: {problem}")]
+    BadOption {
+        /// The option, as on a command line: `--by`.
+        option: &'static str,
+        /// What is wrong with it, in words.
+        problem: String,
+    },
+    /// The file is something known that is no log, such as a spreadsheet or an xz file.
+    #[error("{file}: it is {kind}; a log must be text, plain or compressed once with gzip or zstd")]
+    NotALog {
+        /// The file's name.
+        file: String,
+        /// What it is, in words.
+        kind: &'static str,
+    },
+    /// A line is longer than [`MAX_LINE_LEN`].
+    #[error(
+        "{place}: the line is longer than the limit of {} MiB; \
+         --format text and --format bytes have no such limit",
+        MAX_LINE_LEN >> 20
+    )]
+    LineTooLong {
+        /// The line.
+        place: Place,
+    },
+    /// The format has no default event, and none was named.
+    #[error(
+        "{place}: --event must name the {} that holds the event; {}",
+        part_of(*format),
+        Choices(*format, known)
+    )]
+    NoEventField {
+        /// The header, or the first record.
+        place: Place,
+        /// The file's format.
+        format: Format,
+        /// The columns or fields there.
+        known: Vec<String>,
+    },
+    /// An option names a column or field that the file does not have.
+    #[error(
+        "{place}: there is no {} {} for {option}; {}",
+        part_of(*format),
+        Quoted(name),
+        Choices(*format, known)
+    )]
+    NoSuchField {
+        /// The header, or the first record.
+        place: Place,
+        /// The file's format.
+        format: Format,
+        /// The option, as on a command line: `--by`.
+        option: &'static str,
+        /// The name given.
+        name: String,
+        /// The columns or fields there.
+        known: Vec<String>,
+    },
+    /// The file can be read in more than one way.
+    #[error("{place}: {cause}; {remedy}")]
+    Ambiguous {
+        /// The first line in doubt.
+        place: Place,
+        /// What is in doubt, in words.
+        cause: String,
+        /// The option that settles it, in words.
+        remedy: String,
+    },
+    /// There were records, and every one was skipped.
+    #[error("no record could be read as {format}: {skipped}")]
+    AllSkipped {
+        /// The format that they were read in.
+        format: Format,
+        /// How many, and what is wrong with the first.
+        skipped: Skipped,
+    },
+}
+
+fn part_of(format: Format) -> &'static str {
+    if format == Format::Csv { "column" } else { "field" }
+}
+
+/// The columns or fields that a user may choose from.
+struct Choices<'a>(Format, &'a [String]);
+
+impl fmt::Display for Choices<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        const SHOWN: usize = 200;
+        let &Choices(format, names) = self;
+        if names.is_empty() {
+            return f.write_str("there are none");
+        }
+        write!(f, "the {}s are ", part_of(format))?;
+        for (number, name) in names.iter().take(SHOWN).enumerate() {
+            write!(f, "{}{}", if number == 0 { "" } else { ", " }, Quoted(name))?;
+        }
+        match names.len().saturating_sub(SHOWN) {
+            0 => Ok(()),
+            more => write!(f, " and {more} more"),
+        }
+    }
+}
+
+/// Text from a log, made fit for a message: quoted, escaped and not too long.
+pub(crate) struct Quoted<'a>(pub(crate) &'a str);
+
+impl fmt::Display for Quoted<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        const SHOWN: usize = 80;
+        match self.0.char_indices().nth(SHOWN) {
+            Some((end, _)) => write!(f, "{:?}...", &self.0[..end]),
+            None => write!(f, "{:?}", self.0),
+        }
+    }
 }

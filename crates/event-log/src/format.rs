@@ -3,7 +3,8 @@
 use std::fmt;
 use std::str::FromStr;
 
-use crate::{Error, Options, access};
+use crate::formats::access;
+use crate::{Error, Options};
 
 /// What one event of a file is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

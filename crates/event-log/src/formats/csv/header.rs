@@ -1,0 +1,145 @@
+//! Finds a table's header and separator, and the columns that are wanted.
+
+use std::cmp::Reverse;
+
+use super::row::Row;
+use crate::error::Quoted;
+use crate::formats::given;
+use crate::sink::{ByRole, Role};
+use crate::{Error, Format, Place};
+
+/// In order of preference.
+const SEPARATORS: [u8; 4] = *b",;\t|";
+/// How many rows that are not blank may stand above the header.
+const MAX_TITLE_ROWS: usize = 100;
+/// The most columns of a header that runs over several lines.
+const MAX_BROKEN_WIDTH: usize = 1 << 14;
+
+/// A row, taken for the header.
+#[derive(Debug)]
+pub(super) struct Header {
+    pub(super) separator: u8,
+    pub(super) names: Vec<String>,
+    /// The line on which it begins.
+    pub(super) line: u64,
+    /// How many names there are, up to the last that is not empty.
+    pub(super) filled_width: usize,
+}
+
+/// How much a row looks like the header. The fields compare in order.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Likeness {
+    wanted_names: usize,
+    /// It has several columns, and the next row has as many.
+    heads_a_table: bool,
+    filled_width: usize,
+    line: Reverse<u64>,
+    separator: Reverse<usize>,
+}
+
+impl Header {
+    /// The likeliest header in `text`, whose first line has the number `first_line`.
+    pub(super) fn find(text: &str, first_line: u64, wanted: &ByRole<String>) -> Option<Header> {
+        let mut best: Option<(Likeness, Header)> = None;
+        for (rank, separator) in SEPARATORS.into_iter().enumerate() {
+            let mut rows =
+                candidates(text, first_line, separator).take(MAX_TITLE_ROWS + 2).peekable();
+            while let Some(header) = rows.next() {
+                let is_named = |name: &String| header.columns_called(name).next().is_some();
+                let likeness = Likeness {
+                    wanted_names: wanted.iter().flatten().filter(|name| is_named(name)).count(),
+                    heads_a_table: header.filled_width > 1
+                        && rows.peek().is_none_or(|next| header.can_head(next)),
+                    filled_width: header.filled_width,
+                    line: Reverse(header.line),
+                    separator: Reverse(rank),
+                };
+                if best.as_ref().is_none_or(|(best, _)| likeness > *best) {
+                    best = Some((likeness, header));
+                }
+            }
+        }
+        best.map(|(_, header)| header)
+    }
+
+    /// The column of each wanted name. A table of one column needs no name for its event.
+    pub(super) fn columns(
+        &self,
+        wanted: &ByRole<String>,
+        place: Place,
+    ) -> Result<ByRole<usize>, Error> {
+        let format = Format::Csv;
+        let known = || self.names.iter().filter(|name| !name.is_empty()).cloned().collect();
+        let mut columns: ByRole<usize> = [Some(0), None, None];
+        if wanted[Role::Event as usize].is_none() && self.filled_width > 1 {
+            return Err(Error::NoEventField { place, format, known: known() });
+        }
+        for (role, name) in given(wanted) {
+            let option: &str = role.option();
+            let mut found: Vec<usize> = self.columns_called(name).collect();
+            if found.iter().any(|&column| self.names[column] == *name) {
+                found.retain(|&column| self.names[column] == *name);
+            }
+            columns[role as usize] = match found[..] {
+                [column] => Some(column),
+                [] => {
+                    let name: String = name.clone();
+                    return Err(Error::NoSuchField { place, format, option, name, known: known() });
+                }
+                _ => {
+                    return Err(Error::Ambiguous {
+                        place,
+                        cause: format!("{} columns are called {}", found.len(), Quoted(name)),
+                        remedy: format!(
+                            "give {option} '{name}#1' for the first, '{name}#2' for the second"
+                        ),
+                    });
+                }
+            };
+        }
+        Ok(columns)
+    }
+
+    /// The columns called `name`, case and spaces aside. `id#2` is the second called `id`.
+    fn columns_called(&self, name: &str) -> impl Iterator<Item = usize> {
+        let all_called = |name: &str| -> Vec<usize> {
+            let is_called = |&column: &usize| folded(&self.names[column]).eq(folded(name));
+            (0..self.names.len()).filter(is_called).collect()
+        };
+        let numbered = || -> Option<usize> {
+            let (name, number) = name.rsplit_once('#')?;
+            all_called(name).get(number.parse::<usize>().ok()?.checked_sub(1)?).copied()
+        };
+        let columns: Vec<usize> = all_called(name);
+        let numbered: Option<usize> = if columns.is_empty() { numbered() } else { None };
+        columns.into_iter().chain(numbered)
+    }
+
+    fn can_head(&self, next: &Header) -> bool {
+        (next.filled_width..=next.names.len()).contains(&self.filled_width)
+            || self.names.len() == next.names.len()
+    }
+}
+
+/// The rows of `text` that are not blank.
+fn candidates(mut text: &str, mut line: u64, separator: u8) -> impl Iterator<Item = Header> {
+    let mut row = Row::new(separator, MAX_BROKEN_WIDTH);
+    std::iter::from_fn(move || {
+        while !text.is_empty() {
+            row.split(text);
+            let (this, this_line): (&str, u64) = (text, line);
+            (text, line) = (&text[row.len..], line + row.lines);
+            let filled_width: usize = row.filled_width(this);
+            if filled_width > 0 {
+                let names: Vec<String> = row.values(this);
+                return Some(Header { separator, names, line: this_line, filled_width });
+            }
+        }
+        None
+    })
+}
+
+/// The letters of a name in lower case, without its spaces.
+fn folded(name: &str) -> impl Iterator<Item = char> {
+    name.chars().filter(|c| !c.is_whitespace()).flat_map(char::to_lowercase)
+}

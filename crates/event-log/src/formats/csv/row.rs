@@ -1,0 +1,204 @@
+//! Splits the first row of some text into fields.
+//!
+//! The `csv` crate cannot go back. When a line is cut short inside quotes, it takes
+//! the rows that follow for the rest of that field, and they are lost. Here a field
+//! runs over a line end only if it then closes properly, in a row that is not too wide.
+
+use memchr::{memchr, memchr_iter, memchr2};
+
+use crate::layout::BYTE_ORDER_MARK;
+
+/// Where a field's value is in its row's text.
+#[derive(Clone, Copy, Debug)]
+struct Span {
+    start: usize,
+    end: usize,
+    /// Whether it holds doubled quotes or line breaks.
+    needs_rewriting: bool,
+}
+
+/// Whether [`Row::split`] found a row.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Split {
+    Done,
+    /// The text ends inside quotes. Until there is more, the row is its first line, cut short.
+    Open,
+}
+
+/// One row. It is used again for the next, so that splitting allocates nothing.
+#[derive(Debug)]
+pub(super) struct Row {
+    separator: u8,
+    /// The most fields that a row of several lines may have.
+    max_width: usize,
+    fields: Vec<Span>,
+    /// The row's length with its line end.
+    pub(super) len: usize,
+    /// Its first line's length without the line feed.
+    pub(super) first_line_len: usize,
+    pub(super) lines: u64,
+    /// Whether it ends inside quotes. The field that they open is left out.
+    pub(super) is_cut: bool,
+}
+
+/// How a field that begins with a quote goes on.
+enum Quote {
+    /// It closes, and a separator or a line feed follows at `next`.
+    Closed {
+        value: Span,
+        next: usize,
+    },
+    /// The quote at this position is neither doubled nor last in its field.
+    Stray(usize),
+    Unclosed,
+}
+
+impl Row {
+    pub(super) fn new(separator: u8, max_width: usize) -> Row {
+        let fields: Vec<Span> = Vec::new();
+        Row { separator, max_width, fields, len: 0, first_line_len: 0, lines: 0, is_cut: false }
+    }
+
+    /// Becomes the first row of `text`, which is one or more whole lines.
+    #[inline]
+    pub(super) fn split(&mut self, text: &str) -> Split {
+        let bytes: &[u8] = text.as_bytes();
+        let start: usize =
+            if text.starts_with(BYTE_ORDER_MARK) { BYTE_ORDER_MARK.len_utf8() } else { 0 };
+        let stop: usize = memchr2(b'\n', b'"', bytes).expect("whole lines");
+        self.fields.clear();
+        (self.lines, self.is_cut) = (1, false);
+        if bytes[stop] == b'"' {
+            self.first_line_len = stop + memchr(b'\n', &bytes[stop..]).expect("whole lines");
+            self.len = self.first_line_len + 1;
+            return self.split_with_quotes(bytes, start);
+        }
+        (self.first_line_len, self.len) = (stop, stop + 1);
+        let mut field: usize = start;
+        for end in memchr_iter(self.separator, &bytes[..stop]) {
+            self.fields.push(Span::bare(field, end));
+            field = end + 1;
+        }
+        self.fields.push(Span::bare(field, stop));
+        Split::Done
+    }
+
+    /// How many fields it has.
+    #[inline]
+    pub(super) fn width(&self) -> usize {
+        self.fields.len()
+    }
+
+    /// How many fields it has, up to the last that is not empty.
+    #[inline]
+    pub(super) fn filled_width(&self, text: &str) -> usize {
+        let is_filled = |span: &Span| !crate::lines::is_blank(&text[span.start..span.end]);
+        self.fields.iter().rposition(is_filled).map_or(0, |last| last + 1)
+    }
+
+    /// The value in `column`, without the spaces around it. `room` is for one that has escapes.
+    #[inline]
+    pub(super) fn get<'a>(
+        &self,
+        text: &'a str,
+        column: usize,
+        room: &'a mut String,
+    ) -> Option<&'a str> {
+        let span: &Span = self.fields.get(column)?;
+        let value: &str = text[span.start..span.end].trim_ascii();
+        Some(if span.needs_rewriting { rewrite(value, room) } else { value })
+    }
+
+    /// All its values.
+    pub(super) fn values(&self, text: &str) -> Vec<String> {
+        let mut room = String::new();
+        (0..self.width())
+            .filter_map(|column| self.get(text, column, &mut room).map(str::to_owned))
+            .collect()
+    }
+
+    fn split_with_quotes(&mut self, bytes: &[u8], mut start: usize) -> Split {
+        let first_line_end: usize = self.first_line_len;
+        // How many fields lie wholly on the first line.
+        let mut whole: usize = 0;
+        let split: Split = loop {
+            let open: usize = self.skip_spaces(bytes, start);
+            let quote: Option<Quote> = (bytes[open] == b'"').then(|| self.close_quote(bytes, open));
+            let (value, next): (Span, usize) = match quote {
+                Some(Quote::Closed { value, next }) => (value, next),
+                Some(Quote::Unclosed) => break Split::Open,
+                Some(Quote::Stray(at)) if at > first_line_end => break Split::Done,
+                // A quote that does not enclose its field is part of the value.
+                Some(Quote::Stray(_)) | None => {
+                    let len: usize =
+                        memchr2(self.separator, b'\n', &bytes[start..]).expect("whole lines");
+                    (Span::bare(start, start + len), start + len)
+                }
+            };
+            self.fields.push(value);
+            if next <= first_line_end {
+                whole += 1;
+            } else if self.fields.len() > self.max_width {
+                break Split::Done;
+            }
+            start = next + 1;
+            if bytes[next] == b'\n' {
+                self.lines += memchr_iter(b'\n', &bytes[first_line_end..next]).count() as u64;
+                self.len = start;
+                return Split::Done;
+            }
+        };
+        self.fields.truncate(whole);
+        self.is_cut = true;
+        split
+    }
+
+    #[inline]
+    fn close_quote(&self, bytes: &[u8], open: usize) -> Quote {
+        let (mut at, mut has_quotes): (usize, bool) = (open + 1, false);
+        while let Some(distance) = memchr(b'"', &bytes[at..]) {
+            let end: usize = at + distance;
+            if bytes[end + 1] == b'"' {
+                (at, has_quotes) = (end + 2, true);
+                continue;
+            }
+            let next: usize = self.skip_spaces(bytes, end + 1);
+            if bytes[next] != self.separator && bytes[next] != b'\n' {
+                return Quote::Stray(end);
+            }
+            let needs_rewriting: bool = has_quotes || end > self.first_line_len;
+            return Quote::Closed { value: Span { start: open + 1, end, needs_rewriting }, next };
+        }
+        Quote::Unclosed
+    }
+
+    #[inline]
+    fn skip_spaces(&self, bytes: &[u8], mut at: usize) -> usize {
+        while matches!(bytes[at], b' ' | b'\t' | b'\r') && bytes[at] != self.separator {
+            at += 1;
+        }
+        at
+    }
+}
+
+impl Span {
+    #[inline]
+    fn bare(start: usize, end: usize) -> Span {
+        Span { start, end, needs_rewriting: false }
+    }
+}
+
+/// `value` with each doubled quote made single, and each CRLF made a line feed.
+fn rewrite<'a>(value: &str, room: &'a mut String) -> &'a str {
+    room.clear();
+    let mut chars = value.chars().peekable();
+    while let Some(c) = chars.next() {
+        if c == '"' {
+            chars.next_if_eq(&'"');
+        } else if c == '\r' && chars.peek() == Some(&'\n') {
+            continue;
+        }
+        room.push(c);
+    }
+    room
+}

@@ -1,0 +1,133 @@
+//! Reads one or more files as one log.
+
+use std::ops::ControlFlow;
+
+use crate::compression::foreign_kind;
+use crate::formats::Parser;
+use crate::lines::Lines;
+use crate::sink::{Sink, Stop};
+use crate::time::TimeParser;
+use crate::{Assumption, Encoding, Error, Format, Input, Layout, Options, Record, Summary};
+
+/// Reads one or more files as one log. The [crate's front page](crate) has an example.
+///
+/// Line numbers run on from file to file. Each file has its own compression,
+/// [`Layout`] and header.
+#[derive(Debug)]
+pub struct Reader {
+    format: Format,
+    options: Options,
+    parser: Parser,
+    has_key: bool,
+    times: Option<TimeParser>,
+    summary: Summary,
+}
+
+impl Reader {
+    /// A reader of logs in `format`, which takes the place of any format in `options`.
+    ///
+    /// # Errors
+    /// If `format` is not [a log's](Format::is_log), or an option is malformed or
+    /// has no meaning in it.
+    pub fn new(format: Format, options: &Options) -> Result<Reader, Error> {
+        let mut options = Options { format: Some(format), ..options.clone() };
+        let parser = Parser::new(format, &mut options)?;
+        let [_, has_key, has_time] = parser.roles();
+        let times: Option<TimeParser> = has_time.then(|| TimeParser::new(&options)).transpose()?;
+        for (option, value) in
+            [("--time-format", &options.time_format), ("--time-zone", &options.time_zone)]
+        {
+            if value.is_some() && !has_time {
+                let problem: String =
+                    "there are no times to read; --time says where they are".into();
+                return Err(Error::BadOption { option, problem });
+            }
+        }
+        Ok(Reader { format, options, parser, has_key, times, summary: Summary::default() })
+    }
+
+    /// The options with the format and its defaults filled in. They make the same reader again.
+    pub fn options(&self) -> &Options {
+        &self.options
+    }
+
+    /// Whether every record has a key. If not, none has.
+    pub fn has_key(&self) -> bool {
+        self.has_key
+    }
+
+    /// Whether every record has a time. If not, none has.
+    pub fn has_time(&self) -> bool {
+        self.times.is_some()
+    }
+
+    /// Calls `visit` with each record of `input`, in file order, and returns the file's
+    /// number of lines.
+    ///
+    /// Linear time. Memory follows the longest record, not the file, except that records wait
+    /// (up to 256 MiB of them) while dates such as 03/04/2025 leave the order of day and month open.
+    ///
+    /// # Errors
+    /// If the file cannot be read, lacks a column, has too long a line or is ambiguous; or the
+    /// first error from `visit`. Some records may have been visited by then.
+    pub fn read<E: From<Error>>(
+        &mut self,
+        input: Input<'_>,
+        mut visit: impl FnMut(Record<'_>) -> Result<(), E>,
+    ) -> Result<u64, E> {
+        let mut failure: Option<E> = None;
+        let outcome: Result<u64, Stop> = self.read_until_asked(input, &mut |record| {
+            visit(record).map_or_else(
+                |error| {
+                    failure = Some(error);
+                    ControlFlow::Break(())
+                },
+                ControlFlow::Continue,
+            )
+        });
+        outcome.map_err(|stop| match stop {
+            Stop::Failed(error) => E::from(*error),
+            Stop::Asked => failure.expect("only a failure asks to stop"),
+        })
+    }
+
+    /// Ends the log.
+    ///
+    /// # Errors
+    /// If there were records, and all were skipped.
+    pub fn finish(self) -> Result<Summary, Error> {
+        match self.summary {
+            Summary { records: 0, skipped: Some(skipped), .. } => Err(self
+                .parser
+                .absent_field()
+                .unwrap_or(Error::AllSkipped { format: self.format, skipped })),
+            summary => Ok(summary),
+        }
+    }
+
+    /// The part of [`Reader::read`] that is compiled once, whatever the closure.
+    fn read_until_asked(
+        &mut self,
+        input: Input<'_>,
+        visit: &mut dyn FnMut(Record<'_>) -> ControlFlow<()>,
+    ) -> Result<u64, Stop> {
+        let file: String = input.name().to_owned();
+        if let Some(kind) = foreign_kind(input.head()) {
+            return Err(Error::NotALog { file, kind }.into());
+        }
+        let layout: Layout = input.layout(&self.options);
+        let mut lines = Lines::new(input, layout);
+        let mut sink = Sink::new(file, self.has_key, self.times.as_mut(), &mut self.summary, visit);
+        self.parser.read(&mut lines, &mut sink)?;
+        match (lines.first_unsound(), layout.encoding()) {
+            (None, _) => {}
+            (Some(_), Encoding::Windows1252) if self.options.encoding.is_some() => {}
+            (Some(line), Encoding::Utf8 | Encoding::Windows1252) => {
+                sink.warn(line, Assumption::Windows1252);
+            }
+            (Some(line), encoding) => sink.warn(line, Assumption::Replacement(encoding)),
+        }
+        sink.finish(lines.consumed())?;
+        Ok(lines.consumed())
+    }
+}

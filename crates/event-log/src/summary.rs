@@ -1,0 +1,113 @@
+//! What a reader has to say once it has read everything.
+
+use std::fmt;
+
+use crate::Encoding;
+
+/// A line of a file.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Place {
+    /// The file's name.
+    pub file: String,
+    /// The line, counted from 1 in that file.
+    pub line: u64,
+}
+
+impl fmt::Display for Place {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}:{}", self.file, self.line)
+    }
+}
+
+/// What was read, skipped and assumed. The user should be shown the last two.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Summary {
+    /// How many records were handed on.
+    pub records: u64,
+    /// How many lines the files have.
+    pub lines: u64,
+    /// The records that were left out, if any were.
+    pub skipped: Option<Skipped>,
+    /// The assumptions that were made: each kind once, at its first place.
+    pub warnings: Vec<Warning>,
+}
+
+/// Records that lack the event, the key or the time, or that could not be parsed.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Skipped {
+    /// How many there are.
+    pub count: u64,
+    /// Where the first is.
+    pub first: Place,
+    /// What is wrong with the first, in words. Text from the log is quoted and escaped.
+    pub reason: String,
+}
+
+impl fmt::Display for Skipped {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Skipped { count: 1, first, reason } => {
+                write!(f, "skipped 1 record, at {first}: {reason}")
+            }
+            Skipped { count, first, reason } => {
+                write!(f, "skipped {count} records, the first at {first}: {reason}")
+            }
+        }
+    }
+}
+
+/// An assumption, and the first line that needed it.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Warning {
+    /// The first line that needed it.
+    pub place: Place,
+    /// What was assumed.
+    pub assumption: Assumption,
+}
+
+impl fmt::Display for Warning {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}: {}", self.place, self.assumption)
+    }
+}
+
+/// Something that is probably right, and that the file does not prove.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Assumption {
+    /// Bytes that are not UTF-8 are Windows-1252.
+    Windows1252,
+    /// Bytes that mean nothing in the file's encoding stand for U+FFFD.
+    Replacement(Encoding),
+    /// Among times that have a zone, those that have none are in UTC.
+    Utc,
+    /// In a row with more fields than the header, the extra ones are the last.
+    ExtraFields,
+}
+
+impl fmt::Display for Assumption {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Assumption::Windows1252 => f.write_str(
+                "bytes that are not UTF-8 were read as Windows-1252; \
+                 --encoding names another encoding",
+            ),
+            Assumption::Replacement(encoding) => write!(
+                f,
+                "bytes that are not {encoding} were replaced; --encoding names another encoding"
+            ),
+            Assumption::Utc => f.write_str(
+                "some times have a zone and some have none, and those were read as UTC; \
+                 --time-zone gives them another zone",
+            ),
+            Assumption::ExtraFields => f.write_str(
+                "a row has more fields than the header, and the last ones were ignored; \
+                 a value that holds the separator needs quotes",
+            ),
+        }
+    }
+}

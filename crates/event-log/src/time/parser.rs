@@ -1,0 +1,229 @@
+//! Reads a log's times, and remembers what the earlier ones settled.
+
+use jiff::civil::Date;
+
+use super::Time;
+use super::calendar::{Clock, Scanner, WrittenDate, WrittenTime, WrittenZone};
+use super::pattern::{Fitted, Pattern};
+use super::unix::{self, Number, Unit};
+use super::zone::Zones;
+use crate::{Error, Options};
+
+/// Which comes first in dates such as 03/04/2025.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum DateOrder {
+    DayFirst,
+    MonthFirst,
+}
+
+/// What a written time means.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Reading {
+    Sure(Time),
+    Either { day_first: Time, month_first: Time },
+}
+
+impl Reading {
+    pub(crate) fn under(self, order: DateOrder) -> Time {
+        match (self, order) {
+            (Reading::Sure(time), _)
+            | (Reading::Either { day_first: time, .. }, DateOrder::DayFirst)
+            | (Reading::Either { month_first: time, .. }, DateOrder::MonthFirst) => time,
+        }
+    }
+}
+
+/// Why a written time was not read.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Fault {
+    Unreadable,
+    Unfitting,
+    Yearless,
+    UnknownZone,
+    AmbiguousZone,
+    DateOrNumber,
+    BothOrders,
+}
+
+impl Fault {
+    /// Whether it puts the whole log in doubt. Otherwise it may be one damaged record.
+    pub(crate) fn is_fatal(self) -> bool {
+        matches!(self, Fault::AmbiguousZone | Fault::DateOrNumber | Fault::BothOrders)
+    }
+
+    /// The end of a sentence that begins with the time.
+    pub(crate) fn cause(self) -> &'static str {
+        match self {
+            Fault::Unreadable => "is no valid time in any known form",
+            Fault::Unfitting => "does not fit the time format",
+            Fault::Yearless => "is ambiguous: it has no year of four digits",
+            Fault::UnknownZone => "does not end with a known zone",
+            Fault::AmbiguousZone => "is ambiguous: several zones have that abbreviation",
+            Fault::DateOrNumber => "is ambiguous: it may be a date or a Unix time",
+            Fault::BothOrders => "has its day and month in the other order than an earlier one",
+        }
+    }
+
+    pub(crate) fn remedy(self) -> &'static str {
+        match self {
+            Fault::Unreadable => "--time-format takes a strftime pattern for other forms",
+            Fault::Unfitting => "check --time-format",
+            Fault::Yearless => "give a --time-format such as '%d/%m/%y' or '%b %e %H:%M:%S'",
+            Fault::UnknownZone | Fault::AmbiguousZone => {
+                "give a --time-zone such as Europe/London or +05:30"
+            }
+            Fault::DateOrNumber => "give a --time-format such as '%Y%m%d', '%Y%m%d%H%M%S' or unix",
+            Fault::BothOrders => "give a --time-format such as '%d/%m/%Y' or '%m/%d/%Y'",
+        }
+    }
+}
+
+#[derive(Debug)]
+enum Style {
+    Any,
+    Unix(Unit),
+    Pattern(Pattern),
+}
+
+#[derive(Debug)]
+pub(crate) struct TimeParser {
+    style: Style,
+    zones: Zones,
+    order: Option<DateOrder>,
+    seen_number: bool,
+    seen_zone: bool,
+    seen_no_zone: bool,
+    told_of_mixed_zones: bool,
+}
+
+impl TimeParser {
+    pub(crate) fn new(options: &Options) -> Result<TimeParser, Error> {
+        let style: Style = match options.time_format.as_deref() {
+            None => Style::Any,
+            Some(format) => match Unit::named(format) {
+                Some(unit) => Style::Unix(unit),
+                None => Style::Pattern(Pattern::new(format)?),
+            },
+        };
+        let zones = Zones::new(options.time_zone.as_deref())?;
+        Ok(TimeParser {
+            style,
+            order: None,
+            seen_number: false,
+            seen_zone: false,
+            seen_no_zone: false,
+            told_of_mixed_zones: zones.is_given(),
+            zones,
+        })
+    }
+
+    /// The order of day and month, once a date has shown it.
+    #[inline]
+    pub(crate) fn order(&self) -> Option<DateOrder> {
+        self.order
+    }
+
+    /// True once: when there have been times with a zone and times whose zone is a guess.
+    #[inline]
+    pub(crate) fn take_mixed_zones(&mut self) -> bool {
+        let is_news: bool =
+            (self.seen_zone || self.seen_number) && self.seen_no_zone && !self.told_of_mixed_zones;
+        self.told_of_mixed_zones |= is_news;
+        is_news
+    }
+
+    #[inline]
+    pub(crate) fn parse(&mut self, text: &str) -> Result<Reading, Fault> {
+        let text: &[u8] = text.as_bytes().trim_ascii();
+        let time: Option<Time> = match &mut self.style {
+            Style::Any => return self.parse_any(text),
+            Style::Unix(unit) => Number::parse(text).and_then(|number| number.to_time(*unit)),
+            Style::Pattern(pattern) => {
+                let Fitted { date, clock, zone } = pattern.fit(text).ok_or(Fault::Unfitting)?;
+                Some(self.instant(date, clock, zone)?)
+            }
+        };
+        time.map(Reading::Sure).ok_or(Fault::Unfitting)
+    }
+
+    #[inline]
+    fn parse_any(&mut self, text: &[u8]) -> Result<Reading, Fault> {
+        let text: &[u8] = match text {
+            [b'[', inside @ .., b']'] | inside => inside,
+        };
+        if let Some(number) = Number::parse(text) {
+            return self.unix_time(number, text).map(Reading::Sure);
+        }
+        let WrittenTime { date, clock, zone } = Scanner(text).time().ok_or(Fault::Unreadable)?;
+        match date {
+            WrittenDate::Plain { year, month, day } => {
+                let date: Date = valid_date(year, month, day).ok_or(Fault::Unreadable)?;
+                self.instant(date, clock, zone).map(Reading::Sure)
+            }
+            WrittenDate::Unordered { first, second, year } => {
+                let mut read = |month: u32, day: u32| -> Result<Option<Time>, Fault> {
+                    valid_date(year, month, day)
+                        .map(|date| self.instant(date, clock, zone))
+                        .transpose()
+                };
+                let (day_first, month_first) = (read(second, first)?, read(first, second)?);
+                self.choose(day_first, month_first)
+            }
+            WrittenDate::Yearless => Err(Fault::Yearless),
+        }
+    }
+
+    #[inline]
+    fn unix_time(&mut self, number: Number, text: &[u8]) -> Result<Time, Fault> {
+        if !self.seen_number && unix::could_be_date(text) {
+            return Err(Fault::DateOrNumber);
+        }
+        // Among dates, this is one that was cut short after its year.
+        if (self.seen_zone || self.seen_no_zone)
+            && matches!(text, [b'2', b'0', ..])
+            && text.len() <= 4
+        {
+            return Err(Fault::Unreadable);
+        }
+        self.seen_number = true;
+        number.to_time(number.likely_unit()).ok_or(Fault::Unreadable)
+    }
+
+    /// Chooses between the readings of a date whose order is not written.
+    fn choose(
+        &mut self,
+        day_first: Option<Time>,
+        month_first: Option<Time>,
+    ) -> Result<Reading, Fault> {
+        let (time, shown): (Time, DateOrder) = match (day_first, month_first) {
+            (None, None) => return Err(Fault::Unreadable),
+            (Some(time), None) => (time, DateOrder::DayFirst),
+            (None, Some(time)) => (time, DateOrder::MonthFirst),
+            (Some(one), Some(other)) if one == other => return Ok(Reading::Sure(one)),
+            (Some(day_first), Some(month_first)) => {
+                let either = Reading::Either { day_first, month_first };
+                return Ok(self.order.map_or(either, |order| Reading::Sure(either.under(order))));
+            }
+        };
+        if *self.order.get_or_insert(shown) == shown {
+            Ok(Reading::Sure(time))
+        } else {
+            Err(Fault::BothOrders)
+        }
+    }
+
+    #[inline]
+    fn instant(&mut self, date: Date, clock: Clock, zone: WrittenZone<'_>) -> Result<Time, Fault> {
+        let time: Time = self.zones.instant(date, clock, zone)?;
+        match zone {
+            WrittenZone::None => self.seen_no_zone = true,
+            _ => self.seen_zone = true,
+        }
+        Ok(time)
+    }
+}
+
+#[inline]
+fn valid_date(year: u32, month: u32, day: u32) -> Option<Date> {
+    Date::new(year.try_into().ok()?, month.try_into().ok()?, day.try_into().ok()?).ok()
+}

@@ -1,0 +1,134 @@
+//! From a time on a wall clock to an instant.
+
+use jiff::SignedDuration;
+use jiff::civil::{Date, DateTime};
+use jiff::tz::{AmbiguousOffset, Offset, TimeZone};
+
+use super::calendar::{Clock, Scanner, WrittenZone};
+use super::{Fault, Time};
+use crate::Error;
+use crate::error::Quoted;
+
+const EPOCH: DateTime = DateTime::constant(1970, 1, 1, 0, 0, 0, 0);
+
+/// What an abbreviation says by itself, in seconds east of UTC.
+fn abbreviation_offset(name: &[u8]) -> Result<i32, Fault> {
+    let hours: i32 = match name {
+        b"UTC" | b"utc" | b"UT" | b"GMT" | b"WET" => 0,
+        b"CET" | b"MEZ" | b"WEST" => 1,
+        b"CEST" | b"MESZ" | b"EET" | b"SAST" => 2,
+        b"EEST" | b"MSK" => 3,
+        b"HKT" | b"SGT" | b"AWST" => 8,
+        b"JST" | b"KST" => 9,
+        b"AEST" => 10,
+        b"AEDT" => 11,
+        b"NZST" => 12,
+        b"NZDT" => 13,
+        b"EDT" => -4,
+        b"EST" | b"CDT" => -5,
+        b"MDT" => -6,
+        b"MST" | b"PDT" => -7,
+        b"PST" | b"AKDT" => -8,
+        b"AKST" => -9,
+        b"HST" => -10,
+        b"AST" | b"BST" | b"CST" | b"IST" => return Err(Fault::AmbiguousZone),
+        _ => return Err(Fault::UnknownZone),
+    };
+    Ok(hours * 3600)
+}
+
+/// The zones of a log's times.
+#[derive(Debug)]
+pub(super) struct Zones {
+    /// The zone that the user gave.
+    given: Option<TimeZone>,
+    /// The last zone that a time named in full.
+    named: Option<TimeZone>,
+}
+
+impl Zones {
+    pub(super) fn new(given: Option<&str>) -> Result<Zones, Error> {
+        let find = |name: &str| -> Option<TimeZone> {
+            let seconds: i32 = match Scanner(name.as_bytes()).zone()? {
+                WrittenZone::None => return None,
+                WrittenZone::Offset(seconds) => seconds,
+                WrittenZone::Name(bytes) => match TimeZone::get(name) {
+                    Ok(zone) => return Some(zone),
+                    Err(_) => abbreviation_offset(bytes).ok()?,
+                },
+            };
+            Offset::from_seconds(seconds).ok().map(TimeZone::fixed)
+        };
+        let unknown = |name: &str| Error::BadOption {
+            option: "--time-zone",
+            problem: format!(
+                "there is no zone {}; give a name such as Europe/Paris, or an offset such as +05:30",
+                Quoted(name)
+            ),
+        };
+        let given = given.map(|name| find(name).ok_or_else(|| unknown(name))).transpose()?;
+        Ok(Zones { given, named: None })
+    }
+
+    pub(super) fn is_given(&self) -> bool {
+        self.given.is_some()
+    }
+
+    /// The instant at which clocks in `zone` show `date` and `clock`.
+    #[inline]
+    pub(super) fn instant(
+        &mut self,
+        date: Date,
+        clock: Clock,
+        zone: WrittenZone<'_>,
+    ) -> Result<Time, Fault> {
+        let wall: i64 = date.duration_since(EPOCH.date()).as_secs() + i64::from(clock.seconds);
+        let offset: i32 = match (zone, &self.given) {
+            (WrittenZone::Offset(offset), _) => offset,
+            (WrittenZone::None, None) => 0,
+            (WrittenZone::None, Some(given)) => offsets(given, wall)?[0].seconds(),
+            (WrittenZone::Name(name), _) => self.offset_of(name, wall)?,
+        };
+        Ok(Time { seconds: wall - i64::from(offset), nanos: clock.nanos })
+    }
+
+    fn offset_of(&mut self, name: &[u8], wall: i64) -> Result<i32, Fault> {
+        if name.contains(&b'/') {
+            let name: &str = str::from_utf8(name).map_err(|_| Fault::UnknownZone)?;
+            let zone: &TimeZone = match &self.named {
+                Some(zone) if zone.iana_name() == Some(name) => zone,
+                _ => self.named.insert(TimeZone::get(name).map_err(|_| Fault::UnknownZone)?),
+            };
+            return Ok(offsets(zone, wall)?[0].seconds());
+        }
+        let Some(given) = &self.given else { return abbreviation_offset(name) };
+        // The user's zone says what its own abbreviations mean, in the hour that comes twice too.
+        let offsets: [Offset; 2] = offsets(given, wall)?;
+        let is_called = |offset: &Offset| {
+            jiff::Timestamp::from_second(wall - i64::from(offset.seconds())).is_ok_and(|instant| {
+                given.to_offset_info(instant).abbreviation().as_bytes() == name
+            })
+        };
+        match (offsets.into_iter().find(is_called), abbreviation_offset(name)) {
+            (Some(offset), _) => Ok(offset.seconds()),
+            (None, Err(_))
+                if given.iana_name().is_none() && name.iter().all(u8::is_ascii_uppercase) =>
+            {
+                Ok(offsets[0].seconds())
+            }
+            (None, known) => known,
+        }
+    }
+}
+
+/// The offsets of `zone` before and after `wall`. They differ only while its clocks change.
+fn offsets(zone: &TimeZone, wall: i64) -> Result<[Offset; 2], Fault> {
+    let wall: DateTime =
+        EPOCH.checked_add(SignedDuration::from_secs(wall)).map_err(|_| Fault::Unreadable)?;
+    Ok(match zone.to_ambiguous_timestamp(wall).offset() {
+        AmbiguousOffset::Unambiguous { offset } => [offset; 2],
+        AmbiguousOffset::Gap { before, after } | AmbiguousOffset::Fold { before, after } => {
+            [before, after]
+        }
+    })
+}
