@@ -83,8 +83,11 @@ impl Text {
         end: Position,
         step: impl Fn(&Text, Position) -> Position,
     ) -> bool {
-        let run = std::iter::successors(Some(end), |&position| Some(step(self, position)));
-        run.take_while(|&position| self.symbol(position) == self.symbol(end)).count() % 2 == 0
+        let (mut position, mut is_even) = (step(self, end), false);
+        while self.symbol(position) == self.symbol(end) {
+            (position, is_even) = (step(self, position), !is_even);
+        }
+        is_even
     }
 
     /// The symbols that are left, without the two added separators.
