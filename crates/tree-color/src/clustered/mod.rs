@@ -1,0 +1,11 @@
+//! The paper's combined solution, in its two trade-offs.
+//!
+//! Both cut the forest into clusters and keep a table of answers for the macro
+//! tree. They differ in how they search inside a cluster.
+
+mod constant;
+mod logarithmic;
+mod macro_table;
+
+pub use constant::ClusteredConst;
+pub use logarithmic::ClusteredLog;

@@ -1,0 +1,208 @@
+//! What every index answers, and how every index is built.
+
+use std::fmt::Debug;
+use std::iter::FusedIterator;
+
+use crate::{BitMatrix, Color, Error, Forest, NodeId, memory, parallel};
+
+/// An index of a forest in which each node has any number of colours.
+///
+/// [`ColorIndex`](crate::ColorIndex) is the one to start with. Each type states
+/// its own costs, for t nodes, σ colours and words of w bits. An index holds
+/// all it needs: the forest and the colours may be dropped once it is built.
+///
+/// A colour beyond [`color_count`](Self::color_count) is one that no node has.
+/// A node beyond [`node_count`](Self::node_count) is a mistake in the program,
+/// and a query on one panics.
+pub trait ColoredAncestors: Debug + Send + Sync {
+    /// Indexes `forest`, where node `v` has colour `c` if bit `c` of row `v` of `colors` is set.
+    ///
+    /// # Errors
+    /// If there is not one row for each node, or the index would be too large.
+    fn new(forest: &Forest, colors: &BitMatrix) -> Result<Self, Error>
+    where
+        Self: Sized;
+
+    /// Indexes `forest` with the colours that `(node, colour)` pairs give it, in any order.
+    ///
+    /// The pairs are packed into a matrix, at O(1) each, for [`new`](Self::new).
+    ///
+    /// # Errors
+    /// If a node or colour is out of range, or the index would be too large.
+    fn from_pairs(
+        forest: &Forest,
+        color_count: usize,
+        pairs: impl IntoIterator<Item = (NodeId, Color)>,
+    ) -> Result<Self, Error>
+    where
+        Self: Sized,
+    {
+        check_color_count(color_count)?;
+        let mut colors: BitMatrix = blank_matrix(forest.node_count(), color_count)?;
+        for (node, color) in pairs {
+            if node as usize >= forest.node_count() {
+                return Err(Error::UnknownNode { node, nodes: forest.node_count() });
+            }
+            if color as usize >= color_count {
+                return Err(Error::UnknownColor { color, colors: color_count });
+            }
+            colors.set(node as usize, color as usize, true);
+        }
+        Self::new(forest, &colors)
+    }
+
+    /// The lowest node with `color` from `node` up to its root, **`node` included**.
+    ///
+    /// # Panics
+    /// If `node` is out of range.
+    fn first_color(&self, node: NodeId, color: Color) -> Option<NodeId>;
+
+    /// The lowest strict ancestor of `node` with `color`: `node` itself does not count.
+    ///
+    /// It costs the same as [`first_color`](Self::first_color).
+    ///
+    /// # Panics
+    /// If `node` is out of range.
+    fn strict_first_color(&self, node: NodeId, color: Color) -> Option<NodeId>;
+
+    /// The highest node with `color` on the path from `top` down to `bottom`, **both included**.
+    ///
+    /// `None` if there is none, or if `top` is neither `bottom` nor an ancestor of it.
+    ///
+    /// # Panics
+    /// If either node is out of range.
+    fn last_color(&self, top: NodeId, bottom: NodeId, color: Color) -> Option<NodeId>;
+
+    /// Every node with `color` from `node` up to its root, `node` included, lowest first.
+    ///
+    /// Each costs one query.
+    ///
+    /// # Panics
+    /// If `node` is out of range.
+    fn ancestors_with_color(&self, node: NodeId, color: Color) -> Ancestors<'_, Self>
+    where
+        Self: Sized,
+    {
+        Ancestors { index: self, color, next: self.first_color(node, color) }
+    }
+
+    /// The [`first_color`](Self::first_color) of each query, in order.
+    ///
+    /// With the `rayon` feature, a large batch is shared between threads.
+    ///
+    /// # Panics
+    /// If a node is out of range.
+    fn first_colors(&self, queries: &[FirstQuery]) -> Vec<Option<NodeId>> {
+        answer_all(queries, |FirstQuery { node, color }| self.first_color(node, color))
+    }
+
+    /// The [`last_color`](Self::last_color) of each query, in order.
+    ///
+    /// With the `rayon` feature, a large batch is shared between threads.
+    ///
+    /// # Panics
+    /// If a node is out of range.
+    fn last_colors(&self, queries: &[LastQuery]) -> Vec<Option<NodeId>> {
+        answer_all(queries, |LastQuery { top, bottom, color }| self.last_color(top, bottom, color))
+    }
+
+    /// How many nodes the forest has. O(1).
+    fn node_count(&self) -> usize;
+
+    /// How many colours there are. O(1).
+    fn color_count(&self) -> usize;
+
+    /// The bytes that it holds on the heap. O(1).
+    fn heap_size(&self) -> usize;
+}
+
+/// The arguments of one [`first_color`](ColoredAncestors::first_color).
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct FirstQuery {
+    /// Where the search starts.
+    pub node: NodeId,
+    /// The colour sought.
+    pub color: Color,
+}
+
+/// The arguments of one [`last_color`](ColoredAncestors::last_color).
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct LastQuery {
+    /// The upper end of the path.
+    pub top: NodeId,
+    /// The lower end of the path.
+    pub bottom: NodeId,
+    /// The colour sought.
+    pub color: Color,
+}
+
+/// The iterator that [`ColoredAncestors::ancestors_with_color`] returns.
+#[derive(Debug)]
+pub struct Ancestors<'a, I> {
+    index: &'a I,
+    color: Color,
+    next: Option<NodeId>,
+}
+
+impl<I> Clone for Ancestors<'_, I> {
+    fn clone(&self) -> Self {
+        Ancestors { ..*self }
+    }
+}
+
+impl<I: ColoredAncestors> Iterator for Ancestors<'_, I> {
+    type Item = NodeId;
+
+    #[inline]
+    fn next(&mut self) -> Option<NodeId> {
+        let node: NodeId = self.next?;
+        self.next = self.index.strict_first_color(node, self.color);
+        Some(node)
+    }
+}
+
+impl<I: ColoredAncestors> FusedIterator for Ancestors<'_, I> {}
+
+fn answer_all<Q: Copy + Sync>(
+    queries: &[Q],
+    answer: impl Fn(Q) -> Option<NodeId> + Sync,
+) -> Vec<Option<NodeId>> {
+    const CHUNK: usize = 1024;
+    const STEPS_A_QUERY: usize = 16;
+
+    let mut answers: Vec<Option<NodeId>> = vec![None; queries.len()];
+    let chunks = answers.chunks_mut(CHUNK).zip(queries.chunks(CHUNK));
+    parallel::for_each(
+        queries.len().saturating_mul(STEPS_A_QUERY),
+        chunks,
+        |(answers, queries)| {
+            for (slot, &query) in answers.iter_mut().zip(queries) {
+                *slot = answer(query);
+            }
+        },
+    );
+    answers
+}
+
+/// Checks that `colors` is a colouring of `forest`.
+pub(crate) fn check_coloring(forest: &Forest, colors: &BitMatrix) -> Result<(), Error> {
+    if colors.rows() != forest.node_count() {
+        return Err(Error::RowCount { rows: colors.rows(), nodes: forest.node_count() });
+    }
+    check_color_count(colors.columns())
+}
+
+fn check_color_count(count: usize) -> Result<(), Error> {
+    Error::check_limit("colours", count, 1 << Color::BITS)
+}
+
+/// The bytes of a matrix of this shape.
+pub(crate) fn matrix_bytes(rows: usize, columns: usize) -> u128 {
+    memory::bytes(rows, columns.div_ceil(64) * size_of::<u64>())
+}
+
+/// A matrix of zeros.
+pub(crate) fn blank_matrix(rows: usize, columns: usize) -> Result<BitMatrix, Error> {
+    BitMatrix::new(rows, columns)
+        .map_err(|_| Error::OutOfMemory { bytes: matrix_bytes(rows, columns) })
+}

@@ -1,0 +1,7 @@
+//! Every structure against a walk up the parents.
+
+mod answers;
+mod bad_input;
+mod corrections;
+mod guarantees;
+mod support;
