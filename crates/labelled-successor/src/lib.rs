@@ -1,1 +1,15 @@
-//! Next and previous occurrence of a label in a grammar-compressed string.
+#![doc = include_str!("../README.md")]
+
+mod cursor;
+mod direction;
+mod error;
+mod heavy;
+mod index;
+mod sets;
+mod walk;
+
+pub use cursor::Cursor;
+pub use error::Error;
+pub use heavy::{Heavy, HeavyConst, HeavyLog};
+pub use index::{Label, SuccessorIndex};
+pub use walk::Walk;

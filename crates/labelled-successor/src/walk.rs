@@ -1,0 +1,91 @@
+//! The paper's simple solution: a walk down the grammar, guided by label sets.
+
+use std::borrow::Borrow;
+use std::hint::select_unpredictable;
+
+use slp::{Rule, Slp, Symbol};
+
+use crate::direction::{BACKWARD, FORWARD, Place, Split};
+use crate::index::private::Sealed;
+use crate::sets::{Column, LabelSets};
+use crate::{Cursor, Error, Label, SuccessorIndex};
+
+/// Successors and predecessors in O(h) time. The fastest index unless the grammar is deep.
+///
+/// It keeps σ bits a rule: the labels that occur in the rule's string. `G` is
+/// how the grammar is held: `&Slp`, `Slp` or `Arc<Slp>`.
+#[derive(Clone, Debug)]
+pub struct Walk<G> {
+    grammar: G,
+    sets: LabelSets,
+}
+
+impl<G: Borrow<Slp>> Walk<G> {
+    /// Builds the index in O(n + nσ/w) time, where σ is `labels`.
+    ///
+    /// `labels_of` is asked once for each terminal.
+    ///
+    /// # Errors
+    /// If a label is not below `labels`, or the index does not fit in memory.
+    pub fn new<L: IntoIterator<Item = Label>>(
+        grammar: G,
+        labels: usize,
+        labels_of: impl FnMut(Symbol) -> L,
+    ) -> Result<Walk<G>, Error> {
+        let sets = LabelSets::new(grammar.borrow().binary(), labels, labels_of)?;
+        Ok(Walk { grammar, sets })
+    }
+
+    /// A cursor, for queries that each lie near the answer before. O(1).
+    pub fn cursor(&self) -> Cursor<'_> {
+        Cursor::new(self.grammar.borrow().binary(), &self.sets)
+    }
+
+    /// The paper walks down to the position and back up to the first sibling
+    /// with the label. Remembering that sibling on the way down needs no stack.
+    #[inline]
+    fn find<const AHEAD: bool>(&self, position: u64, label: Label) -> Option<u64> {
+        let slp: &Slp = self.grammar.borrow().binary();
+        let column: Column<'_> = self.sets.column(label)?;
+        let (root, position) = Place::root::<AHEAD>(slp, position)?;
+
+        // No sibling is the root, so the root stands for none.
+        let (mut place, mut sibling): (Place, Place) = (root, root);
+        while column.has(place.rule) {
+            let Rule::Pair(pair) = slp.rule(place.rule) else { return Some(position) };
+            let split: Split = place.split::<AHEAD>(slp, pair);
+            let is_near: bool = split.is_near::<AHEAD>(position);
+            sibling =
+                select_unpredictable(is_near & column.has(split.far.rule), split.far, sibling);
+            place = select_unpredictable(is_near, split.near, split.far);
+        }
+        if sibling.rule == root.rule {
+            return None;
+        }
+
+        place = sibling;
+        while let Rule::Pair(pair) = slp.rule(place.rule) {
+            let Split { near, far, .. } = place.split::<AHEAD>(slp, pair);
+            place = select_unpredictable(column.has(near.rule), near, far);
+        }
+        Some(place.start)
+    }
+}
+
+impl<G> Sealed for Walk<G> {}
+
+impl<G: Borrow<Slp>> SuccessorIndex for Walk<G> {
+    #[inline]
+    fn at_or_after(&self, position: u64, label: Label) -> Option<u64> {
+        self.find::<FORWARD>(position, label)
+    }
+
+    #[inline]
+    fn at_or_before(&self, position: u64, label: Label) -> Option<u64> {
+        self.find::<BACKWARD>(position, label)
+    }
+
+    fn heap_size(&self) -> usize {
+        self.sets.heap_size()
+    }
+}
