@@ -1,1 +1,29 @@
-//! Minimal subsequence windows in grammar-compressed strings.
+#![doc = include_str!("../README.md")]
+
+mod classes;
+mod engine;
+mod error;
+mod index;
+mod packed;
+mod paper;
+mod pattern;
+mod plan;
+mod scan;
+mod scanner;
+mod search;
+mod set;
+mod successors;
+mod summary;
+mod tables;
+mod tree;
+mod windows;
+
+pub use engine::{Engine, Options, Task};
+pub use error::Error;
+pub use index::Index;
+pub use pattern::Pattern;
+pub use scanner::Scanner;
+pub use search::Search;
+pub use set::SymbolSet;
+pub use summary::Summary;
+pub use windows::{Window, Windows};

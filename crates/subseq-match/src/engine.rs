@@ -1,0 +1,123 @@
+//! The names of the engines, and the options that choose among them.
+
+use std::fmt;
+use std::str::FromStr;
+
+use crate::Error;
+
+/// A way to find windows. All give the same answers.
+///
+/// Costs are for a grammar of size n and height h, a string of length N, m
+/// steps, occ windows and words of w bits.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Engine {
+    /// Whichever of the others is expected to be fastest and fits in memory.
+    #[default]
+    Auto,
+    /// A few words for each rule: O(n) to count, O(h) for any one window. At most 64 steps.
+    Packed,
+    /// The paper's algorithm on label sets: O(n + nm/w + m h · occ).
+    Walk,
+    /// The paper's trade-off (i): O(n + nm/w + m log N log w · occ).
+    HeavyLog,
+    /// The paper's trade-off (ii): O(n + (nm/w) log w + m log N · occ).
+    HeavyConst,
+    /// Prefix and suffix tables for each rule: O(nm) to count.
+    Tables,
+    /// One pass over the expanded string: O(Nm) at worst.
+    Scan,
+}
+
+impl Engine {
+    /// Every engine, `Auto` first.
+    pub const ALL: &[Engine] = &[
+        Engine::Auto,
+        Engine::Packed,
+        Engine::Walk,
+        Engine::HeavyLog,
+        Engine::HeavyConst,
+        Engine::Tables,
+        Engine::Scan,
+    ];
+
+    /// The name that it is shown and parsed by, such as `heavy-log`.
+    pub fn name(self) -> &'static str {
+        match self {
+            Engine::Auto => "auto",
+            Engine::Packed => "packed",
+            Engine::Walk => "walk",
+            Engine::HeavyLog => "heavy-log",
+            Engine::HeavyConst => "heavy-const",
+            Engine::Tables => "tables",
+            Engine::Scan => "scan",
+        }
+    }
+
+    pub(crate) fn names() -> String {
+        Engine::ALL.iter().map(|engine| engine.name()).collect::<Vec<&str>>().join(", ")
+    }
+
+    /// Whether it runs the paper's algorithm on a successor index.
+    pub(crate) fn uses_successors(self) -> bool {
+        matches!(self, Engine::Walk | Engine::HeavyLog | Engine::HeavyConst)
+    }
+}
+
+impl fmt::Display for Engine {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.name())
+    }
+}
+
+impl FromStr for Engine {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Engine, Error> {
+        let engine: Option<&Engine> = Engine::ALL.iter().find(|engine| engine.name() == name);
+        engine.copied().ok_or_else(|| Error::UnknownEngine { name: name.to_owned() })
+    }
+}
+
+/// The two kinds of work, for which [`Engine::Auto`] may choose differently.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Task {
+    /// Counting windows, or asking whether there is one.
+    Count,
+    /// Finding where windows are.
+    List,
+}
+
+/// How a search is to be run.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Options {
+    pub(crate) engine: Engine,
+    pub(crate) memory_limit: u64,
+}
+
+impl Options {
+    /// [`Engine::Auto`], with a memory limit of 4 GiB.
+    pub fn new() -> Options {
+        Options { engine: Engine::Auto, memory_limit: 4 << 30 }
+    }
+
+    /// Uses this engine.
+    #[must_use]
+    pub fn engine(self, engine: Engine) -> Options {
+        Options { engine, ..self }
+    }
+
+    /// Refuses an engine whose tables would take more than about `bytes`.
+    /// [`Engine::Auto`] chooses another instead.
+    #[must_use]
+    pub fn memory_limit(self, bytes: u64) -> Options {
+        Options { memory_limit: bytes, ..self }
+    }
+}
+
+impl Default for Options {
+    fn default() -> Options {
+        Options::new()
+    }
+}

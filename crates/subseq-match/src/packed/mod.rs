@@ -1,0 +1,119 @@
+//! The `packed` engine: all matchers of up to 64 steps, moved through a rule at once.
+//!
+//! Start a greedy matcher at every position, and treat those in one state as
+//! one. Each finish is then the end of exactly one minimal window. An
+//! [`Effect`] says what a string does to the matchers, and that of a pair is a
+//! join of its children's. `docs/engines.md` has the proof.
+
+mod effect;
+mod table;
+mod tree;
+
+use std::marker::PhantomData;
+
+use packed_bits::{BitOps, Kernel, dispatch};
+use slp::{Slp, Symbol};
+
+pub(crate) use self::effect::Effect;
+use self::effect::{Outcome, States};
+use self::table::{Entry, with_entry};
+pub(crate) use self::tree::tree;
+use crate::classes::{Classes, NEUTRAL};
+
+/// The states of all matchers fit one word.
+pub(crate) const MAX_STEPS: usize = 64;
+
+/// The bytes that a table takes for each rule.
+pub(crate) fn entry_size(slp: &Slp, steps: usize) -> usize {
+    with_entry!(slp, steps, E => size_of::<E>())
+}
+
+/// The number of minimal windows of any span, in O(n) time.
+pub(crate) fn count(slp: &Slp, classes: &Classes) -> u64 {
+    with_entry!(slp, classes.steps(), E => dispatch(Count::<E> { slp, classes, entry: PhantomData }))
+}
+
+struct Count<'a, E> {
+    slp: &'a Slp,
+    classes: &'a Classes,
+    entry: PhantomData<E>,
+}
+
+impl<E: Entry> Kernel for Count<'_, E> {
+    type Output = u64;
+
+    #[inline(always)]
+    fn run<B: BitOps>(self, ops: B) -> u64 {
+        let table: Vec<E> = table::build::<E, false>(ops, self.slp, self.classes);
+        // The start sequence needs no entries: the matchers just run through it.
+        let (mut states, mut count): (States, u64) = (0, 0);
+        for rule in self.slp.start() {
+            let effect: Effect = table[rule.index()].unpack();
+            let Outcome { live, finished } = effect.apply(ops, states);
+            (states, count) = (live, count + effect.count + finished);
+        }
+        count
+    }
+}
+
+/// The effect of a grammar's whole string.
+pub(crate) fn effect_of(slp: &Slp, classes: &Classes) -> Effect {
+    let table: Vec<Effect> = dispatch(tree::Build::<Effect, false>::new(slp, classes));
+    joined(effect_of_nothing(classes), slp.start().iter().map(|rule| table[rule.index()]))
+}
+
+/// The effect of `symbols`.
+pub(crate) fn effect_of_symbols(
+    symbols: impl Iterator<Item = Symbol>,
+    classes: &Classes,
+) -> Effect {
+    let effects = symbols.map(|symbol| Effect::of_class(classes, classes.of(symbol), false));
+    joined(effect_of_nothing(classes), effects)
+}
+
+/// The effect of `first` and then each of `rest`.
+pub(crate) fn joined(first: Effect, rest: impl Iterator<Item = Effect>) -> Effect {
+    struct Join<I>(Effect, I);
+
+    impl<I: Iterator<Item = Effect>> Kernel for Join<I> {
+        type Output = Effect;
+
+        #[inline(always)]
+        fn run<B: BitOps>(self, ops: B) -> Effect {
+            let Join(mut effect, rest) = self;
+            for next in rest {
+                effect = effect.join(ops, next);
+            }
+            effect
+        }
+    }
+    dispatch(Join(first, rest))
+}
+
+fn effect_of_nothing(classes: &Classes) -> Effect {
+    Effect::of_class(classes, NEUTRAL, false)
+}
+
+#[cfg(test)]
+mod tests {
+    use packed_bits::Portable;
+    use slp_testing::{Sample, check};
+
+    use super::*;
+    use crate::Pattern;
+
+    #[test]
+    fn the_portable_operations_count_the_same() {
+        fn property(Sample { slp, text }: Sample, steps: Vec<u8>) {
+            let steps =
+                steps.iter().chain(&[0]).take(64).map(|&step| step % 3..=step % 3 + step % 2);
+            let pattern = Pattern::new(steps).unwrap();
+            let mut expected = 0;
+            crate::Scanner::new(&pattern).feed(&text, |_| expected += 1);
+            let kernel =
+                Count::<Effect> { slp: &slp, classes: &Classes::new(&pattern), entry: PhantomData };
+            assert_eq!(kernel.run(Portable), expected);
+        }
+        check(300, property as fn(_, _));
+    }
+}

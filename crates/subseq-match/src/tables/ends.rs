@@ -1,0 +1,63 @@
+//! The rows of a whole text, which can be extended by those of the next.
+
+use slp::{Slp, Symbol};
+
+use super::row::{self, Cell};
+use super::{Tables, rows};
+use crate::classes::Classes;
+
+/// What a text's neighbours need to know of it, and its count.
+#[derive(Clone, Debug)]
+pub(crate) struct Ends {
+    prefix: Vec<u64>,
+    suffix: Vec<u64>,
+    /// Room for a new row.
+    spare: Vec<u64>,
+    len: u64,
+    max_span: u64,
+    pub(crate) count: u64,
+}
+
+impl Ends {
+    pub(crate) fn of(slp: &Slp, classes: &Classes, max_span: u64) -> Ends {
+        let tables: Tables<'_, u64> = Tables::new(slp, classes, max_span);
+        let mut ends = Ends::of_nothing(classes, max_span);
+        for &rule in slp.start() {
+            let (prefix, suffix) = rows(&tables.cells, tables.width, rule.index());
+            ends.extend(prefix, suffix, slp.rule_len(rule), tables.counts[rule.index()]);
+        }
+        ends
+    }
+
+    pub(crate) fn of_symbols(
+        symbols: impl Iterator<Item = Symbol>,
+        classes: &Classes,
+        max_span: u64,
+    ) -> Ends {
+        let mut ends = Ends::of_nothing(classes, max_span);
+        let Ends { mut prefix, mut suffix, .. } = ends.clone();
+        for class in symbols.map(|symbol| classes.of(symbol)) {
+            let count: u64 = row::of_class(classes, class, max_span, &mut prefix, &mut suffix);
+            ends.extend(&prefix, &suffix, 1, count);
+        }
+        ends
+    }
+
+    pub(crate) fn append(&mut self, next: &Ends) {
+        self.extend(&next.prefix, &next.suffix, next.len, next.count);
+    }
+
+    fn of_nothing(classes: &Classes, max_span: u64) -> Ends {
+        let row: Vec<u64> = (0..=classes.steps()).map(u64::state).collect();
+        Ends { prefix: row.clone(), suffix: row.clone(), spare: row, len: 0, max_span, count: 0 }
+    }
+
+    fn extend(&mut self, prefix: &[u64], suffix: &[u64], len: u64, count: u64) {
+        self.count += count + row::count_crossings(&self.suffix, prefix, self.max_span);
+        row::join(&self.prefix, self.len, prefix, &mut self.spare);
+        std::mem::swap(&mut self.prefix, &mut self.spare);
+        row::join(suffix, len, &self.suffix, &mut self.spare);
+        std::mem::swap(&mut self.suffix, &mut self.spare);
+        self.len += len;
+    }
+}

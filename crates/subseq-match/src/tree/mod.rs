@@ -1,0 +1,96 @@
+//! What the `packed` and `tables` engines share: windows, filed under rules.
+//!
+//! A window belongs to the lowest rule that covers it. A pair's *own* windows
+//! cross from its left child into its right one, and there are fewer than m of
+//! them. Since minimal windows never nest, a rule's windows in order are those
+//! of its left child, its own, and those of its right child. Once an engine can
+//! count a rule's windows and produce its own ones, the rest is a tree walk.
+
+mod cache;
+mod disjoint;
+mod lister;
+
+use slp::{Pair, Rule, RuleId, Slp};
+
+use self::lister::Lister;
+use crate::Window;
+use crate::windows::Source;
+
+/// The windows of each rule of a binary grammar.
+pub(crate) trait WindowTree: Send + Sync {
+    /// The grammar.
+    fn slp(&self) -> &Slp;
+
+    /// How many windows lie in the string of `rule`.
+    fn count(&self, rule: RuleId) -> u64;
+
+    /// Appends the own windows of `rule` in order, for an occurrence of it at `start`.
+    fn own(&self, rule: RuleId, start: u64, found: &mut Vec<Window>);
+
+    /// How many windows there are.
+    fn total(&self) -> u64 {
+        self.slp().start().first().map_or(0, |&root| self.count(root))
+    }
+
+    /// The parts of `whole` that have windows, the last first, as for a stack.
+    #[inline]
+    fn split(&self, whole: Part, stack: &mut Vec<Part>) {
+        let (rule, start) = (whole.rule, whole.start);
+        let Rule::Pair(Pair { left, right }) = self.slp().rule(rule) else {
+            return stack.push(Part { is_whole: false, ..whole });
+        };
+        let (before, after): (u64, u64) = (self.count(left), self.count(right));
+        let middle: u64 = start + self.slp().rule_len(left);
+        let parts: [Part; 3] = [
+            Part { rule: right, start: middle, count: after, is_whole: true },
+            Part { rule, start, count: whole.count - before - after, is_whole: false },
+            Part { rule: left, start, count: before, is_whole: true },
+        ];
+        stack.extend(parts.into_iter().filter(|part| part.count > 0));
+    }
+
+    /// The first of the shortest windows. It looks at each rule's own windows once.
+    fn shortest(&self) -> Option<Window> {
+        let mut best: Option<Window> = None;
+        let mut seen: Vec<bool> = vec![false; self.slp().rule_count()];
+        let (mut stack, mut own): (Vec<Part>, Vec<Window>) = (self.root(), Vec::new());
+        while let Some(part) = stack.pop() {
+            if !part.is_whole {
+                self.own(part.rule, part.start, &mut own);
+                best = best.into_iter().chain(own.drain(..)).min_by_key(|window| window.span());
+            } else if !std::mem::replace(&mut seen[part.rule.index()], true) {
+                self.split(part, &mut stack);
+            }
+        }
+        best
+    }
+
+    /// A stack that holds all windows.
+    fn root(&self) -> Vec<Part> {
+        let whole =
+            |&rule: &RuleId| Part { rule, start: 0, count: self.count(rule), is_whole: true };
+        self.slp().start().iter().map(whole).filter(|part| part.count > 0).collect()
+    }
+}
+
+/// Some windows that follow each other: all of one occurrence of a rule, or its own.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Part {
+    rule: RuleId,
+    is_whole: bool,
+    /// The position at which the rule begins.
+    start: u64,
+    /// How many windows; never 0.
+    count: u64,
+}
+
+/// A [`WindowTree`] whose type is known only at run time.
+pub(crate) trait AnyTree: WindowTree {
+    fn source(&self) -> Box<dyn Source + '_>;
+}
+
+impl<T: WindowTree> AnyTree for T {
+    fn source(&self) -> Box<dyn Source + '_> {
+        Box::new(Lister::new(self))
+    }
+}

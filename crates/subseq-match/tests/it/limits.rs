@@ -1,0 +1,57 @@
+//! What is refused, and how.
+
+use slp_testing::doubled;
+use subseq_match::{Engine, Error, Index, Options, Pattern, Search, Task};
+
+#[test]
+fn a_pattern_has_between_one_and_the_most_steps() {
+    assert_eq!(Pattern::new("".chars()), Err(Error::EmptyPattern));
+    assert_eq!(Pattern::new(std::iter::repeat('a')), Err(Error::TooManySteps));
+    assert_eq!(Pattern::new(*b"ab").unwrap().prefix(0), Err(Error::EmptyPattern));
+}
+
+#[test]
+fn packed_refuses_65_steps() {
+    let slp = doubled(&[0], 7);
+    let refused = Search::with_engine(&slp, &Pattern::new([0_u32; 65]).unwrap(), Engine::Packed);
+    let expected = Error::TooManyStepsForEngine { engine: Engine::Packed, steps: 65, limit: 64 };
+    assert_eq!(refused.err(), Some(expected));
+}
+
+#[test]
+fn an_engine_over_the_memory_limit_is_refused_and_auto_goes_on() {
+    let (slp, pattern) = (doubled(&[0, 1], 10), Pattern::new([0_u32, 1]).unwrap());
+    for &engine in Engine::ALL {
+        let options = Options::new().engine(engine).memory_limit(4);
+        match Search::with_options(&slp, &pattern, options) {
+            Ok(search) => {
+                assert_eq!((search.engine(Task::Count), search.count()), (Engine::Scan, 1024));
+                assert_eq!(search.steps(search.nth(3).unwrap()), [6, 7]);
+                assert_eq!(Index::with_options(&slp, options).unwrap().heap_size(), 0);
+            }
+            Err(error) => {
+                assert!(!matches!(engine, Engine::Auto | Engine::Scan));
+                assert!(matches!(error, Error::TooMuchMemory { engine: e, .. } if e == engine));
+            }
+        }
+    }
+    assert!(
+        Index::with_options(&slp, Options::new().engine(Engine::Walk).memory_limit(4)).is_err()
+    );
+}
+
+#[test]
+fn tables_for_a_long_pattern_on_a_large_grammar_are_refused_by_default() {
+    let slp: slp::Slp = std::iter::repeat_n(0_u8, 100_000).collect();
+    let pattern = Pattern::new([0_u8; 10_000]).unwrap();
+    let error = Search::with_engine(&slp, &pattern, Engine::Tables).unwrap_err();
+    assert!(error.to_string().contains("the tables engine would need about 76"), "{error}");
+}
+
+#[test]
+fn engines_are_parsed_by_their_names() {
+    for &engine in Engine::ALL {
+        assert_eq!(engine.to_string().parse(), Ok(engine));
+    }
+    assert!("fast".parse::<Engine>().unwrap_err().to_string().contains("auto, packed, walk"));
+}
