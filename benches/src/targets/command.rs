@@ -1,10 +1,66 @@
-//! Targets.
+//! The whole `subseq count` process against `zstd -dc` alone: `cli-count`.
 
-use anyhow::Result;
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::process::{Command, Output, Stdio};
 
-use crate::report::Row;
+use anyhow::{Context, Result, ensure};
+
+use crate::report::{Case, Goal, Row};
+use crate::rivals::scan;
 use crate::settings::Settings;
+use crate::timing::{race, show_time};
+use crate::workloads::texts::{Kind, Text};
 
-pub(super) fn measure(_: &Settings) -> Result<Vec<Row>> {
-    Ok(Vec::new())
+pub(super) fn measure(settings: &Settings) -> Result<Vec<Row>> {
+    if !settings.wants("cli-count") {
+        return Ok(Vec::new());
+    }
+    if Command::new("zstd").arg("--version").output().is_err() {
+        eprintln!("cli-count is left out: its rival, the zstd command, is not installed");
+        return Ok(Vec::new());
+    }
+    let (subseq, directory) = (settings.subseq()?, tempfile::tempdir()?);
+    let mut cases: Vec<Case> = Vec::new();
+    for kind in [Kind::LargeHistory, Kind::Genomes] {
+        let text = Text::load(settings, kind)?;
+        let [plain, archive, zst]: [PathBuf; 3] = ["txt", "slp", "zst"]
+            .map(|extension| directory.path().join(format!("{kind:?}.{extension}")));
+        fs::write(&plain, &text.bytes)?;
+        fs::write(&zst, text.zstd(3)?)?;
+        run(Command::new(&subseq)
+            .args(["pack", "--format", "bytes", "-o"])
+            .args([&archive, &plain]))?;
+        fs::remove_file(plain)?;
+
+        for pattern in kind.patterns() {
+            let expected = scan::windows(&text.bytes, pattern.as_bytes()).count() as u64;
+            // zstd gives no count, but it checks the length of what it writes.
+            let mut theirs = || unzstd(&zst).map(|()| expected);
+            let mut ours = || count(&subseq, &archive, pattern);
+            let [ours, theirs] = race(settings, &expected, [&mut ours, &mut theirs])?;
+            let detail: String = format!("{} against {}", show_time(ours), show_time(theirs));
+            let name: String = format!("{} {pattern:.10}", text.name);
+            cases.push(Case { name, ratio: theirs / ours, detail });
+        }
+    }
+    Ok(vec![Row::new("cli-count", "zstd -dc", &[Goal::EachAtLeast(25.0)], cases)])
+}
+
+fn count(subseq: &Path, archive: &Path, pattern: &str) -> Result<u64> {
+    let printed: Vec<u8> = run(Command::new(subseq).arg("count").arg(archive).arg(pattern))?;
+    Ok(str::from_utf8(&printed)?.trim().parse()?)
+}
+
+fn unzstd(file: &Path) -> Result<()> {
+    run(Command::new("zstd").args(["-dc", "--long=27"]).arg(file).stdout(Stdio::null())).map(drop)
+}
+
+/// What `command` prints. A count of 0 has status 1, so it is a message that marks a failure.
+fn run(command: &mut Command) -> Result<Vec<u8>> {
+    let Output { status, stdout, stderr } =
+        command.output().with_context(|| format!("cannot run {command:?}"))?;
+    let is_fine: bool = status.success() || (status.code() == Some(1) && stderr.is_empty());
+    ensure!(is_fine, "{command:?} failed: {}", String::from_utf8_lossy(&stderr));
+    Ok(stdout)
 }

@@ -1,5 +1,7 @@
 //! Inputs for the benchmarks: seeded and generated, or real files.
 
+pub mod grammars;
 pub mod logs;
+pub mod probes;
 pub mod texts;
 pub mod trees;

@@ -1,0 +1,62 @@
+//! Grammars: of the texts, and of shapes that no compressor would choose.
+
+use std::fs;
+
+use anyhow::{Context, Result};
+use slp::{Pair, RuleId, Slp, Symbol};
+use slp_compress::Method;
+
+use crate::random::Random;
+use crate::settings::Settings;
+use crate::workloads::texts::{Kind, Text};
+
+/// The grammar that an archive of `text` holds.
+///
+/// # Errors
+/// If the text cannot be compressed.
+pub fn packed(text: &Text) -> Result<Slp> {
+    let slp: Slp = slp_compress::compress_bytes(&text.bytes, Method::Auto)?;
+    Ok(slp_file::decode(&slp_file::encode(&slp))?)
+}
+
+/// The grammar from Navarro's Re-Pair for a real repetitive text, and [`packed`] for any other.
+///
+/// # Errors
+/// If its files cannot be read.
+pub fn repair(settings: &Settings, text: &Text) -> Result<Slp> {
+    let (directory, name) = match (&settings.data, text.kind) {
+        (Some(directory), Kind::SmallHistory) => (directory, "awesome"),
+        (Some(directory), Kind::LargeHistory) => (directory, "awesome-python"),
+        (Some(directory), Kind::Genomes) => (directory, "sars-cov-2"),
+        _ => return packed(text),
+    };
+    let read = |extension: &str| {
+        let path = directory.join(format!("grammars/{name}-repair.{extension}"));
+        fs::read(&path).with_context(|| format!("cannot read {}", path.display()))
+    };
+    Ok(slp_file::repair::read(&read("R")?, &read("C")?)?)
+}
+
+/// A grammar of `len` random symbols below `sigma` with the given height.
+///
+/// The string is cut into stretches of about `height` symbols. Each is a chain
+/// that grows by a symbol at a random end, and they form the start sequence.
+///
+/// # Errors
+/// If it is too large.
+pub fn chains(len: usize, height: usize, sigma: Symbol) -> Result<Slp> {
+    let mut random = Random::new(height as u64);
+    let terminal = |random: &mut Random| RuleId::new(random.below(sigma as usize) as u32);
+    let (mut pairs, mut start): (Vec<Pair>, Vec<RuleId>) = (Vec::new(), Vec::new());
+    for _ in 0..(len / (height + 1)).max(1) {
+        let mut rule: RuleId = terminal(&mut random);
+        for _ in 0..height {
+            let end: RuleId = terminal(&mut random);
+            let choices: [Pair; 2] = [Pair::new(rule, end), Pair::new(end, rule)];
+            pairs.push(*random.pick(&choices));
+            rule = RuleId::new(sigma + pairs.len() as u32 - 1);
+        }
+        start.push(rule);
+    }
+    Ok(Slp::from_parts((0..sigma).collect(), pairs, start)?)
+}
