@@ -26,6 +26,12 @@ impl Alphabet {
         }
     }
 
+    /// The number of a symbol that has one.
+    #[inline]
+    pub(crate) fn get(&self, symbol: Symbol) -> u32 {
+        *self.direct.get(symbol as usize).unwrap_or_else(|| &self.hashed[&symbol])
+    }
+
     fn find_or_add(&mut self, symbol: Symbol) -> u32 {
         let number: &mut u32 = if symbol < DIRECT_LIMIT {
             self.direct.resize(self.direct.len().max(symbol as usize + 1), UNSEEN);
@@ -47,5 +53,18 @@ impl Alphabet {
     /// The symbol of each number.
     pub(crate) fn into_symbols(self) -> Vec<Symbol> {
         self.symbols
+    }
+}
+
+/// A whole string in memory, as numbers from its alphabet.
+#[derive(Default)]
+pub(crate) struct Numbered {
+    pub(crate) alphabet: Alphabet,
+    pub(crate) text: Vec<u32>,
+}
+
+impl Numbered {
+    pub(crate) fn push(&mut self, symbols: impl Iterator<Item = Symbol>) {
+        self.text.extend(symbols.map(|symbol| self.alphabet.number(symbol)));
     }
 }

@@ -4,8 +4,10 @@ use std::fmt;
 
 use slp::{Slp, Symbol};
 
-use crate::alphabet::Alphabet;
-use crate::{Error, Method, repair};
+use crate::alphabet::Numbered;
+use crate::auto::Auto;
+use crate::lz78::Lz78;
+use crate::{Error, Method, lz77, repair};
 
 /// Compresses a string that arrives a piece at a time.
 ///
@@ -22,48 +24,79 @@ use crate::{Error, Method, repair};
 pub struct Compressor {
     method: Method,
     len: u64,
-    alphabet: Alphabet,
-    text: Vec<u32>,
+    /// After an error the string has a gap, so the error is kept in place of the work.
+    engine: Result<Engine, Error>,
+}
+
+enum Engine {
+    Auto(Auto),
+    RePair(Numbered),
+    Lz78(Lz78),
+    Lz77(Numbered),
 }
 
 impl Compressor {
     /// A compressor that has seen no symbols.
     pub fn new(method: Method) -> Compressor {
-        Compressor { method, len: 0, alphabet: Alphabet::default(), text: Vec::new() }
+        let engine: Engine = match method {
+            Method::Auto => Engine::Auto(Auto::default()),
+            Method::RePair => Engine::RePair(Numbered::default()),
+            Method::Lz78 => Engine::Lz78(Lz78::new()),
+            Method::Lz77 => Engine::Lz77(Numbered::default()),
+        };
+        Compressor { method, len: 0, engine: Ok(engine) }
     }
 
-    /// Appends `symbols` to the string.
+    /// Appends `symbols` to the string. Pieces of any size will do.
     ///
     /// # Errors
-    /// If a limit is passed.
+    /// If a limit is passed. Every later call then fails too.
     pub fn push(&mut self, symbols: &[Symbol]) -> Result<(), Error> {
-        self.push_any(symbols)
+        self.push_with(symbols, Auto::push)
     }
 
     /// Appends `bytes` to the string, each as one symbol.
     ///
     /// # Errors
-    /// If a limit is passed.
+    /// If a limit is passed. Every later call then fails too.
     pub fn push_bytes(&mut self, bytes: &[u8]) -> Result<(), Error> {
-        self.push_any(bytes)
+        self.push_with(bytes, Auto::push_bytes)
     }
 
-    /// The grammar of all that was pushed.
+    /// The grammar of all that was pushed. It has no unused rule.
+    ///
+    /// Much of the work is done here; for Re-Pair and LZ77, nearly all.
     ///
     /// # Errors
     /// If a limit is passed.
     pub fn finish(self) -> Result<Slp, Error> {
-        repair::compress(self.text, self.alphabet)
+        Ok(match self.engine? {
+            Engine::Auto(auto) => auto.finish(),
+            Engine::RePair(string) => repair::compress(string),
+            Engine::Lz78(lz78) => lz78.finish(),
+            Engine::Lz77(string) => lz77::compress(string),
+        }?)
     }
 
-    fn push_any<T: Copy + Into<Symbol>>(&mut self, symbols: &[T]) -> Result<(), Error> {
-        self.len += symbols.len() as u64;
-        let limit: u64 = Method::RePair.max_len();
-        if self.len > limit {
-            return Err(Error::TooLong { method: self.method, limit });
-        }
-        self.text.extend(symbols.iter().map(|&symbol| self.alphabet.number(symbol.into())));
-        Ok(())
+    fn push_with<T: Copy + Into<Symbol>>(
+        &mut self,
+        symbols: &[T],
+        push_auto: impl FnOnce(&mut Auto, &[T]) -> Result<(), slp::Error>,
+    ) -> Result<(), Error> {
+        let engine: &mut Engine = self.engine.as_mut().map_err(|error| error.clone())?;
+        self.len = self.len.saturating_add(symbols.len() as u64);
+        let (method, limit) = (self.method, self.method.max_len());
+        let widened = symbols.iter().map(|&symbol| symbol.into());
+        let outcome: Result<(), Error> = match engine {
+            _ if self.len > limit => Err(Error::TooLong { method, limit }),
+            Engine::Auto(auto) => push_auto(auto, symbols).map_err(Error::from),
+            Engine::Lz78(lz78) => lz78.push(widened).map_err(Error::from),
+            Engine::RePair(string) | Engine::Lz77(string) => {
+                string.push(widened);
+                Ok(())
+            }
+        };
+        outcome.inspect_err(|error| self.engine = Err(error.clone()))
     }
 }
 

@@ -14,10 +14,14 @@
 //! it costs and when to choose it.
 
 mod alphabet;
+mod auto;
 mod compressor;
 mod error;
+mod lz77;
+mod lz78;
 mod method;
 mod repair;
+mod rules;
 
 pub use compressor::{Compressor, compress, compress_bytes};
 pub use error::Error;

@@ -14,13 +14,12 @@ use slp::{Pair, RuleId, Slp};
 
 use self::pairs::{Occurrence, Pairs};
 use self::text::Text;
-use crate::Error;
-use crate::alphabet::Alphabet;
+use crate::alphabet::Numbered;
 
 /// A symbol that is never part of a pair. It parts strings that are reduced together.
 pub(crate) const SEPARATOR: u32 = u32::MAX;
 
-/// An index into the text as it was before any replacement.
+/// An index into the text. Deleted symbols keep theirs until the gaps are closed.
 type Position = u32;
 
 /// The number of a pair that occurs, or once occurred, more than once.
@@ -36,23 +35,30 @@ pub(crate) struct Reduced {
     pub(crate) text: Vec<u32>,
 }
 
-/// The Re-Pair grammar of a text of numbers from `alphabet`.
-pub(crate) fn compress(text: Vec<u32>, alphabet: Alphabet) -> Result<Slp, Error> {
+pub(crate) fn compress(Numbered { alphabet, text }: Numbered) -> Result<Slp, slp::Error> {
     let Reduced { pairs, text } = reduce(text, alphabet.len() as u32);
     let start: Vec<RuleId> = text.into_iter().map(RuleId::new).collect();
-    Ok(Slp::from_parts(alphabet.into_symbols(), pairs, start)?)
+    Slp::from_parts(alphabet.into_symbols(), pairs, start)
 }
 
 /// Runs Re-Pair on fewer than 2^31 symbols, each a separator or below `alphabet`.
 pub(crate) fn reduce(symbols: Vec<u32>, alphabet: u32) -> Reduced {
     let mut text = Text::new(symbols);
-    let pairs = Pairs::new(&mut text, alphabet);
+    let mut pairs = Pairs::default();
+    pairs.reset(&mut text, alphabet);
     let mut state = RePair { text, pairs, replaced: Vec::new(), found: Vec::new() };
     let mut rules: Vec<Pair> = Vec::new();
     while let Some(pair) = state.pairs.pop() {
         let symbol: u32 = alphabet + rules.len() as u32;
         rules.push(state.replace(pair, symbol));
-        state.track_neighbours(symbol);
+        if state.pairs.has_room_for(2 * state.replaced.len()) {
+            state.track_neighbours(symbol);
+        } else {
+            // A quarter of the text has gone since the last fresh start, so these take
+            // linear time in all. They also bring neighbours back into one cache line.
+            state.text.close_gaps();
+            state.pairs.reset(&mut state.text, symbol + 1);
+        }
     }
     drop(state.pairs);
     Reduced { pairs: rules, text: state.text.into_symbols() }

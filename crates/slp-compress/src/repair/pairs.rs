@@ -26,6 +26,7 @@ struct Tally {
 /// All occurrences of a pair arise at once, when the later of its symbols is
 /// made. So its list is written once, in order, and is never edited: a reader
 /// skips the entries that the text no longer bears out.
+#[derive(Default)]
 pub(super) struct Pairs {
     /// The number of occurrences of each pair that do not overlap.
     counts: Vec<u32>,
@@ -37,30 +38,39 @@ pub(super) struct Pairs {
 }
 
 impl Pairs {
-    /// Finds the repeated pairs of a text whose symbols are below `alphabet`.
-    pub(super) fn new(text: &mut Text, alphabet: u32) -> Pairs {
+    /// Starts afresh from a text with no gaps, whose symbols are below `alphabet`.
+    pub(super) fn reset(&mut self, text: &mut Text, alphabet: u32) {
         let len = text.len() as usize;
-        let mut pairs = Pairs {
-            // The entry for `UNTRACKED` absorbs updates that would otherwise need a branch.
-            counts: vec![0],
-            bounds: vec![0, 0],
-            positions: vec![0; len + len / 2],
-            queue: Queue::new(len),
-            tallies: vec![Tally::default(); alphabet as usize],
-        };
+        // The entry for `UNTRACKED` absorbs updates that would otherwise need a branch.
+        self.counts = vec![0];
+        self.bounds = vec![0, 0];
+        self.queue = Queue::new(len);
+        self.tallies.resize(alphabet as usize, Tally::default());
+        // Each replacement adds at most two entries. The room for them also pays for
+        // the part of this function's time that grows with the alphabet.
+        let capacity: usize = (len + len.max(alphabet as usize) / 2).min(u32::MAX as usize);
+        if self.positions.len() < capacity {
+            self.positions = vec![0; capacity];
+        }
+        self.positions.truncate(capacity);
+
         // The lists overwrite the sorted positions, but never overtake them.
-        let ends: Vec<u32> = sort_by_symbol(text, alphabet, &mut pairs.positions);
+        let ends: Vec<u32> = sort_by_symbol(text, alphabet, &mut self.positions);
         let mut found: Vec<Occurrence> = Vec::new();
         let mut begin: usize = 0;
         for (symbol, end) in (0..).zip(ends) {
             let occurrence =
                 |&position| Occurrence { position, partner: text.symbol(position + 1) };
             found.clear();
-            found.extend(pairs.positions[begin..end as usize].iter().map(occurrence));
-            pairs.track(text, symbol, &found);
+            found.extend(self.positions[begin..end as usize].iter().map(occurrence));
+            self.track(text, symbol, &found);
             begin = end as usize;
         }
-        pairs
+    }
+
+    /// Whether this many more occurrences can be tracked.
+    pub(super) fn has_room_for(&self, occurrences: usize) -> bool {
+        self.used() as usize + occurrences <= self.positions.len()
     }
 
     /// Makes room for one more symbol.
@@ -96,9 +106,6 @@ impl Pairs {
     pub(super) fn track(&mut self, text: &mut Text, shared: u32, found: &[Occurrence]) {
         if found.len() < 2 {
             return;
-        }
-        if self.used() as usize + found.len() > self.positions.len() {
-            self.compact(text);
         }
         let found = found.iter().filter(|occurrence| occurrence.partner != SEPARATOR);
         for occurrence in found.clone() {
@@ -146,23 +153,6 @@ impl Pairs {
 
     fn used(&self) -> u32 {
         self.bounds[self.bounds.len() - 1]
-    }
-
-    /// Drops stale entries. At most N are left, so this happens O(1) times.
-    fn compact(&mut self, text: &Text) {
-        let (mut begin, mut kept) = (0, 0);
-        for pair in 1..self.counts.len() {
-            let end = self.bounds[pair + 1] as usize;
-            if self.counts[pair] > 1 {
-                for index in begin..end {
-                    let position: Position = self.positions[index];
-                    self.positions[kept] = position;
-                    kept += usize::from(text.holds(position, pair as PairId));
-                }
-            }
-            self.bounds[pair + 1] = kept as u32;
-            begin = end;
-        }
     }
 }
 

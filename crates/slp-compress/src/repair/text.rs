@@ -90,6 +90,17 @@ impl Text {
         is_even
     }
 
+    /// Removes the deleted cells, which moves the others, and forgets all pairs.
+    pub(super) fn close_gaps(&mut self) {
+        let mut len: usize = 0;
+        for position in 0..self.cells.len() {
+            let symbol: u32 = self.cells[position].symbol;
+            self.cells[len] = Cell { symbol, link: UNTRACKED };
+            len += usize::from(symbol != HOLE);
+        }
+        self.cells.truncate(len);
+    }
+
     /// The symbols that are left, without the two added separators.
     pub(super) fn into_symbols(self) -> Vec<u32> {
         let inner: &[Cell] = &self.cells[1..self.cells.len() - 1];
