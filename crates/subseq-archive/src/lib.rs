@@ -1,1 +1,31 @@
-//! The subseq archive: compressed texts and logs, and queries on them.
+#![doc = include_str!("../README.md")]
+
+mod archive;
+mod error;
+mod exchange;
+mod info;
+mod input;
+mod log;
+mod output;
+mod pack;
+mod query;
+mod store;
+mod table;
+mod text;
+mod unpack;
+mod warning;
+
+pub use event_log::{Encoding, Format, Options};
+pub use slp_compress::Method;
+pub use slp_file::repair::Layout;
+pub use subseq_match::Engine;
+
+pub use archive::Archive;
+pub use error::{Damage, Error};
+pub use exchange::{Export, Import};
+pub use info::{EventCount, Info, SectionSize};
+pub use input::Input;
+pub use output::OutputFile;
+pub use pack::{Packed, Packer};
+pub use query::{Answer, Context, Found, Key, Query, Stage, Stats, Step};
+pub use warning::Warning;

@@ -1,0 +1,240 @@
+//! Why a command on a file or an archive failed.
+
+use std::io;
+use std::ops::Range;
+
+use event_log::{Encoding, Format};
+use slp::Symbol;
+
+/// Why packing, unpacking or a query failed.
+///
+/// Messages name the file, and call each option by its name in the `subseq` command.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// A file could not be opened, read or created.
+    #[error("{file}: {cause}")]
+    Io {
+        /// The file's name.
+        file: String,
+        /// What went wrong.
+        cause: io::Error,
+    },
+    /// The caller's writer, or its handler of windows, failed.
+    #[error("cannot write the output: {0}")]
+    Output(io::Error),
+    /// A text or log could not be read.
+    #[error(transparent)]
+    Read(#[from] event_log::Error),
+    /// An archive was needed, and the file is something else.
+    #[error("{file}: not an archive; `subseq pack` makes one")]
+    NotAnArchive {
+        /// The file's name.
+        file: String,
+    },
+    /// The archive is cut short or has been changed.
+    #[error("{file}: damaged archive: {damage}")]
+    Damaged {
+        /// The archive's name.
+        file: String,
+        /// What is wrong with it.
+        damage: Damage,
+    },
+    /// The archive comes from a later release.
+    #[error(
+        "{file}: the archive is of version {found}, newer than the version {supported} \
+         that this subseq reads"
+    )]
+    NewerVersion {
+        /// The archive's name.
+        file: String,
+        /// Its version.
+        found: u32,
+        /// The latest version that this release reads.
+        supported: u32,
+    },
+    /// The log's source text is needed, and was left out of the archive.
+    #[error("{file}: this needs the source text, and the archive was packed with --events-only")]
+    NoSource {
+        /// The archive's name.
+        file: String,
+    },
+    /// A stored or imported grammar is not valid, or does not fit the layout to export it in.
+    #[error("{file}: {cause}")]
+    Grammar {
+        /// The file's name.
+        file: String,
+        /// What is wrong.
+        cause: slp_file::Error,
+    },
+    /// The file to import is of no known kind.
+    #[error("{file}: not a grammar: expected NAME.R with NAME.C beside it, or NAME.Z")]
+    NotAGrammar {
+        /// The file's name.
+        file: String,
+    },
+    /// The grammar to import derives integers that are not bytes.
+    #[error("{file}: the grammar derives the symbol {symbol}, and only bytes can be imported")]
+    NotBytes {
+        /// The file's name.
+        file: String,
+        /// A symbol above 255.
+        symbol: Symbol,
+    },
+    /// The input passes a limit of the compressor.
+    #[error("{file}: {cause}")]
+    Compress {
+        /// The file's name.
+        file: String,
+        /// The limit.
+        cause: slp_compress::Error,
+    },
+    /// A log has more events than can be grouped.
+    #[error("{file}: the log has more than the limit of {limit} events")]
+    TooManyEvents {
+        /// The file in which the limit was passed.
+        file: String,
+        /// The most events in one log.
+        limit: u64,
+    },
+    /// There is nothing to pack, not even an empty file.
+    #[error("there is no input to pack")]
+    NoInput,
+    /// An option for logs was given for `text` or `bytes`.
+    #[error("{file}: {option} is for logs, and the format is {format}; try --format lines")]
+    NotALog {
+        /// The file's name.
+        file: String,
+        /// The option.
+        option: &'static str,
+        /// The format that the file is read in.
+        format: Format,
+    },
+    /// `text` or `bytes` cannot be read in this encoding.
+    #[error(
+        "{file}: the format {format} cannot be read as {encoding}: \
+         text is UTF-8 or UTF-16, and bytes have no encoding"
+    )]
+    TextEncoding {
+        /// The file's name.
+        file: String,
+        /// The format that the file is read in.
+        format: Format,
+        /// The encoding that was asked for.
+        encoding: Encoding,
+    },
+    /// A query on `text` or `bytes` has several strings of steps.
+    #[error(
+        "{file} is read as {format}, where each character of one STEP is a step, \
+         and {count} were given; to match whole lines, add --format lines"
+    )]
+    SeveralSteps {
+        /// The file's name.
+        file: String,
+        /// The format that the file is read in.
+        format: Format,
+        /// How many strings there were.
+        count: usize,
+    },
+    /// A step is not a valid regex.
+    #[error("the step {step:?} is not a valid regex: {cause}")]
+    Regex {
+        /// The step.
+        step: String,
+        /// What is wrong with it.
+        cause: String,
+    },
+    /// The pattern is empty or too long, or the chosen engine cannot run it.
+    #[error(transparent)]
+    Match(#[from] subseq_match::Error),
+    /// A limit on time was given for events that have no times.
+    #[error("{file}: --within needs times, and these events have none; --time says where they are")]
+    NoTimes {
+        /// The file's name.
+        file: String,
+    },
+    /// The range to unpack begins after the end.
+    #[error("{file}: the range begins at {first}, and there are only {len} {items}")]
+    RangePastEnd {
+        /// The archive's name.
+        file: String,
+        /// The first symbol or line asked for, from 1.
+        first: u64,
+        /// How many there are.
+        len: u64,
+        /// `symbols` or `lines`.
+        items: &'static str,
+    },
+    /// The output file exists, and may not be replaced.
+    #[error("{file}: the file exists; --force replaces it")]
+    Exists {
+        /// The file's name.
+        file: String,
+    },
+    /// The output file is also an input.
+    #[error("{file}: the output is also an input, and is never replaced")]
+    OutputIsInput {
+        /// The file's name.
+        file: String,
+    },
+}
+
+impl Error {
+    /// Turns a failure on `file` into an [`Error::Io`].
+    pub(crate) fn io(file: &str) -> impl FnOnce(io::Error) -> Error {
+        move |cause| Error::Io { file: file.to_owned(), cause }
+    }
+
+    pub(crate) fn grammar(file: &str) -> impl FnOnce(slp_file::Error) -> Error {
+        move |cause| Error::Grammar { file: file.to_owned(), cause }
+    }
+
+    pub(crate) fn compress(file: &str) -> impl FnOnce(slp_compress::Error) -> Error {
+        move |cause| Error::Compress { file: file.to_owned(), cause }
+    }
+
+    /// The error itself, if it had to pass through a reader as an [`io::Error`].
+    pub(crate) fn unwrapped(self) -> Error {
+        match self {
+            Error::Io { file, cause } | Error::Read(event_log::Error::Io { file, cause }) => {
+                cause.downcast().unwrap_or_else(|cause| Error::Io { file, cause })
+            }
+            other => other,
+        }
+    }
+}
+
+/// What is wrong with an archive.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Damage {
+    /// The magic bytes or the version have been changed.
+    #[error("the header, in its first 16 bytes, is wrong")]
+    Header,
+    /// The file does not end as an archive does.
+    #[error("it is cut short, or its last bytes are wrong")]
+    CutShort,
+    /// The directory fails its checksum, or does not add up to the file's length.
+    #[error("the directory at its end does not match the file")]
+    Directory,
+    /// Part of a section fails its checksum.
+    #[error("bytes {} to {}, in the {section} section, fail their checksum", bytes.start, bytes.end)]
+    Checksum {
+        /// The section's name.
+        section: &'static str,
+        /// The offsets in the file that the checksum covers.
+        bytes: Range<u64>,
+    },
+    /// A section that the archive must have is not there.
+    #[error("the {section} section is missing")]
+    Missing {
+        /// The section's name.
+        section: &'static str,
+    },
+    /// A section breaks a rule of the format, or contradicts another.
+    #[error("the {section} section is malformed")]
+    Malformed {
+        /// The section's name.
+        section: &'static str,
+    },
+}

@@ -1,0 +1,158 @@
+//! A file that is yet to be opened, and what it turns out to be.
+
+use std::fmt;
+use std::fs::{File, Metadata};
+use std::io::{self, Read, Seek};
+use std::path::{Path, PathBuf};
+
+use event_log::Compression;
+
+use crate::store::container::{self, Container, RECORD_LEN, Storage};
+use crate::{Archive, Damage, Error};
+
+/// An archive, or a plain, gzip or zstd file: which, its content tells.
+///
+/// Nothing is opened until the input is used. An archive that is not a regular
+/// file, or that is itself compressed, is read into memory.
+pub struct Input {
+    name: String,
+    origin: Origin,
+    watcher: Option<Box<dyn FnMut(u64) + Send>>,
+}
+
+enum Origin {
+    Path(PathBuf),
+    Reader(Box<dyn Read + Send>),
+    Archive(Archive),
+}
+
+/// An input whose first bytes have been seen.
+pub(crate) enum Opened {
+    Archive(Archive),
+    Plain {
+        file: Box<event_log::Input<'static>>,
+        /// Its length, if it is a regular file and not compressed.
+        len: Option<u64>,
+    },
+}
+
+impl Input {
+    /// The file at `path`.
+    pub fn file(path: impl AsRef<Path>) -> Input {
+        let path: &Path = path.as_ref();
+        Input::new(path.display().to_string(), Origin::Path(path.to_owned()))
+    }
+
+    /// What `reader` gives. `name` is for messages, and its extension may choose the format.
+    pub fn reader(name: impl Into<String>, reader: impl Read + Send + 'static) -> Input {
+        Input::new(name.into(), Origin::Reader(Box::new(reader)))
+    }
+
+    /// Tells `watcher` how many more bytes each read has taken, before they are decompressed.
+    /// An archive that is read in place tells it nothing.
+    #[must_use]
+    pub fn watch(self, watcher: impl FnMut(u64) + Send + 'static) -> Input {
+        Input { watcher: Some(Box::new(watcher)), ..self }
+    }
+
+    fn new(name: String, origin: Origin) -> Input {
+        Input { name, origin, watcher: None }
+    }
+
+    /// Opens the input to be packed: only what is surely an archive is taken for one.
+    pub(crate) fn open(self) -> Result<Opened, Error> {
+        let Input { name, origin, watcher } = self;
+        let mut len: Option<u64> = None;
+        let reader: Box<dyn Read + Send> = match origin {
+            Origin::Archive(archive) => return Ok(Opened::Archive(archive)),
+            Origin::Reader(reader) => reader,
+            Origin::Path(path) => {
+                let mut file: File = File::open(path).map_err(Error::io(&name))?;
+                let metadata: Metadata = file.metadata().map_err(Error::io(&name))?;
+                if metadata.is_file() {
+                    let head = archive_head(&mut file, metadata.len()).map_err(Error::io(&name))?;
+                    if let Some(head) = head {
+                        let container =
+                            Container::open(name, &head, Box::new(file), metadata.len())?;
+                        return Archive::new(container).map(Opened::Archive);
+                    }
+                    len = Some(metadata.len());
+                }
+                Box::new(file)
+            }
+        };
+        let mut file = event_log::Input::new(&name, Watched { reader, watcher })?;
+        let head: &[u8] = file.head();
+        if archive_head(&mut io::Cursor::new(head), head.len() as u64).is_ok_and(|h| h.is_some()) {
+            let mut bytes: Vec<u8> = Vec::new();
+            file.read_to_end(&mut bytes).map_err(Error::io(&name))?;
+            return Archive::from_reader(name, io::Cursor::new(bytes)).map(Opened::Archive);
+        }
+        len = len.filter(|_| file.compression() == Compression::Plain);
+        Ok(Opened::Plain { file: Box::new(file), len })
+    }
+
+    /// Opens the input to be searched, and refuses what may be the remains of an archive.
+    pub(crate) fn open_warily(self) -> Result<Opened, Error> {
+        let opened: Opened = self.open()?;
+        if let Opened::Plain { file, .. } = &opened {
+            let (name, head) = (file.name().to_owned(), file.head());
+            let is_named_archive: bool = name.ends_with(".slp");
+            if container::is_stump(head) || (is_named_archive && head.is_empty()) {
+                return Err(Error::Damaged { file: name, damage: Damage::CutShort });
+            } else if is_named_archive {
+                return Err(Error::Damaged { file: name, damage: Damage::Header });
+            }
+        }
+        Ok(opened)
+    }
+
+    /// Opens an input that must be an archive. It reads a few hundred bytes of a regular file.
+    ///
+    /// # Errors
+    /// If it cannot be read, or is not an archive, or a damaged one, or one of a later version.
+    pub fn into_archive(self) -> Result<Archive, Error> {
+        match self.open()? {
+            Opened::Archive(archive) => Ok(archive),
+            Opened::Plain { file, .. } => Err(Error::NotAnArchive { file: file.name().to_owned() }),
+        }
+    }
+}
+
+/// The first bytes of `file`, if either of its ends is an archive's. Otherwise it is rewound.
+pub(crate) fn archive_head(file: &mut dyn Storage, len: u64) -> io::Result<Option<Vec<u8>>> {
+    let mut head: Vec<u8> = Vec::with_capacity(RECORD_LEN);
+    Read::take(&mut *file, RECORD_LEN as u64).read_to_end(&mut head)?;
+    // The kernel's own files give a length that they do not have.
+    if container::begins_archive(&head) || container::ends_archive(file, len).unwrap_or(false) {
+        return Ok(Some(head));
+    }
+    Seek::rewind(file)?;
+    Ok(None)
+}
+
+/// An archive that is already open. What it has read and decoded is shared, and not read again.
+impl From<&Archive> for Input {
+    fn from(archive: &Archive) -> Input {
+        Input::new(archive.name().to_owned(), Origin::Archive(archive.clone()))
+    }
+}
+
+impl fmt::Debug for Input {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Input").field("name", &self.name).finish_non_exhaustive()
+    }
+}
+
+struct Watched {
+    reader: Box<dyn Read + Send>,
+    watcher: Option<Box<dyn FnMut(u64) + Send>>,
+}
+
+impl Read for Watched {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let len: usize = self.reader.read(buffer)?;
+        self.watcher.iter_mut().for_each(|watcher| watcher(len as u64));
+        Ok(len)
+    }
+}

@@ -1,0 +1,34 @@
+//! What a query may ask of a log, whether it is in an archive or was just read.
+
+use slp::Symbol;
+
+use crate::Error;
+use crate::store::keys::Keys;
+use crate::store::strings::Strings;
+
+/// Gives a value for a position in the log's string. Nearby positions are cheapest.
+pub(crate) type Lookup<'a, T> = Box<dyn FnMut(u64) -> Result<T, Error> + 'a>;
+
+/// All that stands beside a log's grammar. Each part costs nothing until it is asked for.
+pub(crate) trait Log {
+    /// The events' names. An event's symbol is the number of its name.
+    fn names(&self) -> Result<&Strings, Error>;
+
+    fn has_keys(&self) -> bool;
+
+    fn keys(&self) -> Result<Option<&Keys>, Error>;
+
+    /// Nanoseconds since 1970.
+    fn times(&self) -> Result<Option<Lookup<'_, i128>>, Error>;
+
+    /// The numbers of the source lines, from 1.
+    fn lines(&self) -> Result<Lookup<'_, u64>, Error>;
+
+    /// The text of a source line. This one is looked up by the line's number.
+    fn source(&self) -> Result<Lookup<'_, String>, Error>;
+}
+
+/// The symbol that ends each key: the first that names no event.
+pub(crate) fn barrier(names: &Strings) -> Symbol {
+    names.len() as Symbol
+}

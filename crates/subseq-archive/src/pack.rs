@@ -1,0 +1,262 @@
+//! Makes an archive from texts or logs.
+
+use std::io::{self, Write};
+
+use event_log::{Format, Layout, Options, Reader};
+use slp::{Slp, Symbol};
+use slp_compress::{Compressor, Method};
+
+use crate::input::Opened;
+use crate::store::column;
+use crate::store::container::{ContainerWriter, Tag};
+use crate::store::manifest::{File, Manifest};
+use crate::store::source::SourceWriter;
+use crate::table::{Table, TableBuilder};
+use crate::text::{Run, TextReader};
+use crate::{Error, Input, Warning};
+
+const SOURCE_ZSTD_LEVEL: i32 = 6;
+
+/// How to make an archive. The [crate's front page](crate) has an example.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Packer {
+    /// How to read the inputs. The first that is not empty decides what is left open.
+    pub options: Options,
+    /// How to find the grammar.
+    pub method: Method,
+    /// Leaves out a log's source text, without which it cannot be unpacked or shown.
+    pub events_only: bool,
+}
+
+/// What was written.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Packed {
+    /// What one event is.
+    pub format: Format,
+    /// The length of the inputs in bytes, decompressed.
+    pub original_len: u64,
+    /// The length of the archive in bytes.
+    pub archive_len: u64,
+    /// What was skipped or assumed.
+    pub warnings: Vec<Warning>,
+}
+
+impl Packer {
+    /// Packs `inputs` as one text or log. An archive among them stands for its original.
+    ///
+    /// It runs on the current rayon pool, and the archive does not depend on the number of
+    /// threads. A text streams through the [`Method`]. A log's source streams too, while its
+    /// distinct names and about 40 bytes for each event are held in memory.
+    ///
+    /// # Errors
+    /// If an input cannot be read, a limit is passed, or `output` fails.
+    pub fn pack(
+        &self,
+        inputs: impl IntoIterator<Item = Input>,
+        mut output: impl Write + Send,
+    ) -> Result<Packed, Error> {
+        self.pack_all(&mut inputs.into_iter(), &mut output).map_err(Error::unwrapped)
+    }
+
+    fn pack_all(
+        &self,
+        inputs: &mut dyn Iterator<Item = Input>,
+        output: &mut (dyn Write + Send),
+    ) -> Result<Packed, Error> {
+        let mut packing =
+            Packing { packer: self, out: ContainerWriter::new(output), begun: None, empty: None };
+        for input in inputs {
+            match input.open()? {
+                Opened::Plain { file, len } => packing.add(*file, len, &self.options)?,
+                Opened::Archive(archive) => {
+                    let options: Options = archive.options_under(&self.options);
+                    archive.originals()?.try_for_each(|file| packing.add(file?, None, &options))?;
+                }
+            }
+        }
+        packing.finish()
+    }
+}
+
+/// An archive that is being written.
+struct Packing<'a> {
+    packer: &'a Packer,
+    out: ContainerWriter<'a>,
+    begun: Option<Begun>,
+    /// The first input, while all have been empty. They say little of the format.
+    empty: Option<Empty>,
+}
+
+struct Empty {
+    name: String,
+    options: Options,
+}
+
+struct Begun {
+    /// The latest file.
+    name: String,
+    manifest: Manifest,
+    compressor: Compressor,
+    content: Content,
+}
+
+enum Content {
+    Text { reader: Box<TextReader>, known_len: u64 },
+    Log { table: Box<TableBuilder>, source: Option<SourceWriter>, files: Vec<File> },
+}
+
+impl Packing<'_> {
+    /// Adds a file, whose length may be known. Only the first file's `options` count.
+    fn add(
+        &mut self,
+        file: event_log::Input<'_>,
+        len: Option<u64>,
+        options: &Options,
+    ) -> Result<(), Error> {
+        if file.head().is_empty() {
+            let empty = Empty { name: file.name().to_owned(), options: options.clone() };
+            self.empty.get_or_insert(empty);
+            return Ok(());
+        }
+        let begun: &mut Begun = match &mut self.begun {
+            Some(begun) => begun,
+            none => none.insert(Begun::new(self.packer, &file, options)?),
+        };
+        begun.add(file, len, self.packer.method, &mut self.out)
+    }
+
+    fn finish(mut self) -> Result<Packed, Error> {
+        let begun: Begun = match (self.begun, self.empty) {
+            (Some(begun), _) => begun,
+            (None, Some(Empty { name, options })) => {
+                let file = event_log::Input::new(name, io::empty())?;
+                let mut begun = Begun::new(self.packer, &file, &options)?;
+                begun.add(file, None, self.packer.method, &mut self.out)?;
+                begun
+            }
+            (None, None) => return Err(Error::NoInput),
+        };
+        begun.finish(self.out)
+    }
+}
+
+impl Begun {
+    fn new(packer: &Packer, first: &event_log::Input, options: &Options) -> Result<Begun, Error> {
+        let (name, format) = (first.name().to_owned(), first.format(options));
+        let mut options: Options = options.clone();
+        options.format = Some(format);
+        let content: Content = if format.is_log() {
+            let table = Box::new(TableBuilder::new(Reader::new(format, &options)?));
+            options = table.options().clone();
+            let source = (!packer.events_only).then(|| SourceWriter::new(SOURCE_ZSTD_LEVEL));
+            Content::Log { table, source, files: Vec::new() }
+        } else if packer.events_only {
+            return Err(Error::NotALog { file: name, option: "--events-only", format });
+        } else {
+            let reader = Box::new(TextReader::new(&name, format, &options)?);
+            Content::Text { reader, known_len: 0 }
+        };
+        let manifest = Manifest { format, options, method: packer.method.to_string(), skipped: 0 };
+        Ok(Begun { name, manifest, compressor: Compressor::new(packer.method), content })
+    }
+
+    fn add(
+        &mut self,
+        file: event_log::Input<'_>,
+        len: Option<u64>,
+        method: Method,
+        out: &mut ContainerWriter,
+    ) -> Result<(), Error> {
+        self.name = file.name().to_owned();
+        match &mut self.content {
+            Content::Text { reader, known_len } => {
+                *known_len = known_len.saturating_add(len.unwrap_or(0));
+                if *known_len > method.max_len() {
+                    let cause = slp_compress::Error::TooLong { method, limit: method.max_len() };
+                    return Err(Error::compress(&self.name)(cause));
+                }
+                reader.read(file, &mut |run| push(&mut self.compressor, run, &self.name))
+            }
+            Content::Log { table, source, files } => {
+                let layout: Layout = file.layout(table.options());
+                let mut len: u64 = 0;
+                let file = file.tee(|bytes| {
+                    len += bytes.len() as u64;
+                    let Some(source) = source else { return Ok(()) };
+                    source.push(bytes, layout, out).map_err(io::Error::other)
+                });
+                let items: u64 = table.read(file, &mut |_| false)?;
+                files.push(File { len, items, layout, has_mark: false });
+                source.as_mut().map_or(Ok(()), |source| source.end_frame(layout, out))
+            }
+        }
+    }
+
+    fn finish(self, mut out: ContainerWriter) -> Result<Packed, Error> {
+        let Begun { name, mut manifest, mut compressor, content } = self;
+        let mut warnings: Vec<Warning> = Vec::new();
+        let files: Vec<File> = match content {
+            Content::Text { reader, .. } => {
+                reader.finish(&mut |run| push(&mut compressor, run, &name))?
+            }
+            Content::Log { table, source, files } => {
+                let table: Table = table.finish()?;
+                source.map_or(Ok(()), |source| source.finish(&mut out))?;
+                write_table(&table, &mut out)?;
+                let symbols: Vec<Symbol> = table.symbols().collect();
+                manifest.skipped = table.summary.skipped.as_ref().map_or(0, |all| all.count);
+                warnings = Warning::from_summary({ table }.summary);
+                push(&mut compressor, Run::Symbols(&symbols), &name)?;
+                files
+            }
+        };
+        let grammar: Slp = compressor.finish().map_err(Error::compress(&name))?;
+        Ok(Packed { warnings, ..write_rest(&grammar, &manifest, &files, out)? })
+    }
+}
+
+/// The grammar of a text that is not to be stored.
+pub(crate) fn compress_text<'a>(
+    name: &str,
+    reader: TextReader,
+    files: impl Iterator<Item = Result<event_log::Input<'a>, Error>>,
+) -> Result<Slp, Error> {
+    let mut compressor = Compressor::new(Method::Auto);
+    reader.read_all(files, &mut |run| push(&mut compressor, run, name))?;
+    compressor.finish().map_err(Error::compress(name))
+}
+
+fn push(compressor: &mut Compressor, run: Run<'_>, file: &str) -> Result<(), Error> {
+    match run {
+        Run::Bytes(bytes) => compressor.push_bytes(bytes),
+        Run::Symbols(symbols) => compressor.push(symbols),
+    }
+    .map_err(Error::compress(file))
+}
+
+fn write_table(table: &Table, out: &mut ContainerWriter) -> Result<(), Error> {
+    table.all_times().map_or(Ok(()), |times| column::write(Tag::TIMES, times, out))?;
+    column::write(Tag::LINES, table.all_lines(), out)?;
+    table.keys.as_ref().map_or(Ok(()), |keys| keys.write(out))?;
+    table.names.write(Tag::NAMES, Vec::new(), out)
+}
+
+/// Writes the sections that every archive has, and ends it.
+pub(crate) fn write_rest(
+    grammar: &Slp,
+    manifest: &Manifest,
+    files: &[File],
+    mut out: ContainerWriter,
+) -> Result<Packed, Error> {
+    out.section(Tag::GRAMMAR, &slp_file::encode(grammar))?;
+    out.section(Tag::FILES, &File::encode_all(files))?;
+    out.section(Tag::MANIFEST, &manifest.encode())?;
+    Ok(Packed {
+        format: manifest.format,
+        original_len: files.iter().map(|file| file.len).sum(),
+        archive_len: out.finish()?,
+        warnings: Vec::new(),
+    })
+}

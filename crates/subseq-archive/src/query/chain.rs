@@ -1,0 +1,142 @@
+//! An online matcher that carries something along with each partial match.
+//!
+//! A [`Scanner`](subseq_match::Scanner) is faster, but must know its symbols in advance and
+//! remembers only positions. This one takes an event as the terms that it matches. What it
+//! carries is what a stream cannot go back for: a line number, or the lines to show.
+
+use std::convert::Infallible;
+
+use subseq_match::{Engine, Window};
+
+use super::pager::Pager;
+use super::steps::{Steps, Term};
+use super::{Job, Query, Tally};
+
+/// A greedy matcher from every event. Of two that have matched equally many steps, the
+/// later is kept, so each one that matches k steps has just ended a minimal window for them.
+#[derive(Debug)]
+pub(super) struct Chain<T> {
+    /// The matcher whose last match was step k, for all but the last step.
+    matchers: Vec<Option<T>>,
+    /// There is none from here on.
+    depth: usize,
+}
+
+impl<T> Chain<T> {
+    pub(super) fn new(steps: usize) -> Chain<T> {
+        Chain { matchers: (1..steps).map(|_| None).collect(), depth: 0 }
+    }
+
+    /// Drops every matcher, as at a barrier.
+    #[inline]
+    pub(super) fn clear(&mut self) {
+        self.matchers[..self.depth].fill_with(|| None);
+        self.depth = 0;
+    }
+
+    /// Reads an event that matches `terms`, and returns the matcher that it finishes.
+    ///
+    /// `start` makes a new matcher. `arrive` sees each that the event moves, with its step.
+    #[inline]
+    pub(super) fn advance<E>(
+        &mut self,
+        terms: &[Term],
+        mut start: impl FnMut() -> T,
+        mut arrive: impl FnMut(usize, &mut T) -> Result<(), E>,
+    ) -> Result<Option<T>, E> {
+        let mut finished: Option<T> = None;
+        for step in terms.iter().map(|&term| term as usize) {
+            let moving: Option<T> = match step {
+                0 => Some(start()),
+                _ if step <= self.matchers.len() => self.matchers[step - 1].take(),
+                _ => {
+                    self.clear();
+                    break;
+                }
+            };
+            let Some(mut matcher) = moving else { continue };
+            arrive(step, &mut matcher)?;
+            match self.matchers.get_mut(step) {
+                Some(place) => (*place, self.depth) = (Some(matcher), self.depth.max(step + 1)),
+                None => finished = Some(matcher),
+            }
+        }
+        Ok(finished)
+    }
+}
+
+/// A partial match in a stream.
+#[derive(Debug)]
+pub(super) struct Trail<T> {
+    start: u64,
+    /// The number by which its first event is reported.
+    pub(super) first: u64,
+    /// What is to be shown of each step so far.
+    pub(super) marks: Vec<T>,
+}
+
+/// A whole query on a stream that has no keys and no times.
+#[derive(Debug)]
+pub(super) struct Online<T> {
+    chain: Chain<Trail<T>>,
+    pager: Pager,
+    max_span: u64,
+    show: bool,
+    /// The most steps that a window has been found for.
+    reached: usize,
+}
+
+impl<T> Online<T> {
+    pub(super) fn new(query: &Query, steps: &Steps, job: &Job) -> Online<T> {
+        // A funnel is settled by the first window for all its steps.
+        let limit: Option<u64> = if matches!(job, Job::Funnel) { Some(1) } else { query.limit };
+        Online {
+            chain: Chain::new(steps.len()),
+            pager: Pager::new(&Query { limit, ..query.clone() }),
+            max_span: query.max_span.unwrap_or(u64::MAX),
+            show: query.show,
+            reached: 0,
+        }
+    }
+
+    /// Reads the event at `position`, which is reported as `number`. Returns a window to report.
+    #[inline]
+    pub(super) fn push(
+        &mut self,
+        position: u64,
+        number: u64,
+        terms: &[Term],
+        mut mark: impl FnMut() -> T,
+    ) -> Option<Trail<T>> {
+        let fits = |trail: &Trail<T>| position - trail.start < self.max_span;
+        let start = || Trail { start: position, first: number, marks: Vec::new() };
+        let Ok(finished) = self.chain.advance(terms, start, |step, trail| {
+            if fits(trail) {
+                self.reached = self.reached.max(step + 1);
+                trail.marks.extend(self.show.then(&mut mark));
+            }
+            Ok::<(), Infallible>(())
+        });
+        let window = |trail: &Trail<T>| Window { start: trail.start, end: position + 1 };
+        finished.filter(|trail| fits(trail) && self.pager.admits(window(trail)))
+    }
+
+    /// Whether no more events can change the answer.
+    #[inline]
+    pub(super) fn is_settled(&self) -> bool {
+        self.pager.is_full()
+    }
+
+    /// The marks of the matches that are under way.
+    pub(super) fn marks(&self) -> impl Iterator<Item = &T> {
+        self.chain.matchers.iter().flatten().flat_map(|trail| &trail.marks)
+    }
+
+    pub(super) fn tally(&self, steps: &Steps) -> Tally {
+        Tally {
+            engine: Engine::Scan,
+            windows: self.pager.admitted,
+            stages: steps.stages(|step| u64::from(step < self.reached)),
+        }
+    }
+}

@@ -1,0 +1,114 @@
+//! A window as it is reported, with the evidence for it.
+
+use std::ops::Range;
+
+/// In a text, a longer gap between two steps is shown by its ends alone.
+pub(super) const MAX_GAP: u64 = 1000;
+/// How many symbols are shown at each of those ends.
+const GAP_END: u64 = 100;
+
+/// A minimal window.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Found<'a> {
+    /// Whose window it is, in a log that has keys.
+    pub key: Option<Key<'a>>,
+    /// Its first event, from 1: a symbol of a text, a word of a sequence, or else a source line.
+    pub first: u64,
+    /// Its last event. In a log whose lines are out of time order, this may be the smaller.
+    pub last: u64,
+    /// The earliest event for each step in turn, if the query asked to [show](super::Query::show).
+    pub steps: &'a [Step],
+}
+
+/// What a log's events are grouped by.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Key<'a> {
+    /// The value of a field.
+    Name(&'a str),
+    /// The number of a line, in `sequences`.
+    Line(u64),
+}
+
+/// The event that one step of a window took.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Step {
+    /// Where it is, counted as [`Found::first`] is.
+    pub position: u64,
+    /// Its name, a character in UTF-8, or a byte.
+    pub event: Vec<u8>,
+    /// What surrounds it.
+    pub context: Context,
+}
+
+/// What surrounds a step.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Context {
+    /// In a log, the source line on which its record begins.
+    #[non_exhaustive]
+    Line {
+        /// The line's number, from 1.
+        number: u64,
+        /// The line, without its end.
+        text: String,
+        /// The event's name within `text`, if it stands there as it is.
+        event: Option<Range<usize>>,
+    },
+    /// In a text, what lies between the step before and this one, named as events are.
+    #[non_exhaustive]
+    Gap {
+        /// The whole gap, or the first 100 symbols of one that has more than 1,000.
+        head: Vec<u8>,
+        /// How many symbols are left out after `head`.
+        omitted: u64,
+        /// The rest of the gap.
+        tail: Vec<u8>,
+    },
+}
+
+impl Step {
+    /// A step of a log that is reported by its line.
+    pub(super) fn on_line(number: u64, event: &str, text: String) -> Step {
+        // A name that stands alone is a likelier source than one inside a longer word or path.
+        let is_joined = |next: Option<char>| next.is_some_and(|c| c.is_alphanumeric() || c == '_');
+        let stands_alone = |place: &Range<usize>| {
+            !is_joined(text[..place.start].chars().next_back())
+                && !is_joined(text[place.end..].chars().next())
+        };
+        let places = || text.match_indices(event).map(|(at, _)| at..at + event.len());
+        let place: Option<Range<usize>> = places().find(stands_alone).or_else(|| places().next());
+        let context = Context::Line { number, text, event: place };
+        Step { position: number, event: event.into(), context }
+    }
+
+    /// A step of `sequences`: the word with this number, from 1.
+    pub(super) fn on_word(number: u64, word: u64, event: &str, text: String) -> Step {
+        let place = text.split_ascii_whitespace().nth(word as usize - 1).map(|found| {
+            let start: usize = found.as_ptr().addr() - text.as_ptr().addr();
+            start..start + found.len()
+        });
+        let context = Context::Line { number, text, event: place };
+        Step { position: word, event: event.into(), context }
+    }
+
+    /// The steps of a text at these `positions`, from 0. `fetch` names a range of symbols, and
+    /// is never asked for one further than [`MAX_GAP`] from a step.
+    pub(super) fn in_text(positions: &[u64], fetch: impl Fn(Range<u64>) -> Vec<u8>) -> Vec<Step> {
+        let Some(mut next) = positions.first().copied() else { return Vec::new() };
+        let step = |&position: &u64| {
+            let start: u64 = std::mem::replace(&mut next, position + 1);
+            let left_out: Range<u64> = match position - start {
+                0..=MAX_GAP => position..position,
+                _ => start + GAP_END..position - GAP_END,
+            };
+            let context = Context::Gap {
+                head: fetch(start..left_out.start),
+                omitted: left_out.end - left_out.start,
+                tail: fetch(left_out.end..position),
+            };
+            Step { position: position + 1, event: fetch(position..position + 1), context }
+        };
+        positions.iter().map(step).collect()
+    }
+}

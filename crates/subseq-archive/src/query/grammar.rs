@@ -1,0 +1,163 @@
+//! A query on a grammar, with or without a log beside it.
+
+use std::time::Duration;
+
+use event_log::Format;
+use slp::{Slp, Symbol};
+use subseq_match::{Pattern, Search, Task, Window, Windows};
+
+use super::pager::Pager;
+use super::steps::Steps;
+use super::{Found, Job, Key, Query, Step, Tally, Visit, funnel};
+use crate::Error;
+use crate::log::{Log, Lookup};
+use crate::store::keys::Keys;
+use crate::store::strings::Strings;
+use crate::text::Coding;
+
+/// What is searched.
+#[derive(Clone, Copy)]
+pub(super) struct Subject<'a> {
+    pub(super) name: &'a str,
+    pub(super) format: Format,
+    pub(super) grammar: &'a Slp,
+    pub(super) log: Option<&'a dyn Log>,
+}
+
+impl<'a> Subject<'a> {
+    pub(super) fn run(self, query: &Query, steps: &mut Steps, job: Job) -> Result<Tally, Error> {
+        let mut clock: Option<Clock<'a>> = query.within.map(|most| self.clock(most)).transpose()?;
+        let mut visit: Option<Visit<'_>> = match job {
+            Job::Funnel => return funnel::run(self, query, steps, clock),
+            Job::Count => None,
+            Job::Find(visit) => Some(visit),
+        };
+        // The engines know nothing of time, and which windows are disjoint depends on it.
+        let pattern = self.pattern(query, steps)?.disjoint(query.disjoint && clock.is_none());
+        let search = Search::with_engine(self.grammar, &pattern, query.engine)?;
+        let mut pager = Pager::new(query);
+        if visit.is_none() && clock.is_none() {
+            let windows: u64 = pager.share_of(search.count());
+            return Ok(Tally::of_windows(search.engine(Task::Count), windows));
+        }
+        let mut places: Option<Places<'a>> = match (&visit, self.log) {
+            (Some(_), Some(log)) => Some(Places::new(self, log, query.show)?),
+            _ => None,
+        };
+        let mut windows: Windows<'_> = search.windows();
+        if clock.is_none() {
+            windows.skip_windows(pager.take_skip());
+        }
+        while !pager.is_full()
+            && let Some(window) = windows.next()
+        {
+            let is_brief: bool = clock.as_mut().map_or(Ok(true), |clock| clock.allows(window))?;
+            if is_brief
+                && pager.admits(window)
+                && let Some(visit) = &mut visit
+            {
+                let shown: Vec<u64> = if query.show { search.steps(window) } else { Vec::new() };
+                match &mut places {
+                    Some(places) => places.report(window, &shown, visit)?,
+                    None => self.report_text(window, &shown, visit)?,
+                }
+            }
+        }
+        Ok(Tally::of_windows(search.engine(Task::List), pager.admitted))
+    }
+
+    pub(super) fn names(self) -> Result<Option<&'a Strings>, Error> {
+        self.log.map(|log| log.names()).transpose()
+    }
+
+    pub(super) fn pattern(self, query: &Query, steps: &mut Steps) -> Result<Pattern, Error> {
+        steps.pattern(query, self.grammar.terminals(), self.names()?)
+    }
+
+    fn clock(self, most: Duration) -> Result<Clock<'a>, Error> {
+        let times: Option<Lookup<'a, i128>> = self.log.map_or(Ok(None), |log| log.times())?;
+        let times = times.ok_or_else(|| Error::NoTimes { file: self.name.to_owned() })?;
+        Ok(Clock { times, most: most.as_nanos() as i128 })
+    }
+
+    #[inline]
+    fn report_text(self, window: Window, shown: &[u64], visit: Visit) -> Result<(), Error> {
+        let fetch = |range| Coding::of_names(self.format).encode_all(self.grammar.symbols(range));
+        let steps: Vec<Step> = Step::in_text(shown, fetch);
+        let found = Found { key: None, first: window.start + 1, last: window.end, steps: &steps };
+        visit(&found).map_err(Error::Output)
+    }
+}
+
+/// A limit on the time that a window may take.
+pub(super) struct Clock<'a> {
+    times: Lookup<'a, i128>,
+    /// In nanoseconds.
+    most: i128,
+}
+
+impl Clock<'_> {
+    #[inline]
+    pub(super) fn allows(&mut self, window: Window) -> Result<bool, Error> {
+        if window.span() == 1 {
+            return Ok(true);
+        }
+        let first: i128 = (self.times)(window.start)?;
+        Ok((self.times)(window.end - 1)?.saturating_sub(first) <= self.most)
+    }
+}
+
+/// Turns positions in a log's string into keys, lines and words.
+struct Places<'a> {
+    grammar: &'a Slp,
+    names: &'a Strings,
+    keys: Option<&'a Keys>,
+    /// The key of the last window.
+    key: usize,
+    is_sequences: bool,
+    lines: Lookup<'a, u64>,
+    source: Option<Lookup<'a, String>>,
+}
+
+impl<'a> Places<'a> {
+    fn new(subject: Subject<'a>, log: &'a dyn Log, show: bool) -> Result<Places<'a>, Error> {
+        Ok(Places {
+            grammar: subject.grammar,
+            names: log.names()?,
+            keys: log.keys()?,
+            key: 0,
+            is_sequences: subject.format == Format::Sequences,
+            lines: log.lines()?,
+            source: show.then(|| log.source()).transpose()?,
+        })
+    }
+
+    /// Reports `window`, and the steps at the positions `shown`. Windows must come in order.
+    fn report(&mut self, window: Window, shown: &[u64], visit: Visit) -> Result<(), Error> {
+        let mut key: Option<Key<'a>> = None;
+        let mut key_start: u64 = 0;
+        if let Some(keys) = self.keys {
+            self.key = keys.owner(window.start, self.key);
+            key = Some(Key::Name(keys.names.get(self.key)));
+            key_start = keys.positions(self.key).start;
+        }
+        let word = |position: u64| position - key_start + 1;
+        let (mut first, mut last) = ((self.lines)(window.start)?, (self.lines)(window.end - 1)?);
+        if self.is_sequences {
+            (key, first, last) = (Some(Key::Line(first)), word(window.start), word(window.end - 1));
+        }
+        let mut steps: Vec<Step> = Vec::with_capacity(shown.len());
+        if let Some(source) = &mut self.source {
+            for &position in shown {
+                let symbol: Symbol = self.grammar.get(position).expect("a step is in its window");
+                let (event, line) = (self.names.get(symbol as usize), (self.lines)(position)?);
+                steps.push(if self.is_sequences {
+                    Step::on_word(line, word(position), event, source(line)?)
+                } else {
+                    Step::on_line(line, event, source(line)?)
+                });
+            }
+        }
+        visit(&Found { key, first, last, steps: &steps }).map_err(Error::Output)
+    }
+}

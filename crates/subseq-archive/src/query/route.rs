@@ -1,0 +1,115 @@
+//! Takes a query to a grammar or to a stream, whichever the input and the engine call for.
+
+use std::iter;
+use std::time::Instant;
+
+use event_log::{Format, Options, Reader};
+use slp::Slp;
+use subseq_match::Engine;
+
+use super::grammar::Subject;
+use super::steps::Steps;
+use super::{Answer, Files, Job, Query, Stats, Tally, stream_log, stream_text};
+use crate::input::Opened;
+use crate::log::Log;
+use crate::table::{Table, TableBuilder};
+use crate::text::TextReader;
+use crate::{Archive, Error, Input, Warning, pack};
+
+pub(super) fn run(
+    query: &Query,
+    input: Input,
+    options: &Options,
+    job: Job<'_>,
+) -> Result<Answer<Tally>, Error> {
+    let query = &Query { show: query.show && matches!(job, Job::Find(_)), ..query.clone() };
+    let began = Instant::now();
+    let mut route = Route { query, warnings: Vec::new(), loaded: began };
+    let tally: Result<Tally, Error> = match input.open_warily()? {
+        Opened::Plain { file, .. } => route.files(*file, Box::new(iter::empty()), options, job),
+        Opened::Archive(archive) => route.archive(&archive, options, job),
+    };
+    let tally: Tally = tally.map_err(Error::unwrapped)?;
+    let Route { warnings, loaded, .. } = route;
+    let stats = Stats { engine: tally.engine, load: loaded - began, search: loaded.elapsed() };
+    Ok(Answer { value: tally, warnings, stats })
+}
+
+struct Route<'a> {
+    query: &'a Query,
+    warnings: Vec<Warning>,
+    /// When the search proper began.
+    loaded: Instant,
+}
+
+impl Route<'_> {
+    fn archive(&mut self, archive: &Archive, given: &Options, job: Job) -> Result<Tally, Error> {
+        let options: Options = archive.options_under(given);
+        if !archive.answers_for(&options)? {
+            let mut files: Files<'_> = Box::new(archive.originals()?);
+            let first: event_log::Input<'_> = files.next().ok_or(Error::NoInput)??;
+            return self.files(first, files, &options, job);
+        }
+        let (name, format) = (archive.name(), options.format.unwrap_or(archive.format()));
+        let steps = Steps::new(self.query, name, format)?;
+        let log: Option<&dyn Log> = format.is_log().then_some(archive);
+        self.search(Subject { name, format, grammar: archive.grammar()?, log }, steps, job)
+    }
+
+    fn files<'a>(
+        &mut self,
+        first: event_log::Input<'a>,
+        rest: Files<'a>,
+        options: &Options,
+        job: Job,
+    ) -> Result<Tally, Error> {
+        let (name, format): (&str, Format) = (&String::from(first.name()), first.format(options));
+        let files: Files<'a> = Box::new(iter::once(Ok(first)).chain(rest));
+        let mut steps = Steps::new(self.query, name, format)?;
+        let may_stream: bool = matches!(self.query.engine, Engine::Auto | Engine::Scan);
+        self.loaded = Instant::now();
+
+        if !format.is_log() {
+            self.check_times(name, false)?;
+            let reader = TextReader::new(name, format, options)?;
+            if may_stream {
+                return stream_text::run(self.query, steps, reader, files, job);
+            }
+            let grammar: Slp = pack::compress_text(name, reader, files)?;
+            return self.search(Subject { name, format, grammar: &grammar, log: None }, steps, job);
+        }
+
+        let reader = Reader::new(format, options)?;
+        self.check_times(name, reader.has_time())?;
+        if may_stream && !reader.has_key() && !reader.has_time() {
+            return stream_log::run(self.query, steps, reader, files, job, &mut self.warnings);
+        }
+        let mut table = TableBuilder::new(reader);
+        let mut keep =
+            |event: &str| self.query.show && !steps.classify(event.as_bytes()).is_empty();
+        for file in files {
+            table.read(file?, &mut keep)?;
+        }
+        let table: Table = table.finish()?;
+        self.warnings.extend(Warning::from_summary(table.summary.clone()));
+        let grammar: Slp = table.flat_grammar();
+        self.search(Subject { name, format, grammar: &grammar, log: Some(&table) }, steps, job)
+    }
+
+    /// Refuses a limit on time before a long input is read in vain.
+    fn check_times(&self, name: &str, has_times: bool) -> Result<(), Error> {
+        if self.query.within.is_some() && !has_times {
+            return Err(Error::NoTimes { file: name.to_owned() });
+        }
+        Ok(())
+    }
+
+    fn search(&mut self, subject: Subject, mut steps: Steps, job: Job) -> Result<Tally, Error> {
+        self.loaded = Instant::now();
+        let tally: Tally = subject.run(self.query, &mut steps, job)?;
+        if let Some(log) = subject.log {
+            self.warnings.extend(steps.unmatched(log.names()?));
+        }
+        Ok(tally)
+    }
+}

@@ -1,0 +1,271 @@
+//! Which events each step of a query matches.
+
+use event_log::Format;
+use foldhash::{HashMap, HashMapExt};
+use regex::bytes::{Regex, RegexBuilder};
+use regex_syntax::hir::{ClassUnicode, ClassUnicodeRange};
+use slp::Symbol;
+use subseq_match::{Pattern, SymbolSet};
+
+use super::{Query, Stage, nearest};
+use crate::store::strings::Strings;
+use crate::text::Coding;
+use crate::{Error, Warning, log};
+
+/// The number of a step, or of a barrier: those follow the steps.
+pub(super) type Term = u32;
+
+/// A query's steps and barriers, ready to be tested on names.
+#[derive(Debug)]
+pub(super) struct Steps {
+    /// Each term as it was given.
+    labels: Vec<Vec<u8>>,
+    step_count: usize,
+    /// How symbols are named in a text.
+    pub(super) coding: Coding,
+    ignore_case: bool,
+    tests: Tests,
+    /// For each term, whether it has matched any name.
+    has_matched: Vec<bool>,
+    matched: Vec<Term>,
+    folded: Vec<u8>,
+}
+
+#[derive(Debug)]
+enum Tests {
+    /// The terms of each name, last first.
+    Names(HashMap<Vec<u8>, Vec<Term>>),
+    Regexes(Vec<RegexTest>),
+}
+
+/// A regex, and the terms that were given as it.
+#[derive(Debug)]
+struct RegexTest {
+    regex: Regex,
+    terms: Vec<Term>,
+}
+
+impl Steps {
+    pub(super) fn new(query: &Query, file: &str, format: Format) -> Result<Steps, Error> {
+        let coding = Coding::of_names(format);
+        let is_spelt: bool = !format.is_log() && !query.regex;
+        if is_spelt && query.steps.len() > 1 {
+            let (file, count) = (file.to_owned(), query.steps.len());
+            return Err(Error::SeveralSteps { file, format, count });
+        }
+        let split = |strings: &[Vec<u8>]| -> Vec<Vec<u8>> {
+            if !is_spelt {
+                return strings.to_vec();
+            }
+            let symbols = strings.iter().flat_map(|string| coding.decode_all(string));
+            symbols.map(|symbol| coding.encode_all([symbol])).collect()
+        };
+        let mut labels: Vec<Vec<u8>> = split(&query.steps);
+        // Streams are held to the same limits as grammars.
+        let step_count: usize = Pattern::new(labels.iter().map(|_| 0_u8))?.step_count();
+        labels.extend(split(&query.without));
+
+        let mut terms: HashMap<Vec<u8>, Vec<Term>> = HashMap::new();
+        for (term, label) in labels.iter().enumerate().rev() {
+            let mut name: Vec<u8> = label.clone();
+            if query.ignore_case && !query.regex {
+                fold(label, coding, &mut name);
+            }
+            terms.entry(name).or_default().push(term as Term);
+        }
+        let tests: Tests = if query.regex {
+            let mut distinct: Vec<Vec<Term>> = terms.into_values().collect();
+            distinct.sort_unstable();
+            let compile = |terms: Vec<Term>| {
+                let regex: Regex = compile(&labels[terms[0] as usize], query.ignore_case, format)?;
+                Ok(RegexTest { regex, terms })
+            };
+            Tests::Regexes(distinct.into_iter().map(compile).collect::<Result<_, Error>>()?)
+        } else {
+            Tests::Names(terms)
+        };
+        Ok(Steps {
+            has_matched: vec![false; labels.len()],
+            labels,
+            step_count,
+            coding,
+            ignore_case: query.ignore_case,
+            tests,
+            matched: Vec::new(),
+            folded: Vec::new(),
+        })
+    }
+
+    /// m, the number of steps.
+    pub(super) fn len(&self) -> usize {
+        self.step_count
+    }
+
+    /// The terms that match the event `name`, last first. A barrier therefore leads.
+    #[inline]
+    pub(super) fn classify(&mut self, name: &[u8]) -> &[Term] {
+        let terms: &[Term] = match &self.tests {
+            Tests::Names(names) if self.ignore_case => {
+                fold(name, self.coding, &mut self.folded);
+                names.get(&self.folded).map_or(&[], Vec::as_slice)
+            }
+            Tests::Names(names) => names.get(name).map_or(&[], Vec::as_slice),
+            Tests::Regexes(tests) => {
+                let passed = tests.iter().filter(|test| test.regex.is_match(name));
+                self.matched.clear();
+                self.matched.extend(passed.flat_map(|test| &test.terms));
+                self.matched.sort_unstable_by(|a, b| b.cmp(a));
+                &self.matched
+            }
+        };
+        terms.iter().for_each(|&term| self.has_matched[term as usize] = true);
+        terms
+    }
+
+    /// The terms that match a symbol: of a log with these `names`, or else of a text.
+    pub(super) fn classify_symbol(&mut self, symbol: Symbol, names: Option<&Strings>) -> &[Term] {
+        match names {
+            Some(names) if symbol == log::barrier(names) => &[],
+            Some(names) => self.classify(names.get(symbol as usize).as_bytes()),
+            None => self.classify(&self.coding.encode_all([symbol])),
+        }
+    }
+
+    /// The pattern for a string of these `symbols`, with the query's barriers and span.
+    pub(super) fn pattern(
+        &mut self,
+        query: &Query,
+        symbols: &[Symbol],
+        names: Option<&Strings>,
+    ) -> Result<Pattern, Error> {
+        let mut members: Vec<Vec<Symbol>> = vec![Vec::new(); self.labels.len()];
+        for &symbol in symbols {
+            let terms: &[Term] = self.classify_symbol(symbol, names);
+            terms.iter().for_each(|&term| members[term as usize].push(symbol));
+        }
+        let barriers = members.split_off(self.step_count).into_iter().flatten();
+        let barriers: SymbolSet = barriers.chain(names.map(log::barrier)).collect();
+        let pattern = Pattern::new(members.into_iter().map(SymbolSet::from_iter))?;
+        Ok(pattern.without(barriers).max_span(query.max_span.unwrap_or(u64::MAX)))
+    }
+
+    /// All the symbols of a text that could match a term, if they are few.
+    pub(super) fn candidates(&self) -> Option<Vec<Symbol>> {
+        let names = match &self.tests {
+            _ if self.coding == Coding::Bytes => return Some((0..=0xff).collect()),
+            Tests::Names(names) => names.keys(),
+            Tests::Regexes(_) => return None,
+        };
+        let mut symbols: Vec<Symbol> =
+            names.flat_map(|name| self.coding.decode_all(name)).collect();
+        if self.ignore_case {
+            for cases in symbols.clone().into_iter().filter_map(char::from_u32).map(cases) {
+                symbols
+                    .extend(cases.iter().flat_map(|run| run.start()..=run.end()).map(Symbol::from));
+            }
+        }
+        Some(symbols)
+    }
+
+    /// Whether every term has matched a name.
+    pub(super) fn have_all_matched(&self) -> bool {
+        !self.has_matched.contains(&false)
+    }
+
+    /// A warning for each term that has matched nothing, with the nearest of `names`.
+    pub(super) fn unmatched(&self, names: &Strings) -> Vec<Warning> {
+        const MAX_WARNINGS: usize = 20;
+        let is_exact: bool = matches!(self.tests, Tests::Names(_));
+        let mut labels: Vec<&[u8]> = Vec::new();
+        for (label, &has_matched) in self.labels.iter().zip(&self.has_matched) {
+            if !has_matched && labels.len() < MAX_WARNINGS && !labels.contains(&&label[..]) {
+                labels.push(label);
+            }
+        }
+        let warn = |label| nearest::warning(&String::from_utf8_lossy(label), is_exact, names);
+        labels.into_iter().map(warn).collect()
+    }
+
+    /// A funnel, from the number of keys that reached each step.
+    pub(super) fn stages(&self, keys: impl Fn(usize) -> u64) -> Vec<Stage> {
+        let stage = |step: usize| Stage { step: self.labels[step].clone(), keys: keys(step) };
+        (0..self.step_count).map(stage).collect()
+    }
+}
+
+fn compile(label: &[u8], ignore_case: bool, format: Format) -> Result<Regex, Error> {
+    let refuse = |cause: &str| Error::Regex {
+        step: String::from_utf8_lossy(label).into_owned(),
+        cause: cause.to_owned(),
+    };
+    RegexBuilder::new(str::from_utf8(label).map_err(|_| refuse("it is not UTF-8"))?)
+        .case_insensitive(ignore_case)
+        .unicode(format != Format::Bytes)
+        .dot_matches_new_line(true)
+        .build()
+        .map_err(|error| {
+            // The message draws the regex over several lines, and ends with the cause.
+            let message: String = error.to_string();
+            refuse(message.rsplit("error: ").next().unwrap_or(&message))
+        })
+}
+
+/// All the cases of `character`, itself included.
+fn cases(character: char) -> ClassUnicode {
+    let mut class = ClassUnicode::new([ClassUnicodeRange::new(character, character)]);
+    class.case_fold_simple();
+    class
+}
+
+/// Fills `folded` with the least case of each character of `name`.
+fn fold(name: &[u8], coding: Coding, folded: &mut Vec<u8>) {
+    folded.clear();
+    if coding == Coding::Bytes || name.is_ascii() {
+        return folded.extend(name.iter().map(u8::to_ascii_uppercase));
+    }
+    for chunk in name.utf8_chunks() {
+        for character in chunk.valid().chars() {
+            let least: char = match character {
+                '\0'..='\x7f' => character.to_ascii_uppercase(),
+                _ => cases(character).ranges()[0].start(),
+            };
+            coding.encode(least.into(), folded);
+        }
+        folded.extend_from_slice(chunk.invalid());
+    }
+}
+
+/// Numbers the distinct lists of terms, so that a symbol's list can be a small number.
+#[derive(Debug)]
+pub(super) struct Classes {
+    lists: Vec<Vec<Term>>,
+    numbers: HashMap<Vec<Term>, u32>,
+}
+
+impl Classes {
+    /// The class of symbols that match no term.
+    pub(super) const NONE: u32 = 0;
+
+    pub(super) fn new() -> Classes {
+        Classes { lists: vec![Vec::new()], numbers: HashMap::new() }
+    }
+
+    pub(super) fn len(&self) -> u32 {
+        self.lists.len() as u32
+    }
+
+    pub(super) fn number(&mut self, terms: &[Term]) -> u32 {
+        if terms.is_empty() {
+            return Classes::NONE;
+        }
+        *self.numbers.entry(terms.to_vec()).or_insert_with(|| {
+            self.lists.push(terms.to_vec());
+            self.lists.len() as u32 - 1
+        })
+    }
+
+    #[inline]
+    pub(super) fn terms(&self, class: u32) -> &[Term] {
+        &self.lists[class as usize]
+    }
+}

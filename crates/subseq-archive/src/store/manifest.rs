@@ -1,0 +1,95 @@
+//! What an archive says about itself: how its input was read, and the files it came from.
+
+use event_log::{Format, Layout, Options};
+
+use super::varint::{self, Cursor};
+
+/// The first thing that any command reads.
+#[derive(Clone, Debug)]
+pub(crate) struct Manifest {
+    pub(crate) format: Format,
+    /// The options that the input was read with, the format among them.
+    pub(crate) options: Options,
+    /// What made the grammar. It is only ever shown.
+    pub(crate) method: String,
+    /// How many records were left out.
+    pub(crate) skipped: u64,
+}
+
+impl Manifest {
+    pub(crate) fn encode(&self) -> Vec<u8> {
+        let Options { encoding, event, by, time, time_format, time_zone, .. } = &self.options;
+        let encoding: Option<String> = encoding.map(|encoding| encoding.to_string());
+        let mut bytes: Vec<u8> = Vec::new();
+        varint::put_string(&mut bytes, self.format.name().as_bytes());
+        varint::put_string(&mut bytes, self.method.as_bytes());
+        varint::put(&mut bytes, self.skipped);
+        for option in [&encoding, event, by, time, time_format, time_zone] {
+            varint::put(&mut bytes, option.is_some());
+            option.iter().for_each(|value| varint::put_string(&mut bytes, value.as_bytes()));
+        }
+        bytes
+    }
+
+    pub(crate) fn decode(bytes: &[u8]) -> Option<Manifest> {
+        let mut cursor = Cursor::new(bytes);
+        let format: Format = cursor.text()?.parse().ok()?;
+        let method: String = cursor.text()?.to_owned();
+        let skipped: u64 = cursor.number()?;
+        let mut options = Options::default();
+        let mut encoding: Option<String> = None;
+        let Options { event, by, time, time_format, time_zone, .. } = &mut options;
+        for option in [&mut encoding, event, by, time, time_format, time_zone] {
+            if flag(&mut cursor)? {
+                *option = Some(cursor.text()?.to_owned());
+            }
+        }
+        options.format = Some(format);
+        options.encoding = encoding.map(|label| label.parse()).transpose().ok()?;
+        cursor.finish(Manifest { format, options, method, skipped })
+    }
+}
+
+/// One of the files that were packed.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct File {
+    /// Its length in bytes, decompressed.
+    pub(crate) len: u64,
+    /// Its lines in a log, or else its symbols.
+    pub(crate) items: u64,
+    pub(crate) layout: Layout,
+    /// Whether a `text` began with a byte-order mark, which is no symbol.
+    pub(crate) has_mark: bool,
+}
+
+impl File {
+    pub(crate) fn encode_all(files: &[File]) -> Vec<u8> {
+        let mut bytes: Vec<u8> = Vec::new();
+        varint::put(&mut bytes, files.len() as u64);
+        for file in files {
+            varint::put(&mut bytes, file.len);
+            varint::put(&mut bytes, file.items);
+            varint::put_string(&mut bytes, file.layout.to_string().as_bytes());
+            varint::put(&mut bytes, file.has_mark);
+        }
+        bytes
+    }
+
+    /// At least one file. Neither their lengths nor their items overflow when summed.
+    pub(crate) fn decode_all(bytes: &[u8]) -> Option<Vec<File>> {
+        let mut cursor = Cursor::new(bytes);
+        let mut files: Vec<File> = Vec::new();
+        let (mut all_len, mut all_items): (u64, u64) = (0, 0);
+        for _ in 0..cursor.count().filter(|&count| count > 0)? {
+            let (len, items) = (cursor.number()?, cursor.number()?);
+            (all_len, all_items) = (all_len.checked_add(len)?, all_items.checked_add(items)?);
+            let layout: Layout = cursor.text()?.parse().ok()?;
+            files.push(File { len, items, layout, has_mark: flag(&mut cursor)? });
+        }
+        cursor.finish(files)
+    }
+}
+
+fn flag(cursor: &mut Cursor) -> Option<bool> {
+    cursor.number().filter(|&number| number <= 1).map(|number| number == 1)
+}

@@ -1,0 +1,303 @@
+//! The command line, and its help.
+
+use std::ffi::OsString;
+use std::ops::RangeInclusive;
+use std::path::PathBuf;
+use std::time::Duration;
+
+use clap::{Args, Parser, Subcommand, ValueEnum, value_parser};
+use subseq_archive::{Encoding, Engine, Format, Layout, Method, Options};
+
+use crate::values;
+
+/// Find A, then B, then C in compressed text and logs
+///
+/// A window is a stretch of events that holds the steps in order, with anything between them. It
+/// is minimal if no smaller window lies inside it. INPUT is an archive, a plain, gzip or zstd
+/// file, or - for standard input; a file and its archive give the same answers.
+#[derive(Debug, Parser)]
+#[command(
+    name = "subseq",
+    version,
+    after_help = "\
+Examples:
+  subseq funnel access.log.gz /home /cart /checkout
+  subseq pack access.log.2.gz access.log.1 access.log -o access.slp
+  subseq find access.slp --within 30m --show /home /cart /checkout
+
+The exit status is 0 for success, 1 if a query found no window, and 2 for an error."
+)]
+pub(crate) struct Cli {
+    #[command(subcommand)]
+    pub(crate) command: Command,
+    /// Threads to compress on [default: one for each core]
+    #[arg(long, global = true, value_name = "N", value_parser = value_parser!(u16).range(1..=1024))]
+    #[arg(display_order = 100)]
+    pub(crate) threads: Option<u16>,
+}
+
+#[derive(Debug, Subcommand)]
+pub(crate) enum Command {
+    /// List the minimal windows
+    #[command(after_help = "\
+Each line is FIRST and LAST, after the KEY in a log that has keys. They count from 1: symbols in
+a text, source lines in a log, and words in sequences.
+
+Examples:
+  subseq find access.log.gz /home /cart /checkout
+  subseq find app.log --by 'session=(\\w+)' -E 'login' 'denied' --show
+  subseq find genomes.fasta.zst GATTACA --max-span 12 --limit 10")]
+    Find(FindArgs),
+    /// Print how many minimal windows there are
+    #[command(after_help = "\
+Examples:
+  subseq count history.slp grammar --max-span 40
+  subseq count access.log.gz /cart /checkout --without /help --disjoint")]
+    Count(CountArgs),
+    /// Print how many keys reached each step
+    #[command(after_help = "\
+Each line is K, the number of keys that have a window for the first K steps, and step K.
+
+Examples:
+  subseq funnel access.log.gz /home /cart /checkout --within 30m
+  subseq funnel loans.csv --event activity --by case --time timestamp SUBMITTED APPROVED")]
+    Funnel(QueryArgs),
+    /// Compress texts or logs into an archive that is quick to search
+    #[command(after_help = "\
+Examples:
+  subseq pack history.txt -o history.slp
+  subseq pack access.log.2.gz access.log.1 access.log -o access.slp
+  subseq pack loans.csv --event activity --by case --time timestamp -o loans.slp")]
+    Pack(PackArgs),
+    /// Write the original bytes of an archive
+    #[command(after_help = "\
+Examples:
+  subseq unpack history.slp -o history.txt
+  subseq unpack access.slp --range 1282-1285")]
+    Unpack(UnpackArgs),
+    /// Make a `bytes` archive from another tool's grammar, without expanding it
+    #[command(after_help = "\
+Examples:
+  subseq import genomes.R -o genomes.slp
+  subseq import old-notes.Z -o old-notes.slp")]
+    Import(ImportArgs),
+    /// Write an archive's grammar as the NAME.R and NAME.C of Re-Pair
+    #[command(after_help = "\
+A text's grammar derives its original bytes. A log's derives its events, whose names are written
+to NAME.names, one to a line from symbol 0; the next symbol ends each key.
+
+Example:
+  subseq export genomes.slp -o genomes")]
+    Export(ExportArgs),
+    /// Describe an archive, and list its commonest events
+    #[command(after_help = "\
+Examples:
+  subseq info access.slp --top 30
+  subseq info history.slp --verify --json")]
+    Info(InfoArgs),
+    /// Print the man page, or completions for a shell
+    #[command(after_help = "\
+Example:
+  subseq generate bash > ~/.local/share/bash-completion/completions/subseq")]
+    Generate(GenerateArgs),
+}
+
+#[derive(Debug, Args)]
+#[command(next_help_heading = "Reading (an archive remembers these)")]
+pub(crate) struct ReadingArgs {
+    /// What one event is [default: told by the content and the extension]
+    #[arg(long, value_parser = values::one_of(Format::ALL), ignore_case = true)]
+    format: Option<Format>,
+    /// Where the event is: a field of `access` (path, url, method, status, client, referrer,
+    /// agent), a column of `csv`, a dotted field of `jsonl`, or a regex in `lines`
+    #[arg(long, value_name = "FIELD", allow_hyphen_values = true)]
+    event: Option<String>,
+    /// Where the key is; a window never spans two keys. In `access`: client, or `none`
+    #[arg(long, value_name = "FIELD", allow_hyphen_values = true)]
+    by: Option<String>,
+    /// Where the time is; each key's events are sorted by it. In `access`: time, or `none`
+    #[arg(long, value_name = "FIELD", allow_hyphen_values = true)]
+    time: Option<String>,
+    /// A strftime pattern, or unix, unix-ms, unix-us or unix-ns
+    #[arg(long, value_name = "PATTERN")]
+    time_format: Option<String>,
+    /// The zone of times that name none, such as Europe/Paris or +05:30 [default: UTC]
+    #[arg(long, value_name = "ZONE", allow_hyphen_values = true)]
+    time_zone: Option<String>,
+    /// The encoding of a file with no byte-order mark, such as utf-16le or cp1251
+    #[arg(long, value_name = "LABEL")]
+    encoding: Option<Encoding>,
+}
+
+impl From<ReadingArgs> for Options {
+    fn from(args: ReadingArgs) -> Options {
+        let mut options = Options::default();
+        options.format = args.format;
+        options.event = args.event;
+        options.by = args.by;
+        options.time = args.time;
+        options.time_format = args.time_format;
+        options.time_zone = args.time_zone;
+        options.encoding = args.encoding;
+        options
+    }
+}
+
+#[derive(Debug, Args)]
+pub(crate) struct QueryArgs {
+    /// An archive, a plain, gzip or zstd file, or - for standard input
+    pub(crate) input: PathBuf,
+    /// The name of each event, in order. In `text` and `bytes`, one string of them all
+    #[arg(value_name = "STEP", required = true, allow_negative_numbers = true)]
+    pub(crate) steps: Vec<OsString>,
+    /// Each STEP is a regex, searched for in the event's name
+    #[arg(short = 'E', long)]
+    pub(crate) regex: bool,
+    /// Ignore case
+    #[arg(short, long)]
+    pub(crate) ignore_case: bool,
+    /// Only windows of at most N events
+    #[arg(long, value_name = "N")]
+    pub(crate) max_span: Option<u64>,
+    /// Only windows that take at most this long, such as 0s, 90s, 30m or 7d
+    #[arg(long, value_name = "DURATION", value_parser = values::duration)]
+    pub(crate) within: Option<Duration>,
+    /// Only windows with no such event, ends included; may be repeated
+    #[arg(long, value_name = "STEP", allow_negative_numbers = true)]
+    pub(crate) without: Vec<OsString>,
+    /// Take the first window, then the first that starts after its end, and so on
+    #[arg(long)]
+    pub(crate) disjoint: bool,
+    /// Print JSON: an object for each window of `find`, and otherwise one in all
+    #[arg(long)]
+    pub(crate) json: bool,
+    /// How to search; all give the same output
+    #[arg(long, default_value_t, value_parser = values::one_of(Engine::ALL))]
+    pub(crate) engine: Engine,
+    /// Tell the engine chosen and its timings, on standard error
+    #[arg(long)]
+    pub(crate) stats: bool,
+    #[command(flatten)]
+    pub(crate) reading: ReadingArgs,
+}
+
+#[derive(Debug, Args)]
+pub(crate) struct CountArgs {
+    /// Leave out the first K windows
+    #[arg(long, value_name = "K", default_value_t, hide_default_value = true)]
+    pub(crate) skip: u64,
+    /// Stop after K windows
+    #[arg(long, value_name = "K")]
+    pub(crate) limit: Option<u64>,
+    #[command(flatten)]
+    pub(crate) query: QueryArgs,
+}
+
+#[derive(Debug, Args)]
+pub(crate) struct FindArgs {
+    /// Print the source line of each step, or in a text the window with its steps marked
+    #[arg(long)]
+    pub(crate) show: bool,
+    #[command(flatten)]
+    pub(crate) windows: CountArgs,
+}
+
+#[derive(Debug, Args)]
+pub(crate) struct ArchiveOutputArgs {
+    /// The archive to write, or - for standard output
+    #[arg(short, long, value_name = "ARCHIVE")]
+    pub(crate) output: PathBuf,
+    /// Replace the archive if it exists
+    #[arg(short, long)]
+    pub(crate) force: bool,
+    /// Tell the sizes and the time taken, even if standard error is no terminal
+    #[arg(long)]
+    pub(crate) stats: bool,
+}
+
+#[derive(Debug, Args)]
+pub(crate) struct PackArgs {
+    /// Plain, gzip or zstd files, archives, or -. They are one text or log, in the order given
+    #[arg(value_name = "INPUT", required = true)]
+    pub(crate) inputs: Vec<PathBuf>,
+    #[command(flatten)]
+    pub(crate) archive: ArchiveOutputArgs,
+    /// How to find the grammar. repair and lz77 hold the whole input in memory
+    #[arg(long, default_value_t, value_parser = values::one_of(values::METHODS))]
+    pub(crate) method: Method,
+    /// Leave out a log's source text, which `unpack` and `--show` need
+    #[arg(long)]
+    pub(crate) events_only: bool,
+    #[command(flatten)]
+    pub(crate) reading: ReadingArgs,
+}
+
+#[derive(Debug, Args)]
+pub(crate) struct UnpackArgs {
+    /// The archive, or - for standard input
+    pub(crate) archive: PathBuf,
+    /// The file to write [default: standard output]
+    #[arg(short, long, value_name = "FILE", default_value = "-", hide_default_value = true)]
+    pub(crate) output: PathBuf,
+    /// Replace the file if it exists
+    #[arg(short, long)]
+    pub(crate) force: bool,
+    /// Only these symbols of a text or lines of a log, from 1. FIRST- runs to the end
+    #[arg(long, value_name = "FIRST-LAST", value_parser = values::range)]
+    pub(crate) range: Option<RangeInclusive<u64>>,
+}
+
+#[derive(Debug, Args)]
+pub(crate) struct ImportArgs {
+    /// NAME.R of Re-Pair or BigRePair, with NAME.C beside it; or NAME.Z of Unix compress
+    pub(crate) grammar: PathBuf,
+    #[command(flatten)]
+    pub(crate) archive: ArchiveOutputArgs,
+}
+
+#[derive(Debug, Args)]
+pub(crate) struct ExportArgs {
+    /// The archive, or - for standard input
+    pub(crate) archive: PathBuf,
+    /// The files' name, to which .R and .C are added
+    #[arg(short, long, value_name = "NAME")]
+    pub(crate) output: PathBuf,
+    /// Replace the files if they exist
+    #[arg(short, long)]
+    pub(crate) force: bool,
+    /// mapped is for Navarro's despair, and unmapped for BigRePair and irepair
+    /// [default: mapped for a text, unmapped for a log]
+    #[arg(long, value_parser = values::layout())]
+    pub(crate) layout: Option<Layout>,
+}
+
+#[derive(Debug, Args)]
+pub(crate) struct InfoArgs {
+    /// The archive, or - for standard input
+    pub(crate) archive: PathBuf,
+    /// How many of the commonest events to list
+    #[arg(long, value_name = "K", default_value_t = 10)]
+    pub(crate) top: usize,
+    /// First check every byte of the archive
+    #[arg(long)]
+    pub(crate) verify: bool,
+    /// Print one JSON object
+    #[arg(long)]
+    pub(crate) json: bool,
+}
+
+#[derive(Debug, Args)]
+pub(crate) struct GenerateArgs {
+    /// What to print
+    pub(crate) what: Generated,
+}
+
+#[derive(Clone, Copy, Debug, ValueEnum)]
+pub(crate) enum Generated {
+    Man,
+    Bash,
+    Elvish,
+    Fish,
+    Powershell,
+    Zsh,
+}

@@ -1,0 +1,85 @@
+//! The output of `funnel`.
+
+use std::borrow::Cow;
+
+use console::{Alignment, Term};
+use serde::Serialize;
+use subseq_archive::Stage;
+
+use crate::terminal::{Role, Screen};
+use crate::{escape, json};
+
+/// The widest that a bar may be, in columns.
+const MAX_BAR: usize = 40;
+/// The last cell of a bar, by the eighths of it that are filled.
+const PARTS: [&str; 8] = ["", "▏", "▎", "▍", "▌", "▋", "▊", "▉"];
+
+#[derive(Serialize)]
+struct JsonFunnel<'a> {
+    steps: Vec<JsonStage<'a>>,
+}
+
+#[derive(Serialize)]
+struct JsonStage<'a> {
+    step: Cow<'a, str>,
+    keys: u64,
+}
+
+pub(crate) fn render(stages: &[Stage], screen: Screen, json: bool) -> Vec<u8> {
+    let mut out: Vec<u8> = Vec::new();
+    if json {
+        let steps = stages.iter().map(|Stage { step, keys, .. }| JsonStage {
+            step: String::from_utf8_lossy(step),
+            keys: *keys,
+        });
+        json::line(&JsonFunnel { steps: steps.collect() }, &mut out);
+    } else if screen.is_terminal {
+        draw(stages, screen, &mut out);
+    } else {
+        for (number, stage) in (1..).zip(stages) {
+            out.extend(format!("{number}\t{}\t", stage.keys).bytes());
+            escape::prose(&stage.step, &mut out);
+            out.push(b'\n');
+        }
+    }
+    out
+}
+
+/// A table with each step's share of the first and of the one before, and a bar.
+fn draw(stages: &[Stage], screen: Screen, out: &mut Vec<u8>) {
+    let columns = usize::from(Term::stdout().size().1);
+    let names: Vec<String> =
+        stages.iter().map(|stage| escape::to_string(escape::prose, &stage.step)).collect();
+    let first: u64 = stages.first().map_or(0, |stage| stage.keys);
+    let number_width: usize = stages.len().to_string().len();
+    let keys_width: usize = first.to_string().len().max("keys".len());
+    let widest: Option<usize> = names.iter().map(|name| console::measure_text_width(name)).max();
+    let name_width: usize = widest.unwrap_or(0).min(columns / 2).max("step".len());
+    let row = |[number, keys, name, of_first, of_last]: [&str; 5]| -> String {
+        let name: Cow<'_, str> = console::pad_str(name, name_width, Alignment::Left, Some("…"));
+        format!("{number:>number_width$}  {keys:>keys_width$}  {name}  {of_first:>8}  {of_last:>8}")
+    };
+    let header: String = row(["", "keys", "step", "of first", "of prior"]);
+    let bar_width: usize = columns.saturating_sub(header.len() + 2).min(MAX_BAR);
+    screen.paint(Role::Faint, out, |out| out.extend(header.bytes()));
+    out.push(b'\n');
+
+    let mut prior: u64 = 0;
+    for ((number, name), &Stage { keys, .. }) in (1_u32..).zip(&names).zip(stages) {
+        let (of_first, of_prior) = (percentage(keys, first), percentage(keys, prior));
+        let cells: [&str; 5] = [&number.to_string(), &keys.to_string(), name, &of_first, &of_prior];
+        out.extend(row(cells).bytes());
+        // Rounding up keeps a few keys from looking like none.
+        let eighths = (keys * 8 * bar_width as u64).div_ceil(first.max(1)) as usize;
+        if eighths > 0 {
+            let bar: String = format!("  {}{}", "█".repeat(eighths / 8), PARTS[eighths % 8]);
+            screen.paint(Role::Bar, out, |out| out.extend(bar.bytes()));
+        }
+        out.push(b'\n');
+        prior = keys;
+    }
+}
+
+fn percentage(part: u64, whole: u64) -> String {
+    if whole == 0 { String::new() } else { format!("{:.1}%", 100.0 * part as f64 / whole as f64) }
+}

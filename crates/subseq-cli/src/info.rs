@@ -1,0 +1,180 @@
+//! `info`.
+
+use std::borrow::Cow;
+use std::collections::BTreeMap;
+
+use indicatif::{HumanBytes, HumanCount};
+use serde::Serialize;
+use subseq_archive::{Archive, Info, Options};
+
+use crate::args::InfoArgs;
+use crate::terminal::{self, Role, Screen};
+use crate::{escape, json};
+
+pub(crate) fn run(args: InfoArgs) -> anyhow::Result<()> {
+    let archive: Archive = terminal::input(&args.archive).into_archive()?;
+    if args.verify {
+        archive.verify()?;
+    }
+    let info: Info = archive.info(args.top)?;
+    let mut out: Vec<u8> = Vec::new();
+    if args.json {
+        json::line(&JsonInfo::new(&info, archive.options(), args.verify), &mut out);
+    } else {
+        Sheet { screen: Screen::detect(), out: &mut out }.write(
+            &info,
+            archive.options(),
+            args.verify,
+        );
+    }
+    Ok(terminal::print(&out)?)
+}
+
+/// A reading option that has a value.
+struct Setting {
+    name: &'static str,
+    value: String,
+}
+
+fn settings(options: &Options) -> impl Iterator<Item = Setting> {
+    [
+        ("event", options.event.clone()),
+        ("by", options.by.clone()),
+        ("time", options.time.clone()),
+        ("time-format", options.time_format.clone()),
+        ("time-zone", options.time_zone.clone()),
+        ("encoding", options.encoding.map(|encoding| encoding.to_string())),
+    ]
+    .into_iter()
+    .filter_map(|(name, value)| Some(Setting { name, value: value? }))
+}
+
+/// Labelled rows: aligned on a terminal, and otherwise exact and separated by tabs.
+struct Sheet<'a> {
+    screen: Screen,
+    out: &'a mut Vec<u8>,
+}
+
+impl Sheet<'_> {
+    fn write(&mut self, info: &Info, options: &Options, is_verified: bool) {
+        self.row("format", info.format.name());
+        settings(options).for_each(|Setting { name, value }| self.row(name, &value));
+        self.count("events (N)", info.events);
+        self.count("distinct (σ)", info.distinct_events);
+        info.keys.inspect(|&keys| self.count("keys", keys));
+        info.lines.inspect(|&lines| self.count("lines", lines));
+        info.lines.inspect(|_| self.count("skipped", info.skipped));
+        self.row("method", &info.method);
+        self.count("rules (n)", info.rules);
+        self.count("height", info.height.into());
+        self.size("original size", info.original_len);
+        self.size("archive size", info.archive_len);
+        for section in &info.sections {
+            self.size(&format!("  {}", section.name), section.len);
+        }
+        if !info.has_original {
+            self.row("  source", "left out");
+        }
+        self.row("version", &info.version.to_string());
+        if is_verified {
+            self.row("verified", "yes");
+        }
+        self.commonest(info);
+    }
+
+    fn commonest(&mut self, info: &Info) {
+        let Some(top) = info.commonest.first() else { return };
+        self.screen.paint(Role::Faint, self.out, |out| out.extend(b"\ncommonest events"));
+        self.out.push(b'\n');
+        let width: usize = HumanCount(top.count).to_string().len();
+        for event in &info.commonest {
+            let mut name: String = escape::to_string(escape::field, &event.name);
+            let line: String = if self.screen.is_terminal {
+                let share: f64 = 100.0 * event.count as f64 / info.events as f64;
+                if name.trim() != name {
+                    name = format!("'{name}'");
+                }
+                format!("{:>width$}  {share:5.1}%  {name}\n", HumanCount(event.count).to_string())
+            } else {
+                format!("{}\t{name}\n", event.count)
+            };
+            self.out.extend(line.bytes());
+        }
+    }
+
+    fn count(&mut self, label: &str, count: u64) {
+        let is_for_people: bool = self.screen.is_terminal;
+        self.row(
+            label,
+            &if is_for_people { HumanCount(count).to_string() } else { count.to_string() },
+        );
+    }
+
+    fn size(&mut self, label: &str, len: u64) {
+        let is_for_people: bool = self.screen.is_terminal;
+        self.row(label, &if is_for_people { HumanBytes(len).to_string() } else { len.to_string() });
+    }
+
+    fn row(&mut self, label: &str, value: &str) {
+        let label: String =
+            if self.screen.is_terminal { format!("{label:<15}") } else { format!("{label}\t") };
+        self.screen.paint(Role::Faint, self.out, |out| out.extend(label.bytes()));
+        escape::prose(value.as_bytes(), self.out);
+        self.out.push(b'\n');
+    }
+}
+
+#[derive(Serialize)]
+struct JsonInfo<'a> {
+    version: u32,
+    format: &'static str,
+    options: BTreeMap<&'static str, String>,
+    events: u64,
+    distinct_events: u64,
+    keys: Option<u64>,
+    lines: Option<u64>,
+    skipped: u64,
+    method: &'a str,
+    rules: u64,
+    height: u32,
+    has_original: bool,
+    original_bytes: u64,
+    archive_bytes: u64,
+    sections: BTreeMap<&'static str, u64>,
+    verified: bool,
+    commonest: Vec<JsonEvent<'a>>,
+}
+
+#[derive(Serialize)]
+struct JsonEvent<'a> {
+    event: Cow<'a, str>,
+    count: u64,
+}
+
+impl<'a> JsonInfo<'a> {
+    fn new(info: &'a Info, options: &Options, verified: bool) -> JsonInfo<'a> {
+        let commonest = info.commonest.iter().map(|event| JsonEvent {
+            event: String::from_utf8_lossy(&event.name),
+            count: event.count,
+        });
+        JsonInfo {
+            version: info.version,
+            format: info.format.name(),
+            options: settings(options).map(|Setting { name, value }| (name, value)).collect(),
+            events: info.events,
+            distinct_events: info.distinct_events,
+            keys: info.keys,
+            lines: info.lines,
+            skipped: info.skipped,
+            method: &info.method,
+            rules: info.rules,
+            height: info.height,
+            has_original: info.has_original,
+            original_bytes: info.original_len,
+            archive_bytes: info.archive_len,
+            sections: info.sections.iter().map(|section| (section.name, section.len)).collect(),
+            verified,
+            commonest: commonest.collect(),
+        }
+    }
+}

@@ -1,1 +1,0 @@
-//! The subseq command: find A, then B, then C in compressed text and logs.

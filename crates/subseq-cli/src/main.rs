@@ -1,0 +1,66 @@
+//! The `subseq` command: arguments in, text out. All the work is done by `subseq-archive`.
+
+mod args;
+mod escape;
+mod files;
+mod find;
+mod funnel;
+mod generate;
+mod info;
+mod json;
+mod progress;
+mod query;
+mod terminal;
+mod values;
+
+use std::io;
+use std::process::ExitCode;
+
+use clap::Parser;
+
+use crate::args::{Cli, Command};
+
+/// How a command that did not fail ended.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Outcome {
+    Done,
+    NoWindow,
+}
+
+fn main() -> ExitCode {
+    match run(Cli::parse()) {
+        Ok(Outcome::Done) => ExitCode::SUCCESS,
+        Ok(Outcome::NoWindow) => ExitCode::from(1),
+        Err(error) if is_closed_pipe(&error) => ExitCode::SUCCESS,
+        Err(error) => {
+            terminal::tell(&error);
+            ExitCode::from(2)
+        }
+    }
+}
+
+fn run(cli: Cli) -> anyhow::Result<Outcome> {
+    // Left alone, the pool starts only if it is used, which a query on an archive never does.
+    if let Some(threads) = cli.threads {
+        rayon::ThreadPoolBuilder::new().num_threads(threads.into()).build_global()?;
+    }
+    match cli.command {
+        Command::Find(args) => return query::find(args),
+        Command::Count(args) => return query::count(args),
+        Command::Funnel(args) => return query::funnel(args),
+        Command::Pack(args) => files::pack(args)?,
+        Command::Unpack(args) => files::unpack(args)?,
+        Command::Import(args) => files::import(args)?,
+        Command::Export(args) => files::export(args)?,
+        Command::Info(args) => info::run(args)?,
+        Command::Generate(args) => generate::run(args.what)?,
+    }
+    Ok(Outcome::Done)
+}
+
+fn is_closed_pipe(error: &anyhow::Error) -> bool {
+    matches!(
+        error.downcast_ref(),
+        Some(subseq_archive::Error::Output(cause)) if cause.kind() == io::ErrorKind::BrokenPipe
+    )
+}

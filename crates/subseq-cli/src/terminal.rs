@@ -1,0 +1,84 @@
+//! The standard streams, and what they can show.
+
+use std::env;
+use std::fmt::Display;
+use std::io::{self, IsTerminal, Write};
+use std::path::Path;
+
+use subseq_archive::{Error, Input, Warning};
+
+use crate::escape;
+
+/// Whether `path` stands for standard input or output.
+pub(crate) fn is_standard(path: &Path) -> bool {
+    path.as_os_str() == "-"
+}
+
+pub(crate) fn input(path: &Path) -> Input {
+    if is_standard(path) { Input::reader("standard input", io::stdin()) } else { Input::file(path) }
+}
+
+/// Writes to standard output, and flushes it.
+pub(crate) fn print(bytes: &[u8]) -> Result<(), Error> {
+    write_out(bytes).map_err(Error::Output)
+}
+
+/// As [`print`], for callers that give an error back to the library.
+pub(crate) fn write_out(bytes: &[u8]) -> io::Result<()> {
+    let mut out = io::stdout().lock();
+    out.write_all(bytes).and_then(|()| out.flush())
+}
+
+/// Writes one line to standard error. If that fails, there is nobody left to tell.
+pub(crate) fn tell(message: &dyn Display) {
+    let mut line: Vec<u8> = b"subseq: ".to_vec();
+    escape::prose(message.to_string().as_bytes(), &mut line);
+    line.push(b'\n');
+    let _ = io::stderr().write_all(&line);
+}
+
+pub(crate) fn warn(warnings: &[Warning]) {
+    warnings.iter().for_each(|warning| tell(&format_args!("warning: {warning}")));
+}
+
+/// A part of the output that has its own colour.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Role {
+    Key,
+    Step,
+    Faint,
+    Bar,
+}
+
+/// What standard output is.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Screen {
+    pub(crate) is_terminal: bool,
+    pub(crate) has_color: bool,
+}
+
+impl Screen {
+    pub(crate) fn detect() -> Screen {
+        let is_terminal: bool = io::stdout().is_terminal();
+        let has_color: bool = is_terminal
+            && env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
+            && env::var_os("TERM").is_none_or(|name| name != "dumb");
+        Screen { is_terminal, has_color }
+    }
+
+    /// Appends what `write` does, in the colour of `role`.
+    #[inline]
+    pub(crate) fn paint(self, role: Role, out: &mut Vec<u8>, write: impl FnOnce(&mut Vec<u8>)) {
+        if !self.has_color {
+            return write(out);
+        }
+        out.extend_from_slice(match role {
+            Role::Key => b"\x1b[35m",
+            Role::Step => b"\x1b[1;31m",
+            Role::Faint => b"\x1b[2m",
+            Role::Bar => b"\x1b[36m",
+        });
+        write(out);
+        out.extend_from_slice(b"\x1b[0m");
+    }
+}

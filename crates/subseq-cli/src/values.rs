@@ -1,0 +1,53 @@
+//! The values that options take.
+
+use std::fmt::Display;
+use std::ops::RangeInclusive;
+use std::time::Duration;
+
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use jiff::{SignedDuration, Span, SpanRelativeTo};
+use subseq_archive::{Layout, Method};
+
+pub(crate) const METHODS: &[Method] = &[Method::Auto, Method::RePair, Method::Lz78, Method::Lz77];
+
+/// Any of `choices`, by its name. Help and completions list them.
+pub(crate) fn one_of<T>(choices: &'static [T]) -> impl TypedValueParser<Value = T>
+where
+    T: Copy + Display + Send + Sync,
+{
+    PossibleValuesParser::new(choices.iter().map(T::to_string)).try_map(|name: String| {
+        let mut choices = choices.iter().copied();
+        choices.find(|choice| choice.to_string().eq_ignore_ascii_case(&name)).ok_or("not a choice")
+    })
+}
+
+pub(crate) fn layout() -> impl TypedValueParser<Value = Layout> {
+    PossibleValuesParser::new(["mapped", "unmapped"])
+        .map(|name: String| if name == "mapped" { Layout::Mapped } else { Layout::Unmapped })
+}
+
+/// A duration such as `90s` or `1h30m`. A day is 24 hours.
+pub(crate) fn duration(text: &str) -> Result<Duration, &'static str> {
+    let signed: Option<SignedDuration> = text.parse().ok().or_else(|| {
+        text.parse::<Span>().ok()?.to_duration(SpanRelativeTo::days_are_24_hours()).ok()
+    });
+    signed.and_then(|signed| signed.try_into().ok()).ok_or(
+        "expected a number and a unit, such as 250ms, 90s, 30m, 1h30m, 7d or 2w, \
+         of at most 19,000 years",
+    )
+}
+
+/// `FIRST-LAST`, `FIRST-` or `FIRST`.
+pub(crate) fn range(text: &str) -> Result<RangeInclusive<u64>, &'static str> {
+    let number = |text: &str| text.parse::<u64>().map_err(|_| "expected FIRST-LAST, such as 1-10");
+    let (first, last): (u64, u64) = match text.split_once('-') {
+        Some((first, "")) => (number(first)?, u64::MAX),
+        Some((first, last)) => (number(first)?, number(last)?),
+        None => (number(text)?, number(text)?),
+    };
+    match first {
+        0 => Err("positions count from 1"),
+        _ if first > last => Err("FIRST is after LAST"),
+        _ => Ok(first..=last),
+    }
+}
