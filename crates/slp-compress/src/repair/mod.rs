@@ -2,17 +2,18 @@
 //!
 //! The algorithm and its bound are those of Larsson and Moffat, *Off-line
 //! dictionary-based compression* (2000). The data structures differ. Each position
-//! knows the pair that begins there, and new pairs are sorted by their other
+//! knows the pair that begins there, and new pairs are found by their other
 //! symbol, so there is no hash table. Occurrences lie in arrays and not in
 //! linked lists, so the cache misses of a replacement overlap.
 
+mod lists;
 mod pairs;
 mod queue;
 mod text;
 
 use slp::{Pair, RuleId, Slp};
 
-use self::pairs::{Occurrence, Pairs};
+use self::pairs::{Pairs, Partner};
 use self::text::Text;
 use crate::alphabet::Numbered;
 
@@ -27,6 +28,9 @@ type PairId = u32;
 
 /// Stands for every pair that has only ever occurred once.
 const UNTRACKED: PairId = 0;
+
+/// Loops over scattered positions fetch this many steps ahead.
+const LOOKAHEAD: usize = 24;
 
 /// A string in which no pair repeats, and the rules that lead to it.
 pub(crate) struct Reduced {
@@ -44,87 +48,47 @@ pub(crate) fn compress(Numbered { alphabet, text }: Numbered) -> Result<Slp, slp
 /// Runs Re-Pair on fewer than 2^31 symbols, each a separator or below `alphabet`.
 pub(crate) fn reduce(symbols: Vec<u32>, alphabet: u32) -> Reduced {
     let mut text = Text::new(symbols);
-    let mut pairs = Pairs::default();
-    pairs.reset(&mut text, alphabet);
-    let mut state = RePair { text, pairs, replaced: Vec::new(), found: Vec::new() };
+    let mut pairs = Pairs::new(&mut text, alphabet);
     let mut rules: Vec<Pair> = Vec::new();
-    while let Some(pair) = state.pairs.pop() {
+    while let Some(pair) = pairs.pop() {
         let symbol: u32 = alphabet + rules.len() as u32;
-        rules.push(state.replace(pair, symbol));
-        if state.pairs.has_room_for(2 * state.replaced.len()) {
-            state.track_neighbours(symbol);
-        } else {
-            // A quarter of the text has gone since the last fresh start, so these take
-            // linear time in all. They also bring neighbours back into one cache line.
-            state.text.close_gaps();
-            state.pairs.reset(&mut state.text, symbol + 1);
-        }
+        rules.push(replace(&mut text, &mut pairs, pair, symbol));
+        pairs.end_batch(&mut text, symbol);
     }
-    drop(state.pairs);
-    Reduced { pairs: rules, text: state.text.into_symbols() }
+    drop(pairs);
+    Reduced { pairs: rules, text: text.into_symbols() }
 }
 
-struct RePair {
-    text: Text,
-    pairs: Pairs,
-    /// Where the newest symbol stands.
-    replaced: Vec<Position>,
-    found: Vec<Occurrence>,
-}
-
-impl RePair {
-    /// Replaces `pair` by `symbol` from left to right, and returns its two symbols.
-    ///
-    /// A run of k equal symbols holds ⌊k/2⌋ pairs, so it loses one with its end only
-    /// if k is even. Walking the run to find out keeps the time linear: the runs
-    /// of one symbol hold no more pairs than are being replaced here.
-    fn replace(&mut self, pair: PairId, symbol: u32) -> Pair {
-        let RePair { text, pairs, replaced, .. } = self;
-        let mut rule = Pair::default();
-        replaced.clear();
-        for index in pairs.list(pair) {
-            let first: Position = pairs.position(index);
-            if !text.holds(first, pair) {
-                continue;
-            }
-            let (before, second) = (text.previous(first), text.next(first));
-            let after: Position = text.next(second);
-            let (left, right) = (text.symbol(first), text.symbol(second));
-            if text.symbol(before) != left || text.run_is_even(first, Text::previous) {
-                pairs.lose(text.pair(before));
-            }
-            if text.symbol(after) != right || left == right || text.run_is_even(second, Text::next)
-            {
-                pairs.lose(text.pair(second));
-            }
-            text.set_pair(before, UNTRACKED);
-            text.merge([first, second, after], symbol);
-            replaced.push(first);
-            rule = Pair::new(RuleId::new(left), RuleId::new(right));
+/// Replaces `pair` by `symbol` from left to right, and returns its two symbols.
+///
+/// A run of k equal symbols holds ⌊k/2⌋ pairs, so it loses one with its end only if
+/// k is even. Walking the run to find out keeps the time linear: the runs of one
+/// symbol hold no more pairs than are being replaced here.
+fn replace(text: &mut Text, pairs: &mut Pairs, pair: PairId, symbol: u32) -> Pair {
+    let mut rule = Pair::default();
+    for entry in pairs.entries(pair) {
+        let first: Position = pairs.visit(text, entry);
+        if !text.holds(first, pair) {
+            continue;
         }
-        rule
+        let (before, second) = (text.previous(first), text.next(first));
+        let after: Position = text.next(second);
+        let (left, right) = (text.symbol(first), text.symbol(second));
+        rule = Pair::new(RuleId::new(left), RuleId::new(right));
+        if text.symbol(before) != left || text.run_is_even(first, Text::previous) {
+            pairs.lose(text.pair(before));
+        }
+        if text.symbol(after) != right || left == right || text.run_is_even(second, Text::next) {
+            pairs.lose(text.pair(second));
+        }
+
+        text.set_pair(before, UNTRACKED);
+        text.merge([first, second, after], symbol);
+        pairs.gain(text, before, Partner::Left(text.symbol(before)));
+        // If the next symbol is about to go too, its replacement will note this pair.
+        if text.pair(after) != pair {
+            pairs.gain(text, first, Partner::Right(text.symbol(after)));
+        }
     }
-
-    /// Tracks the pairs that the newest symbol forms with its neighbours.
-    fn track_neighbours(&mut self, symbol: u32) {
-        let RePair { text, pairs, replaced, found } = self;
-        pairs.add_symbol();
-
-        found.clear();
-        found.extend(replaced.iter().filter_map(|&position| {
-            let position: Position = text.previous(position);
-            let partner: u32 = text.symbol(position);
-            (partner != symbol).then_some(Occurrence { position, partner })
-        }));
-        pairs.track(text, symbol, found);
-
-        found.clear();
-        found.extend(
-            replaced.iter().map(|&position| Occurrence {
-                position,
-                partner: text.symbol(text.next(position)),
-            }),
-        );
-        pairs.track(text, symbol, found);
-    }
+    rule
 }

@@ -12,7 +12,6 @@ use super::PairId;
 ///
 /// Among equals the pair that has waited longest goes first, so that a long
 /// repeat becomes a balanced tree and not a chain.
-#[derive(Default)]
 pub(super) struct Queue {
     /// A bucket for each count below √N. Empty ones are dropped from the top.
     buckets: Vec<VecDeque<PairId>>,

@@ -44,6 +44,21 @@ impl Text {
         self.cells[position as usize].link = pair;
     }
 
+    /// Asks the processor to fetch the cell at `position`. It changes no result,
+    /// and does nothing on processors for which Rust has no such hint.
+    #[inline]
+    #[allow(unsafe_code)]
+    pub(super) fn prefetch(&self, position: Position) {
+        let cell: *const Cell = self.cells.as_ptr().wrapping_add(position as usize);
+        #[cfg(target_arch = "x86_64")]
+        // SAFETY: every x86-64 processor has SSE, and a prefetch of any address is harmless.
+        unsafe {
+            use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+            _mm_prefetch::<_MM_HINT_T0>(cell.cast());
+        }
+        let _ = cell;
+    }
+
     /// Whether `pair` still begins at `position`, which may have been deleted.
     #[inline]
     pub(super) fn holds(&self, position: Position, pair: PairId) -> bool {
@@ -90,13 +105,13 @@ impl Text {
         is_even
     }
 
-    /// Removes the deleted cells, which moves the others, and forgets all pairs.
+    /// Removes the deleted cells, which moves the others.
     pub(super) fn close_gaps(&mut self) {
         let mut len: usize = 0;
         for position in 0..self.cells.len() {
-            let symbol: u32 = self.cells[position].symbol;
-            self.cells[len] = Cell { symbol, link: UNTRACKED };
-            len += usize::from(symbol != HOLE);
+            let cell: Cell = self.cells[position];
+            self.cells[len] = cell;
+            len += usize::from(cell.symbol != HOLE);
         }
         self.cells.truncate(len);
     }
