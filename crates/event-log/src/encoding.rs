@@ -106,25 +106,31 @@ fn windows_1252(bytes: &[u8]) -> Cow<'_, str> {
 /// UTF-16 that has no mark shows in its ASCII characters, whose zero bytes all lie on one side.
 ///
 /// The NULs of a one-byte file lie on both sides, and its line feeds pair up
-/// with their neighbours to make characters that real text hardly has.
+/// with their neighbours to make characters that real text seldom has.
 fn unmarked_utf16(head: &[u8]) -> Option<Encoding> {
     const SHORT: usize = 64;
     if !head.contains(&0) || (head.len() < SHORT && head.len() % 2 == 1) {
         return None;
     }
+    let is_text = |byte: u8| matches!(byte, b'\t' | b'\n' | b'\r' | 0x1b | b' '..=b'~');
+    let passes_as_utf8: bool =
+        is_utf8(head) && head.iter().all(|&byte| is_text(byte) || byte == 0 || !byte.is_ascii());
     let fits = |unit_of: fn([u8; 2]) -> u16| {
         let (mut ascii, mut other, mut unlikely): (usize, usize, usize) = (0, 0, 0);
         for &bytes in head.as_chunks::<2>().0 {
             match unit_of(bytes).to_be_bytes() {
                 [0, 0] => {}
-                [0, b'\t' | b'\n' | b'\r' | 0x1b | b' '..=b'~'] => ascii += 1,
-                [0, 0x01..=0x1f] | [b'\n' | b' '..=b'~', 0] | [b'\n', _] | [_, b'\n'] => {
-                    unlikely += 1;
-                }
+                [0, low] if is_text(low) => ascii += 1,
+                [0, 0x01..=0x1f] | [b' '..=b'~', 0] | [b'\n', _] | [_, b'\n'] => unlikely += 1,
                 _ => other += 1,
             }
         }
-        ascii >= 2 && other <= 8 * ascii && 8 * unlikely <= ascii
+        ascii >= 2
+            && if passes_as_utf8 {
+                4 * (other + unlikely) <= ascii
+            } else {
+                other <= 8 * ascii && 3 * unlikely <= ascii
+            }
     };
     if fits(u16::from_le_bytes) {
         Some(Encoding::Utf16Le)
@@ -133,10 +139,14 @@ fn unmarked_utf16(head: &[u8]) -> Option<Encoding> {
     }
 }
 
+/// Whether `head` is UTF-8, which may end in the middle of a character.
+fn is_utf8(head: &[u8]) -> bool {
+    str::from_utf8(head).err().is_none_or(|error| error.error_len().is_none())
+}
+
 /// Windows-1252 if more of the characters past ASCII break the rules of UTF-8 than keep them.
 fn utf8_or_windows_1252(head: &[u8]) -> Encoding {
-    // The head may end in the middle of a character.
-    if str::from_utf8(head).err().is_none_or(|error| error.error_len().is_none()) {
+    if is_utf8(head) {
         return Encoding::Utf8;
     }
     let (mut kept, mut broken): (usize, usize) = (0, 0);

@@ -25,7 +25,7 @@ pub struct Options {
     pub by: Option<String>,
     /// Where a record's time is.
     pub time: Option<String>,
-    /// A strftime pattern for times, or one of `unix`, `unix-ms`, `unix-us` and `unix-ns`.
+    /// A strftime pattern for times, or `unix`, `unix-ms`, `unix-us`, `unix-ns` or `spreadsheet`.
     pub time_format: Option<String>,
     /// The zone of times that name none, such as `Europe/Paris` or `+05:30`. UTC by default.
     pub time_zone: Option<String>,

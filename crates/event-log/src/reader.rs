@@ -77,7 +77,7 @@ impl Reader {
     ) -> Result<u64, E> {
         let mut failure: Option<E> = None;
         let outcome: Result<u64, Stop> = self.read_until_asked(input, &mut |record| {
-            visit(record).map_or_else(
+            visit(*record).map_or_else(
                 |error| {
                     failure = Some(error);
                     ControlFlow::Break(())
@@ -109,7 +109,7 @@ impl Reader {
     fn read_until_asked(
         &mut self,
         input: Input<'_>,
-        visit: &mut dyn FnMut(Record<'_>) -> ControlFlow<()>,
+        visit: &mut dyn FnMut(&Record<'_>) -> ControlFlow<()>,
     ) -> Result<u64, Stop> {
         let file: String = input.name().to_owned();
         if let Some(kind) = foreign_kind(input.head()) {

@@ -72,7 +72,7 @@ pub(crate) struct Sink<'a> {
     times: Option<&'a mut TimeParser>,
     /// Its `lines` are those of the files before this one.
     summary: &'a mut Summary,
-    visit: &'a mut dyn FnMut(Record<'_>) -> ControlFlow<()>,
+    visit: &'a mut dyn FnMut(&Record<'_>) -> ControlFlow<()>,
     held: Vec<Held>,
     held_bytes: usize,
     /// The time of the first held record, as it is written.
@@ -85,7 +85,7 @@ impl<'a> Sink<'a> {
         has_key: bool,
         times: Option<&'a mut TimeParser>,
         summary: &'a mut Summary,
-        visit: &'a mut dyn FnMut(Record<'_>) -> ControlFlow<()>,
+        visit: &'a mut dyn FnMut(&Record<'_>) -> ControlFlow<()>,
     ) -> Sink<'a> {
         let doubtful = String::new();
         Sink { file, has_key, times, summary, visit, held: Vec::new(), held_bytes: 0, doubtful }
@@ -158,6 +158,7 @@ impl<'a> Sink<'a> {
         Ok(())
     }
 
+    #[inline]
     fn accept(
         &mut self,
         line: Line<'_>,
@@ -167,29 +168,28 @@ impl<'a> Sink<'a> {
     ) -> Result<(), Stop> {
         let number: u64 = self.running_number(line);
         let mut record = Record { event, key, time: None, line: number, source: line.text };
-        if let Some(times) = &mut self.times {
-            let reading: Reading = match times.parse(time) {
-                Ok(reading) => reading,
-                Err(fault) => return self.refuse_time(line.number, time, fault),
-            };
-            let order: Option<DateOrder> = times.order();
-            if times.take_mixed_zones() {
-                self.warn(line.number, Assumption::Utc);
-            }
-            match (reading, order) {
-                (Reading::Sure(time), _) if self.held.is_empty() => record.time = Some(time),
-                (_, None) => return self.hold(record, reading, time),
-                (_, Some(order)) => {
-                    self.release(order)?;
-                    record.time = Some(reading.under(order));
-                }
-            }
+        let Some(times) = &mut self.times else { return self.hand_on(&record) };
+        let reading: Reading = match times.parse(time) {
+            Ok(reading) => reading,
+            Err(fault) => return self.refuse_time(line.number, time, fault),
+        };
+        let order: Option<DateOrder> = times.order();
+        if let Some(assumption) = times.take_assumption() {
+            self.warn(line.number, assumption);
         }
-        self.hand_on(record)
+        record.time = Some(match (reading, order) {
+            (Reading::Sure(time), _) if self.held.is_empty() => time,
+            (_, None) => return self.hold(&record, reading, time),
+            (_, Some(order)) => {
+                self.release(order)?;
+                reading.under(order)
+            }
+        });
+        self.hand_on(&record)
     }
 
     #[inline]
-    fn hand_on(&mut self, record: Record<'_>) -> Result<(), Stop> {
+    fn hand_on(&mut self, record: &Record<'_>) -> Result<(), Stop> {
         self.summary.records += 1;
         match (self.visit)(record) {
             ControlFlow::Continue(()) => Ok(()),
@@ -209,11 +209,11 @@ impl<'a> Sink<'a> {
     }
 
     #[cold]
-    fn hold(&mut self, record: Record<'_>, time: Reading, written: &str) -> Result<(), Stop> {
+    fn hold(&mut self, record: &Record<'_>, time: Reading, written: &str) -> Result<(), Stop> {
         if self.held.is_empty() {
             written.clone_into(&mut self.doubtful);
         }
-        let Record { event, key, line, source, .. } = record;
+        let &Record { event, key, line, source, .. } = record;
         self.held_bytes += size_of::<Held>() + event.len() + key.map_or(0, str::len) + source.len();
         let (event, key, source) = (event.to_owned(), key.map(str::to_owned), source.to_owned());
         self.held.push(Held { event, key, time, line, source });
@@ -224,7 +224,7 @@ impl<'a> Sink<'a> {
     fn release(&mut self, order: DateOrder) -> Result<(), Stop> {
         for Held { event, key, time, line, source } in std::mem::take(&mut self.held) {
             let time: Option<Time> = Some(time.under(order));
-            self.hand_on(Record {
+            self.hand_on(&Record {
                 event: &event,
                 key: key.as_deref(),
                 time,

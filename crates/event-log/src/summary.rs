@@ -85,6 +85,8 @@ pub enum Assumption {
     Replacement(Encoding),
     /// Among times that have a zone, those that have none are in UTC.
     Utc,
+    /// Times near 45,000 are seconds, and not a spreadsheet's days.
+    Seconds,
     /// In a row with more fields than the header, the extra ones are the last.
     ExtraFields,
 }
@@ -103,6 +105,10 @@ impl fmt::Display for Assumption {
             Assumption::Utc => f.write_str(
                 "some times have a zone and some have none, and those were read as UTC; \
                  --time-zone gives them another zone",
+            ),
+            Assumption::Seconds => f.write_str(
+                "the times were read as seconds, but look like a spreadsheet's days; \
+                 give --time-format spreadsheet or --time-format unix",
             ),
             Assumption::ExtraFields => f.write_str(
                 "a row has more fields than the header, and the last ones were ignored; \

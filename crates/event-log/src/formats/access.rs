@@ -115,11 +115,11 @@ impl<'a> Entry<'a> {
     fn parse(line: &'a str) -> Option<Entry<'a>> {
         let bytes: &[u8] = line.as_bytes();
         let open: usize = memchr_iter(b'[', bytes).find(|&at| opens_time(bytes, at))?;
-        let close: usize = open + memchr(b']', &bytes[open..])?;
+        let close: usize = open + 1 + memchr2(b']', b'[', &bytes[open + 1..])?;
         Some(Entry {
             client: client(&line[..open])?,
             time: &line[open + 1..close],
-            tail: line[close + 1..].trim_ascii_start().strip_prefix('"')?,
+            tail: line[close..].strip_prefix(']')?.trim_ascii_start().strip_prefix('"')?,
         })
     }
 
@@ -232,7 +232,7 @@ fn client(before_time: &str) -> Option<&str> {
     let host_len: usize = before_time.bytes().position(|byte| !is_host(byte))?;
     let (host, rest) = before_time.split_at(host_len);
     // Almost no server asks for the ident, so the second word is a dash.
-    if host_len > 0 && rest.starts_with(" - ") && rest.len() > " - ".len() {
+    if host_len > 0 && (rest == " - - " || rest.starts_with(" - ") && !rest.ends_with("- ")) {
         return Some(host);
     }
     unusual_client(before_time)
@@ -242,7 +242,8 @@ fn client(before_time: &str) -> Option<&str> {
 fn unusual_client(before_time: &str) -> Option<&str> {
     let is_address = |word: &&str| {
         let address: &str = word.split('%').next().unwrap_or(word);
-        address.trim_matches(['[', ']']).parse::<IpAddr>().is_ok()
+        let bracketed: Option<&str> = address.strip_prefix('[').and_then(|a| a.strip_suffix(']'));
+        bracketed.unwrap_or(address).parse::<IpAddr>().is_ok()
             || word.parse::<std::net::SocketAddr>().is_ok()
     };
     let words = before_time.split_ascii_whitespace();
@@ -257,6 +258,7 @@ fn unusual_client(before_time: &str) -> Option<&str> {
         |word: &&str| word.bytes().all(|b| b.is_ascii_alphanumeric() || b"-._".contains(&b));
     (forwarded.filter(is_address))
         .or(Some(third_last).filter(is_address))
-        .or(Some(first).filter(is_address))
-        .or(Some(third_last).filter(|word| is_name(word) && word.contains('.')))
+        .or(Some(first).filter(|word| is_address(word) && !before_time.ends_with(" - - ")))
+        .or(Some(third_last)
+            .filter(|word| is_name(word) && word.contains('.') && !word.starts_with('-')))
 }

@@ -69,12 +69,11 @@ pub(super) struct Scanner<'a>(pub(super) &'a [u8]);
 
 impl<'a> Scanner<'a> {
     /// Reads all of the text.
-    #[inline]
     pub(super) fn time(mut self) -> Option<WrittenTime<'a>> {
-        let date: WrittenDate = match self.0 {
-            [b'0'..=b'9', ..] => self.date_from_digits()?,
-            _ => return self.time_from_words(),
-        };
+        if !self.at_digit() {
+            return self.time_from_words();
+        }
+        let date: WrittenDate = self.date_from_digits()?;
         let clock: Clock = self.clock_after_date()?;
         Some(WrittenTime { date, clock, zone: self.zone()? })
     }
@@ -82,6 +81,9 @@ impl<'a> Scanner<'a> {
     /// Reads the clock that follows a date, or gives midnight if none does.
     #[inline]
     pub(super) fn clock_after_date(&mut self) -> Option<Clock> {
+        if let Some(clock) = self.usual_clock() {
+            return Some(clock);
+        }
         let mut ahead: Scanner<'a> = *self;
         ahead.eat_any(b"Tt_:,");
         ahead.skip_spaces();
@@ -113,6 +115,8 @@ impl<'a> Scanner<'a> {
                 self.0 = &self.0[3..]
             }
             [b'Z', b'[', .., b']'] => return Some(WrittenZone::Offset(0)),
+            // Bare, one digit is all that is left of an offset that was cut short.
+            [b'+' | b'-', _] => return None,
             [b'+' | b'-' | 0xe2, ..] => {}
             [b'[', name @ .., b']'] | name => {
                 let is_name = |byte: &u8| byte.is_ascii_alphanumeric() || b"/_+-".contains(byte);
@@ -143,7 +147,7 @@ impl<'a> Scanner<'a> {
 
     /// Reads `2025-03-04`, `20250304`, `04/03/2025`, `4.3.2025` or `04/Mar/2025`.
     #[inline]
-    fn date_from_digits(&mut self) -> Option<WrittenDate> {
+    pub(super) fn date_from_digits(&mut self) -> Option<WrittenDate> {
         let (first, len) = self.digits(4);
         if len == 4 && self.at_digit() {
             let (month, day) = (self.number(2, 2)?, self.number(2, 2)?);
@@ -206,8 +210,29 @@ impl<'a> Scanner<'a> {
         Some(WrittenTime { date, clock, zone: Scanner(zone).zone()? })
     }
 
-    /// Reads `10:00`, `10:00:00.5`, `100000` or `9:00 PM`.
+    /// Reads `T10:00:00.5` and the like at fixed places: a short cut for nearly all times.
     #[inline]
+    fn usual_clock(&mut self) -> Option<Clock> {
+        let &[b'T' | b' ' | b':', h0, h1, b':', m0, m1, b':', s0, s1, ref rest @ ..] = self.0
+        else {
+            return None;
+        };
+        let pair = |tens: u8, units: u8, bound: u32| -> Option<u32> {
+            let (tens, units) =
+                (u32::from(tens.wrapping_sub(b'0')), u32::from(units.wrapping_sub(b'0')));
+            (units < 10 && 10 * tens + units < bound).then_some(10 * tens + units)
+        };
+        let seconds: u32 = pair(h0, h1, 24)? * 3600 + pair(m0, m1, 60)? * 60 + pair(s0, s1, 60)?;
+        let mut ahead = Scanner(rest);
+        let nanos: u32 = ahead.fraction();
+        // Anything else may be AM or PM.
+        matches!(ahead.0, [] | [b'Z' | b'+' | b'-', ..] | [b' ', b'+' | b'-', ..]).then(|| {
+            *self = ahead;
+            Clock { seconds, nanos }
+        })
+    }
+
+    /// Reads `10:00`, `10:00:00.5`, `100000` or `9:00 PM`.
     fn clock(&mut self) -> Option<Clock> {
         let mut hour: u32 = self.number(1, 2)?;
         let has_colons: bool = self.eat_any(b":");

@@ -1,13 +1,11 @@
 //! Reads a log's times, and remembers what the earlier ones settled.
 
-use jiff::civil::Date;
-
 use super::Time;
 use super::calendar::{Clock, Scanner, WrittenDate, WrittenTime, WrittenZone};
-use super::pattern::{Fitted, Pattern};
+use super::pattern::Pattern;
 use super::unix::{self, Number, Unit};
-use super::zone::Zones;
-use crate::{Error, Options};
+use super::zone::{Day, Resolved, Zones};
+use crate::{Assumption, Error, Options};
 
 /// Which comes first in dates such as 03/04/2025.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -82,7 +80,34 @@ impl Fault {
 enum Style {
     Any,
     Unix(Unit),
+    /// Days since 1899-12-30, as spreadsheets count them.
+    Serial,
     Pattern(Pattern),
+}
+
+/// The date of the last time. The next nearly always has the same, and need not be worked out.
+#[derive(Clone, Copy, Debug)]
+struct LastDay {
+    /// The start of the time as it was written: all of `2025-03-04T` or `04/Mar/2025`.
+    start: [u8; 11],
+    date_len: usize,
+    day: Day,
+}
+
+impl LastDay {
+    fn new(text: &[u8], day: Day) -> Option<LastDay> {
+        let start: [u8; 11] = *text.first_chunk()?;
+        let mut rest = Scanner(text);
+        rest.date_from_digits()?;
+        let date_len: usize = text.len() - rest.0.len();
+        (date_len <= start.len()).then_some(LastDay { start, date_len, day })
+    }
+
+    #[inline]
+    fn reread(self, text: &[u8]) -> Option<Resolved<'_>> {
+        let mut rest = Scanner(&text[text.starts_with(&self.start).then_some(self.date_len)?..]);
+        Some(Resolved { day: self.day, clock: rest.clock_after_date()?, zone: rest.zone()? })
+    }
 }
 
 #[derive(Debug)]
@@ -90,16 +115,19 @@ pub(crate) struct TimeParser {
     style: Style,
     zones: Zones,
     order: Option<DateOrder>,
+    last_day: Option<LastDay>,
     seen_number: bool,
     seen_zone: bool,
     seen_no_zone: bool,
     told_of_mixed_zones: bool,
+    assumption: Option<Assumption>,
 }
 
 impl TimeParser {
     pub(crate) fn new(options: &Options) -> Result<TimeParser, Error> {
         let style: Style = match options.time_format.as_deref() {
             None => Style::Any,
+            Some("spreadsheet") => Style::Serial,
             Some(format) => match Unit::named(format) {
                 Some(unit) => Style::Unix(unit),
                 None => Style::Pattern(Pattern::new(format)?),
@@ -109,6 +137,8 @@ impl TimeParser {
         Ok(TimeParser {
             style,
             order: None,
+            assumption: None,
+            last_day: None,
             seen_number: false,
             seen_zone: false,
             seen_no_zone: false,
@@ -123,30 +153,36 @@ impl TimeParser {
         self.order
     }
 
-    /// True once: when there have been times with a zone and times whose zone is a guess.
+    /// What the last time took for granted, if that is news.
     #[inline]
-    pub(crate) fn take_mixed_zones(&mut self) -> bool {
-        let is_news: bool =
-            (self.seen_zone || self.seen_number) && self.seen_no_zone && !self.told_of_mixed_zones;
-        self.told_of_mixed_zones |= is_news;
-        is_news
+    pub(crate) fn take_assumption(&mut self) -> Option<Assumption> {
+        if (self.seen_zone || self.seen_number) && self.seen_no_zone && !self.told_of_mixed_zones {
+            self.told_of_mixed_zones = true;
+            return Some(Assumption::Utc);
+        }
+        self.assumption.take()
     }
 
     #[inline]
     pub(crate) fn parse(&mut self, text: &str) -> Result<Reading, Fault> {
         let text: &[u8] = text.as_bytes().trim_ascii();
-        let time: Option<Time> = match &mut self.style {
-            Style::Any => return self.parse_any(text),
-            Style::Unix(unit) => Number::parse(text).and_then(|number| number.to_time(*unit)),
-            Style::Pattern(pattern) => {
-                let Fitted { date, clock, zone } = pattern.fit(text).ok_or(Fault::Unfitting)?;
-                Some(self.instant(date, clock, zone)?)
+        let resolved: Option<Resolved<'_>> = match &mut self.style {
+            Style::Any => match self.last_day.and_then(|last| last.reread(text)) {
+                None => return self.parse_any(text),
+                same_day => same_day,
+            },
+            Style::Unix(unit) => {
+                let time: Option<Time> =
+                    Number::parse(text).and_then(|number| number.to_time(*unit));
+                return time.map(Reading::Sure).ok_or(Fault::Unfitting);
             }
+            Style::Serial => Number::parse(text).and_then(Number::to_serial_date),
+            Style::Pattern(pattern) => pattern.fit(text),
         };
-        time.map(Reading::Sure).ok_or(Fault::Unfitting)
+        let Resolved { day, clock, zone } = resolved.ok_or(Fault::Unfitting)?;
+        self.instant(day, clock, zone).map(Reading::Sure)
     }
 
-    #[inline]
     fn parse_any(&mut self, text: &[u8]) -> Result<Reading, Fault> {
         let text: &[u8] = match text {
             [b'[', inside @ .., b']'] | inside => inside,
@@ -157,14 +193,13 @@ impl TimeParser {
         let WrittenTime { date, clock, zone } = Scanner(text).time().ok_or(Fault::Unreadable)?;
         match date {
             WrittenDate::Plain { year, month, day } => {
-                let date: Date = valid_date(year, month, day).ok_or(Fault::Unreadable)?;
-                self.instant(date, clock, zone).map(Reading::Sure)
+                let day: Day = Day::new(year, month, day).ok_or(Fault::Unreadable)?;
+                self.last_day = LastDay::new(text, day);
+                self.instant(day, clock, zone).map(Reading::Sure)
             }
             WrittenDate::Unordered { first, second, year } => {
                 let mut read = |month: u32, day: u32| -> Result<Option<Time>, Fault> {
-                    valid_date(year, month, day)
-                        .map(|date| self.instant(date, clock, zone))
-                        .transpose()
+                    Day::new(year, month, day).map(|day| self.instant(day, clock, zone)).transpose()
                 };
                 let (day_first, month_first) = (read(second, first)?, read(first, second)?);
                 self.choose(day_first, month_first)
@@ -184,6 +219,9 @@ impl TimeParser {
             && text.len() <= 4
         {
             return Err(Fault::Unreadable);
+        }
+        if !self.seen_number && number.could_be_serial() {
+            self.assumption = Some(Assumption::Seconds);
         }
         self.seen_number = true;
         number.to_time(number.likely_unit()).ok_or(Fault::Unreadable)
@@ -213,17 +251,12 @@ impl TimeParser {
     }
 
     #[inline]
-    fn instant(&mut self, date: Date, clock: Clock, zone: WrittenZone<'_>) -> Result<Time, Fault> {
-        let time: Time = self.zones.instant(date, clock, zone)?;
+    fn instant(&mut self, day: Day, clock: Clock, zone: WrittenZone<'_>) -> Result<Time, Fault> {
+        let time: Time = self.zones.instant(day, clock, zone)?;
         match zone {
             WrittenZone::None => self.seen_no_zone = true,
             _ => self.seen_zone = true,
         }
         Ok(time)
     }
-}
-
-#[inline]
-fn valid_date(year: u32, month: u32, day: u32) -> Option<Date> {
-    Date::new(year.try_into().ok()?, month.try_into().ok()?, day.try_into().ok()?).ok()
 }

@@ -5,25 +5,15 @@ use jiff::fmt::strtime::{self, BrokenDownTime};
 use jiff::tz::TimeZone;
 
 use super::calendar::{Clock, Scanner, WrittenZone};
+use super::zone::{Day, Resolved};
 use crate::Error;
 use crate::error::Quoted;
-
-/// The year in which a log with no years begins. It has a 29 February.
-const FIRST_YEAR: i16 = 2000;
 
 /// A strftime pattern. It may leave out the clock, a fraction or the zone that ends a time.
 #[derive(Debug)]
 pub(super) struct Pattern {
     pattern: String,
-    /// The last date, where times have no year.
-    last: Option<Date>,
-}
-
-/// A time that fits a [`Pattern`].
-pub(super) struct Fitted<'a> {
-    pub(super) date: Date,
-    pub(super) clock: Clock,
-    pub(super) zone: WrittenZone<'a>,
+    years: Years,
 }
 
 impl Pattern {
@@ -32,7 +22,7 @@ impl Pattern {
             option: "--time-format",
             problem: format!(
                 "{} {why}; give a strftime pattern such as '%d/%m/%Y %H:%M', \
-                 or unix, unix-ms, unix-us or unix-ns",
+                 or unix, unix-ms, unix-us, unix-ns or spreadsheet",
                 Quoted(pattern)
             ),
         };
@@ -46,10 +36,10 @@ impl Pattern {
             .map_or(pattern, str::trim_end);
         strtime::format(kept, &jiff::Timestamp::UNIX_EPOCH.to_zoned_datetime(TimeZone::UTC))
             .map_err(|error| refuse(format!("is malformed ({error})")))?;
-        Ok(Pattern { pattern: kept.to_owned(), last: None })
+        Ok(Pattern { pattern: kept.to_owned(), years: Years::new() })
     }
 
-    pub(super) fn fit<'a>(&mut self, text: &'a [u8]) -> Option<Fitted<'a>> {
+    pub(super) fn fit<'a>(&mut self, text: &'a [u8]) -> Option<Resolved<'a>> {
         let (mut parts, len) = BrokenDownTime::parse_prefix(&self.pattern, text).ok()?;
         let mut rest = Scanner(&text[len..]);
         if let Some(instant) = parts.timestamp() {
@@ -72,31 +62,59 @@ impl Pattern {
             (Some(offset), _) => WrittenZone::Offset(offset.seconds()),
             (None, zone) => zone,
         };
-        Some(Fitted { date: self.date(parts)?, clock, zone })
+        Some(Resolved { day: self.day(parts)?, clock, zone })
     }
 
-    fn date(&mut self, parts: BrokenDownTime) -> Option<Date> {
-        if parts.year().is_some() || parts.iso_week_year().is_some() {
-            return parts.to_date().ok();
+    fn day(&mut self, mut parts: BrokenDownTime) -> Option<Day> {
+        let (month, day): (i8, i8) = (parts.month().unwrap_or(1), parts.day().unwrap_or(1));
+        if parts.year().is_none() && parts.iso_week_year().is_none() {
+            return match parts.day_of_year() {
+                Some(day) => Some(self.years.start.plus(i64::from(day) - 1)),
+                None => self.years.day(month, day),
+            };
         }
-        let (month, day): (i8, i8) = match parts.day_of_year() {
-            Some(day) => {
-                let date: Date =
-                    Date::constant(FIRST_YEAR, 1, 1).with().day_of_year(day).build().ok()?;
-                (date.month(), date.day())
-            }
-            None => (parts.month().unwrap_or(1), parts.day().unwrap_or(1)),
-        };
+        // `%Y-%m` names the first day of a month.
+        if parts.day().is_none() && parts.day_of_year().is_none() && parts.weekday().is_none() {
+            parts.set_month(Some(month)).and_then(|()| parts.set_day(Some(day))).ok()?;
+        }
+        parts.to_date().ok().map(Day::from)
+    }
+}
+
+/// The calendar of a log whose times have no year. It begins in 2001.
+#[derive(Debug)]
+struct Years {
+    start: Day,
+    /// Whether this year has had a 29 February.
+    is_leap: bool,
+    was_leap: bool,
+    last_month: i8,
+}
+
+impl Years {
+    const COMMON: i16 = 2001;
+    const LEAP: i16 = 2004;
+
+    fn new() -> Years {
+        let start = Day::from(Date::constant(Years::COMMON, 1, 1));
+        Years { start, is_leap: false, was_leap: false, last_month: 0 }
+    }
+
+    fn day(&mut self, month: i8, day: i8) -> Option<Day> {
         // Between December and January the year turns, whichever way the lines run.
-        let year: i16 = match self.last {
-            None => FIRST_YEAR,
-            Some(last) => match (last.month(), month) {
-                (12, 1) => last.year() + 1,
-                (1, 12) => last.year() - 1,
-                _ => last.year(),
-            },
-        };
-        self.last = Some(Date::new(year, month, day).ok()?);
-        self.last
+        match (std::mem::replace(&mut self.last_month, month), month) {
+            (12, 1) => {
+                self.start = self.start.plus(365 + i64::from(self.is_leap));
+                self.was_leap = std::mem::take(&mut self.is_leap);
+            }
+            (1, 12) => {
+                self.is_leap = std::mem::take(&mut self.was_leap);
+                self.start = self.start.plus(-365 - i64::from(self.is_leap));
+            }
+            _ => self.is_leap |= (month, day) == (2, 29),
+        }
+        let year: i16 = if self.is_leap { Years::LEAP } else { Years::COMMON };
+        let date: Date = Date::new(year, month, day).ok()?;
+        Some(self.start.plus(i64::from(date.day_of_year()) - 1))
     }
 }

@@ -1,6 +1,10 @@
 //! Times that are numbers.
 
+use jiff::civil::Date;
+
 use super::Time;
+use super::calendar::{Clock, WrittenZone};
+use super::zone::{Day, Resolved};
 
 /// The first second after the year 9999.
 const END_OF_CALENDAR: u128 = 253_402_300_800;
@@ -75,6 +79,23 @@ impl Number {
         })
     }
 
+    /// Whether a spreadsheet would show this as a date from 1982 to 2050.
+    pub(super) fn could_be_serial(self) -> bool {
+        !self.is_negative && (30_000..55_000).contains(&self.whole)
+    }
+
+    /// This as a spreadsheet's count of days. Those are floats, and good to a millisecond.
+    pub(super) fn to_serial_date(self) -> Option<Resolved<'static>> {
+        const ORIGIN: Date = Date::constant(1899, 12, 30);
+        let days: u32 = self.whole.try_into().ok().filter(|_| !self.is_negative)?;
+        let millis = ((u64::from(self.billionths) * 86_400 + 500_000) / 1_000_000) as u32;
+        Some(Resolved {
+            day: Day::from(ORIGIN).plus(days.into()),
+            clock: Clock { seconds: millis / 1000, nanos: millis % 1000 * 1_000_000 },
+            zone: WrittenZone::None,
+        })
+    }
+
     /// The largest unit in which this is a time before the end of the calendar.
     #[inline]
     pub(super) fn likely_unit(self) -> Unit {
@@ -106,5 +127,5 @@ pub(super) fn could_be_date(text: &[u8]) -> bool {
     matches!(text.len(), 8 | 12 | 14 | 17)
         && text.iter().all(u8::is_ascii_digit)
         && matches!(&text[..2], b"19" | b"20")
-        && jiff::civil::Date::strptime("%Y%m%d", &text[..8]).is_ok()
+        && Date::strptime("%Y%m%d", &text[..8]).is_ok()
 }

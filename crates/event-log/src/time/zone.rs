@@ -9,7 +9,39 @@ use super::{Fault, Time};
 use crate::Error;
 use crate::error::Quoted;
 
+const SECONDS_PER_DAY: i64 = 24 * 3600;
 const EPOCH: DateTime = DateTime::constant(1970, 1, 1, 0, 0, 0, 0);
+
+/// A date, in the form that is quick to add a clock to.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Day {
+    /// Seconds since the start of 1970, on the wall clock.
+    midnight: i64,
+}
+
+impl Day {
+    pub(super) fn new(year: u32, month: u32, day: u32) -> Option<Day> {
+        let date = Date::new(year.try_into().ok()?, month.try_into().ok()?, day.try_into().ok()?);
+        date.ok().map(Day::from)
+    }
+
+    pub(super) fn plus(self, days: i64) -> Day {
+        Day { midnight: self.midnight + days * SECONDS_PER_DAY }
+    }
+}
+
+impl From<Date> for Day {
+    fn from(date: Date) -> Day {
+        Day { midnight: date.duration_since(EPOCH.date()).as_secs() }
+    }
+}
+
+/// A time whose date is known to exist.
+pub(super) struct Resolved<'a> {
+    pub(super) day: Day,
+    pub(super) clock: Clock,
+    pub(super) zone: WrittenZone<'a>,
+}
 
 /// What an abbreviation says by itself, in seconds east of UTC.
 fn abbreviation_offset(name: &[u8]) -> Result<i32, Fault> {
@@ -74,22 +106,25 @@ impl Zones {
         self.given.is_some()
     }
 
-    /// The instant at which clocks in `zone` show `date` and `clock`.
+    /// The instant at which clocks in `zone` show `day` and `clock`.
     #[inline]
     pub(super) fn instant(
         &mut self,
-        date: Date,
+        day: Day,
         clock: Clock,
         zone: WrittenZone<'_>,
     ) -> Result<Time, Fault> {
-        let wall: i64 = date.duration_since(EPOCH.date()).as_secs() + i64::from(clock.seconds);
+        let wall: i64 = day.midnight + i64::from(clock.seconds);
         let offset: i32 = match (zone, &self.given) {
             (WrittenZone::Offset(offset), _) => offset,
             (WrittenZone::None, None) => 0,
             (WrittenZone::None, Some(given)) => offsets(given, wall)?[0].seconds(),
             (WrittenZone::Name(name), _) => self.offset_of(name, wall)?,
         };
-        Ok(Time { seconds: wall - i64::from(offset), nanos: clock.nanos })
+        let seconds: i64 = wall - i64::from(offset);
+        (i128::from(seconds).abs() < Time::MAX_SECONDS)
+            .then_some(Time { seconds, nanos: clock.nanos })
+            .ok_or(Fault::Unreadable)
     }
 
     fn offset_of(&mut self, name: &[u8], wall: i64) -> Result<i32, Fault> {

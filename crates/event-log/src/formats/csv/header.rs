@@ -30,36 +30,49 @@ pub(super) struct Header {
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 struct Likeness {
     wanted_names: usize,
-    /// It has several columns, and the next row has as many.
+    /// It has several columns, and one of the next rows has as many.
     heads_a_table: bool,
     filled_width: usize,
     line: Reverse<u64>,
     separator: Reverse<usize>,
 }
 
+impl Likeness {
+    /// That of `rows[index]`, split at the separator of rank `separator`.
+    fn of(rows: &[Header], index: usize, separator: usize, wanted: &ByRole<String>) -> Likeness {
+        let (above, row, below) = (&rows[..index], &rows[index], &rows[index + 1..]);
+        // A user may give a value in place of its column's name. That row is no header.
+        let is_in_table: bool = above.iter().any(|above| above.is_as_full_as(row));
+        let is_value = |column: usize| {
+            let name: Option<&String> = row.names.get(column);
+            let repeats_it =
+                |other: &Header| other.names.get(column) == name && other.names != row.names;
+            is_in_table && (row.has_numbers() || below.iter().any(repeats_it))
+        };
+        let is_named = |name: &&String| row.columns_called(name).any(|column| !is_value(column));
+        Likeness {
+            wanted_names: wanted.iter().flatten().filter(is_named).count(),
+            heads_a_table: row.filled_width > 1
+                && below.iter().take(3).any(|next| row.can_head(next)),
+            filled_width: row.filled_width,
+            line: Reverse(row.line),
+            separator: Reverse(separator),
+        }
+    }
+}
+
 impl Header {
     /// The likeliest header in `text`, whose first line has the number `first_line`.
     pub(super) fn find(text: &str, first_line: u64, wanted: &ByRole<String>) -> Option<Header> {
-        let mut best: Option<(Likeness, Header)> = None;
-        for (rank, separator) in SEPARATORS.into_iter().enumerate() {
-            let mut rows =
-                candidates(text, first_line, separator).take(MAX_TITLE_ROWS + 2).peekable();
-            while let Some(header) = rows.next() {
-                let is_named = |name: &String| header.columns_called(name).next().is_some();
-                let likeness = Likeness {
-                    wanted_names: wanted.iter().flatten().filter(|name| is_named(name)).count(),
-                    heads_a_table: header.filled_width > 1
-                        && rows.peek().is_none_or(|next| header.can_head(next)),
-                    filled_width: header.filled_width,
-                    line: Reverse(header.line),
-                    separator: Reverse(rank),
-                };
-                if best.as_ref().is_none_or(|(best, _)| likeness > *best) {
-                    best = Some((likeness, header));
-                }
-            }
-        }
-        best.map(|(_, header)| header)
+        let best_with = |(rank, separator): (usize, u8)| -> Option<(Likeness, Header)> {
+            let mut rows: Vec<Header> =
+                candidates(text, first_line, separator).take(MAX_TITLE_ROWS + 1).collect();
+            let (likeness, best) =
+                (0..rows.len()).map(|row| (Likeness::of(&rows, row, rank, wanted), row)).max()?;
+            Some((likeness, rows.swap_remove(best)))
+        };
+        let bests = SEPARATORS.into_iter().enumerate().filter_map(best_with);
+        bests.max_by_key(|&(likeness, _)| likeness).map(|(_, header)| header)
     }
 
     /// The column of each wanted name. A table of one column needs no name for its event.
@@ -113,6 +126,15 @@ impl Header {
         let columns: Vec<usize> = all_called(name);
         let numbered: Option<usize> = if columns.is_empty() { numbered() } else { None };
         columns.into_iter().chain(numbered)
+    }
+
+    fn is_as_full_as(&self, other: &Header) -> bool {
+        let filled = |row: &Header| row.names.iter().filter(|name| !name.is_empty()).count();
+        self.names.len() == other.names.len() && filled(self) >= filled(other).max(2)
+    }
+
+    fn has_numbers(&self) -> bool {
+        self.names.iter().any(|name| name.starts_with(|c: char| c.is_ascii_digit()))
     }
 
     fn can_head(&self, next: &Header) -> bool {

@@ -32,7 +32,7 @@ pub(super) fn read(
     };
     let columns: ByRole<usize> = header.columns(wanted, sink.place(header.line))?;
     let mut row = Row::new(header.separator, header.names.len() + 1);
-    let mut table = Table { header, columns, rooms: Default::default() };
+    let mut table = Table { header, columns, rooms: Default::default(), is_ragged: false };
     while !lines.ahead().is_empty() || lines.look_ahead(1)? {
         // Doubling the text keeps the work linear, however long the quotes stay open.
         while row.split(lines.ahead()) == Split::Open
@@ -54,6 +54,8 @@ struct Table {
     columns: ByRole<usize>,
     /// Room for the values that have escapes.
     rooms: [String; 3],
+    /// Whether an earlier row had fewer fields than the header.
+    is_ragged: bool,
 }
 
 impl Table {
@@ -72,9 +74,11 @@ impl Table {
         if filled_width == 0 && !row.is_cut {
             return Ok(());
         }
-        // A short row at the very end was probably cut inside its last field.
+        // At the very end, a table's only short row was cut inside its last field.
         let is_short: bool = row.width() < *header_width;
-        let whole: usize = row.width() - usize::from(is_short && ends_abruptly && !row.is_cut);
+        let lost_its_end: bool = is_short && ends_abruptly && !row.is_cut && !self.is_ragged;
+        let whole: usize = row.width() - usize::from(lost_its_end);
+        self.is_ragged |= is_short && line.number > self.header.line;
 
         let mut fields: ByRole<&str> = [None; 3];
         for ((field, room), column) in fields.iter_mut().zip(&mut self.rooms).zip(self.columns) {

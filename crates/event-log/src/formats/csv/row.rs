@@ -7,6 +7,10 @@
 use memchr::{memchr, memchr_iter, memchr2};
 
 use crate::layout::BYTE_ORDER_MARK;
+use crate::lines::is_blank;
+
+/// Fields past this many are ignored, so that a line of separators takes bounded memory.
+const MAX_WIDTH: usize = 1 << 20;
 
 /// Where a field's value is in its row's text.
 #[derive(Clone, Copy, Debug)]
@@ -75,7 +79,7 @@ impl Row {
         }
         (self.first_line_len, self.len) = (stop, stop + 1);
         let mut field: usize = start;
-        for end in memchr_iter(self.separator, &bytes[..stop]) {
+        for end in memchr_iter(self.separator, &bytes[..stop]).take(MAX_WIDTH - 1) {
             self.fields.push(Span::bare(field, end));
             field = end + 1;
         }
@@ -92,7 +96,7 @@ impl Row {
     /// How many fields it has, up to the last that is not empty.
     #[inline]
     pub(super) fn filled_width(&self, text: &str) -> usize {
-        let is_filled = |span: &Span| !crate::lines::is_blank(&text[span.start..span.end]);
+        let is_filled = |span: &Span| !is_blank(&text[span.start..span.end]);
         self.fields.iter().rposition(is_filled).map_or(0, |last| last + 1)
     }
 
@@ -135,10 +139,12 @@ impl Row {
                     (Span::bare(start, start + len), start + len)
                 }
             };
-            self.fields.push(value);
+            if self.fields.len() < MAX_WIDTH {
+                self.fields.push(value);
+            }
             if next <= first_line_end {
                 whole += 1;
-            } else if self.fields.len() > self.max_width {
+            } else if self.fields.len() > self.max_width.min(MAX_WIDTH - 1) {
                 break Split::Done;
             }
             start = next + 1;

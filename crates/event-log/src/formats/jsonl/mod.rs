@@ -1,11 +1,9 @@
 //! JSON Lines: an object on each line.
 
-use std::fmt::{self, Write};
+mod pick;
 
-use serde::Deserializer as _;
-use serde::de::{self, DeserializeSeed, IgnoredAny, MapAccess, Visitor};
-use serde_json::value::RawValue;
-use serde_json::{Deserializer, Value};
+use pick::{pick, text_of};
+use serde_json::Value;
 
 use super::given;
 use crate::error::Quoted;
@@ -54,10 +52,8 @@ impl Jsonl {
             }
             let mut found: ByRole<&str> = [None; 3];
             let paths: ByRole<&str> = self.paths.each_ref().map(Option::as_deref);
-            let mut json = Deserializer::from_str(rest);
-            let outcome = json.deserialize_map(Picker { paths, is_exact: true, found: &mut found });
-            let len: usize = match outcome {
-                Ok(()) => json.into_iter::<IgnoredAny>().byte_offset(),
+            let len: usize = match pick(rest, paths, &mut found) {
+                Ok(len) => len,
                 Err(error) if error.is_eof() && self.has_all(&found, rest) => rest.len(),
                 Err(error) => {
                     sink.skip(line.number, || explain(&error));
@@ -148,123 +144,4 @@ fn field_names(object: &str) -> Vec<String> {
         pending.extend(fields.map(|(field, value)| (format!("{name}{dot}{field}"), value)));
     }
     names
-}
-
-/// A string's content, nothing for null, and any other value as it is written.
-#[inline]
-fn text_of<'a>(json: &'a str, room: &'a mut String) -> Option<&'a str> {
-    let Some(content) = json.strip_prefix('"').and_then(|json| json.strip_suffix('"')) else {
-        return (json != "null").then_some(json);
-    };
-    if !content.as_bytes().contains(&b'\\') {
-        return Some(content);
-    }
-    room.clear();
-    // As bytes, half a surrogate pair is no error.
-    Deserializer::from_str(json).deserialize_bytes(Unescape(room)).ok()?;
-    Some(room)
-}
-
-/// Picks the values at `paths` out of an object, and passes over the rest.
-/// A name in another case is taken only where there is no exact one.
-struct Picker<'p, 'de> {
-    paths: ByRole<&'p str>,
-    /// Whether the names that led to this object were exact.
-    is_exact: bool,
-    found: &'p mut ByRole<&'de str>,
-}
-
-impl<'de> Visitor<'de> for Picker<'_, 'de> {
-    type Value = ();
-
-    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str("an object")
-    }
-
-    fn visit_map<A: MapAccess<'de>>(self, mut object: A) -> Result<(), A::Error> {
-        while let Some(steps) = object.next_key_seed(Follow(&self.paths))? {
-            if steps.iter().all(Option::is_none) {
-                object.next_value::<IgnoredAny>()?;
-                continue;
-            }
-            let json: &'de str = object.next_value::<&RawValue>()?.get();
-            for (role, step) in steps.into_iter().enumerate() {
-                let Some(Step { below, is_exact }) = step else { continue };
-                let is_exact: bool = is_exact && self.is_exact;
-                if below.is_none() {
-                    if is_exact || self.found[role].is_none() {
-                        self.found[role] = Some(json);
-                    }
-                } else if json.starts_with('{') {
-                    // This recurses on the dots in an option, not on the depth of the data.
-                    let mut paths: ByRole<&str> = [None; 3];
-                    paths[role] = below;
-                    Deserializer::from_str(json)
-                        .deserialize_map(Picker { paths, is_exact, found: self.found })
-                        .map_err(de::Error::custom)?;
-                }
-            }
-        }
-        Ok(())
-    }
-}
-
-/// How a field's name lies on a wanted path.
-struct Step<'p> {
-    /// The rest of the path, if this is not its end.
-    below: Option<&'p str>,
-    is_exact: bool,
-}
-
-/// Reads a field's name, and follows it along each path. A name may itself hold dots.
-struct Follow<'a, 'p>(&'a ByRole<&'p str>);
-
-impl<'de, 'p> DeserializeSeed<'de> for Follow<'_, 'p> {
-    type Value = ByRole<Step<'p>>;
-
-    #[inline]
-    fn deserialize<D: de::Deserializer<'de>>(self, name: D) -> Result<Self::Value, D::Error> {
-        name.deserialize_bytes(self)
-    }
-}
-
-impl<'p> Visitor<'_> for Follow<'_, 'p> {
-    type Value = ByRole<Step<'p>>;
-
-    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str("a field name")
-    }
-
-    #[inline]
-    fn visit_bytes<E>(self, written: &[u8]) -> Result<Self::Value, E> {
-        let name: &[u8] = written.trim_ascii();
-        let follow = |path: Option<&'p str>| -> Option<Step<'p>> {
-            let (head, rest) = path?.split_at_checked(name.len())?;
-            let below: Option<&str> =
-                if rest.is_empty() { None } else { Some(rest.strip_prefix('.')?) };
-            let head: &[u8] = head.as_bytes();
-            head.eq_ignore_ascii_case(name).then(|| Step { below, is_exact: head == written })
-        };
-        let &[event, key, time] = self.0;
-        Ok([follow(event), follow(key), follow(time)])
-    }
-}
-
-/// Appends a string's content. Half a surrogate pair stays an escape, so keys stay distinct.
-struct Unescape<'a>(&'a mut String);
-
-impl Visitor<'_> for Unescape<'_> {
-    type Value = ();
-
-    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str("a string")
-    }
-
-    fn visit_bytes<E: de::Error>(self, content: &[u8]) -> Result<(), E> {
-        for chunk in content.utf8_chunks() {
-            self.0.extend(chunk.valid().split('\0'));
-            write!(self.0, "{}", chunk.invalid().escape_ascii()).map_err(E::custom)?;
-        }
-        Ok(())
-    }
 }

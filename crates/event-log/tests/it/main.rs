@@ -1,0 +1,11 @@
+//! Tests of `event-log` through its public interface.
+
+mod access;
+mod common;
+mod csv;
+mod input;
+mod jsonl;
+mod lines;
+mod mutation;
+mod saved;
+mod times;
