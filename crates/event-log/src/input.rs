@@ -5,7 +5,7 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::path::Path;
 
-use crate::compression::Decompressed;
+use crate::compression::{Decompressed, foreign_kind};
 use crate::{Compression, Error, Format, Layout, MAX_LINE_LEN, Options};
 
 /// How much of a file detection looks at.
@@ -83,6 +83,12 @@ impl<'a> Input<'a> {
     /// The first decompressed bytes: at least 64 KiB, or all there are. Reading starts with them.
     pub fn head(&self) -> &[u8] {
         &self.head
+    }
+
+    /// What the file is, if its head shows it to be something other than text: `compressed with xz`,
+    /// say. A [`Reader`](crate::Reader) refuses such a file.
+    pub fn foreign_kind(&self) -> Option<&'static str> {
+        foreign_kind(&self.head)
     }
 
     /// The format in `options`, or else the one that the head, the name and the options suggest.

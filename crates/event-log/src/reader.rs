@@ -2,7 +2,6 @@
 
 use std::ops::ControlFlow;
 
-use crate::compression::foreign_kind;
 use crate::formats::Parser;
 use crate::lines::Lines;
 use crate::sink::{Sink, Stop};
@@ -112,7 +111,7 @@ impl Reader {
         visit: &mut dyn FnMut(&Record<'_>) -> ControlFlow<()>,
     ) -> Result<u64, Stop> {
         let file: String = input.name().to_owned();
-        if let Some(kind) = foreign_kind(input.head()) {
+        if let Some(kind) = input.foreign_kind() {
             return Err(Error::NotALog { file, kind }.into());
         }
         let layout: Layout = input.layout(&self.options);
