@@ -9,10 +9,12 @@ use crate::classes::Classes;
 use crate::successors::StepLabels;
 use crate::{Engine, Error, Options, Pattern, Task, packed, tables};
 
-/// A join of the `packed` engine.
-const JOIN: f64 = 4.0;
+/// A join of the `packed` engine, and one that is looked up.
+const JOIN: f64 = 5.0;
+const LOOK_UP: f64 = 1.5;
 /// One step of the pattern in one rule of the `tables` engine.
-const CELL: f64 = 3.0;
+const CELL: f64 = 5.0;
+const VECTOR_CELL: f64 = 1.5;
 /// A rule of the `walk` index, and a byte more of its labels.
 const WALK_RULE: f64 = 1.0;
 const WALK_BYTE: f64 = 0.15;
@@ -99,7 +101,7 @@ impl Job<'_> {
         let (engine, cost) = self.cheapest(task, at_most as f64, moves);
 
         // The exact count is worth its pass if it is cheap and could change the choice.
-        let counting: f64 = JOIN * self.slp.size() as f64;
+        let counting: f64 = self.count_cost();
         let (_, at_best) = self.cheapest(task, 0.0, moves);
         let can_count = packed::entry_size(self.slp, packed::MAX_STEPS) * self.slp.rule_count();
         if cost > 3.0 * (counting + at_best)
@@ -109,6 +111,11 @@ impl Job<'_> {
             return self.cheapest(task, packed_count() as f64, moves).0;
         }
         engine
+    }
+
+    fn count_cost(&self) -> f64 {
+        let is_short: bool = self.pattern.step_count() <= packed::MAX_LOOK_UP_STEPS;
+        self.slp.size() as f64 * if is_short { LOOK_UP } else { JOIN }
     }
 
     fn is_plain_count(&self, task: Task) -> bool {
@@ -152,9 +159,12 @@ impl Job<'_> {
         // Most rules are low, so a window is found in far fewer levels than the height.
         let descent: f64 = LEVEL * height / 2.0;
         match engine {
-            Engine::Packed if self.is_plain_count(task) => JOIN * rules,
+            Engine::Packed if self.is_plain_count(task) => self.count_cost(),
             Engine::Packed => 2.0 * JOIN * rules + windows.min(rules / 2.0) * descent,
-            Engine::Tables => CELL * (steps + 1.0) * rules,
+            Engine::Tables => match tables::vector_width(self.slp, self.pattern.step_count()) {
+                Some(width) => VECTOR_CELL * width as f64 * rules,
+                None => CELL * (steps + 1.0) * rules,
+            },
             Engine::Walk => {
                 let row = self.labels.count() as f64 / 8.0;
                 (WALK_RULE + WALK_BYTE * row) * index_rules + (windows + 1.0) * queries * descent

@@ -1,7 +1,5 @@
 //! The online matcher.
 
-use std::ops::Range;
-
 use slp::Symbol;
 
 use crate::classes::{BARRIER, Class, Classes};
@@ -119,14 +117,12 @@ impl Matchers {
     pub(crate) fn feed(
         &mut self,
         classes: &Classes,
-        symbols: impl ExactSizeIterator<Item = Class>,
+        mut symbols: impl ExactSizeIterator<Item = Class>,
         mut report: impl FnMut(Window),
     ) {
-        let positions: Range<u64> = self.position..self.position + symbols.len() as u64;
-        for (position, class) in (positions.start..).zip(symbols) {
-            if self.any_matched[class as usize] & self.any_waiting == 0 {
-                continue;
-            }
+        let end: u64 = self.position + symbols.len() as u64;
+        while let Some(class) = self.next_awaited(&mut symbols) {
+            let position: u64 = end - symbols.len() as u64 - 1;
             if class == BARRIER {
                 self.restart(position);
             } else if let Some(start) = self.advance(classes.row(class), position)
@@ -135,7 +131,14 @@ impl Matchers {
                 report(Window { start, end: position + 1 });
             }
         }
-        self.position = positions.end;
+        self.position = end;
+    }
+
+    /// Passes over the symbols that change nothing.
+    #[inline]
+    fn next_awaited(&self, symbols: &mut impl Iterator<Item = Class>) -> Option<Class> {
+        let (matched, waiting): (&[u64], u64) = (&self.any_matched, self.any_waiting);
+        symbols.find(|&class| matched[class as usize] & waiting != 0)
     }
 
     /// Moves on each matcher whose step is in `matched`; returns the start of one that finishes.

@@ -215,7 +215,7 @@ impl<'a> Search<'a> {
     fn source(&self, engine: Engine, range: Range<u64>) -> Box<dyn Source + '_> {
         let max_span: u64 = self.pattern.max_span;
         if let Some(tree) = self.tree(engine) {
-            tree.source()
+            tree.source(self.slp.rule_count())
         } else if engine.uses_successors()
             && let Some(index) = self.successors()
         {

@@ -6,6 +6,7 @@
 //! join of its children's. `docs/engines.md` has the proof.
 
 mod effect;
+mod shapes;
 mod table;
 mod tree;
 
@@ -16,6 +17,7 @@ use slp::{Slp, Symbol};
 
 pub(crate) use self::effect::Effect;
 use self::effect::{Outcome, States};
+pub(crate) use self::shapes::MAX_STEPS as MAX_LOOK_UP_STEPS;
 use self::table::{Entry, with_entry};
 pub(crate) use self::tree::tree;
 use crate::classes::{Classes, NEUTRAL};
@@ -30,6 +32,9 @@ pub(crate) fn entry_size(slp: &Slp, steps: usize) -> usize {
 
 /// The number of minimal windows of any span, in O(n) time.
 pub(crate) fn count(slp: &Slp, classes: &Classes) -> u64 {
+    if let Some(count) = dispatch(shapes::Count { slp, classes }) {
+        return count;
+    }
     with_entry!(slp, classes.steps(), E => dispatch(Count::<E> { slp, classes, entry: PhantomData }))
 }
 

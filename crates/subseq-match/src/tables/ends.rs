@@ -2,7 +2,7 @@
 
 use slp::{Slp, Symbol};
 
-use super::row::{self, Cell};
+use super::row::{self, Cell, RowOps, Scalar};
 use super::{Tables, rows};
 use crate::classes::Classes;
 
@@ -14,14 +14,14 @@ pub(crate) struct Ends {
     /// Room for a new row.
     spare: Vec<u64>,
     len: u64,
-    max_span: u64,
+    ops: Scalar,
     pub(crate) count: u64,
 }
 
 impl Ends {
     pub(crate) fn of(slp: &Slp, classes: &Classes, max_span: u64) -> Ends {
-        let tables: Tables<'_, u64> = Tables::new(slp, classes, max_span);
         let mut ends = Ends::of_nothing(classes, max_span);
+        let tables: Tables<'_, u64> = Tables::new(ends.ops, slp, classes, max_span);
         for &rule in slp.start() {
             let (prefix, suffix) = rows(&tables.cells, tables.width, rule.index());
             ends.extend(prefix, suffix, slp.rule_len(rule), tables.counts[rule.index()]);
@@ -48,15 +48,16 @@ impl Ends {
     }
 
     fn of_nothing(classes: &Classes, max_span: u64) -> Ends {
-        let row: Vec<u64> = (0..=classes.steps()).map(u64::state).collect();
-        Ends { prefix: row.clone(), suffix: row.clone(), spare: row, len: 0, max_span, count: 0 }
+        let row: Vec<u64> = (0..=classes.steps()).map(u64::unfinished).collect();
+        let ops = Scalar { steps: classes.steps(), max_span };
+        Ends { prefix: row.clone(), suffix: row.clone(), spare: row, len: 0, ops, count: 0 }
     }
 
     fn extend(&mut self, prefix: &[u64], suffix: &[u64], len: u64, count: u64) {
-        self.count += count + row::count_crossings(&self.suffix, prefix, self.max_span);
-        row::join(&self.prefix, self.len, prefix, &mut self.spare);
+        self.count += count + self.ops.count_crossings(&self.suffix, prefix);
+        self.ops.join(&self.prefix, self.len, prefix, &mut self.spare);
         std::mem::swap(&mut self.prefix, &mut self.spare);
-        row::join(suffix, len, &self.suffix, &mut self.spare);
+        self.ops.join(suffix, len, &self.suffix, &mut self.spare);
         std::mem::swap(&mut self.suffix, &mut self.spare);
         self.len += len;
     }

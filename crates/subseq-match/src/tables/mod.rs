@@ -5,13 +5,15 @@
 //! holds those before it. A pair's rows and its own windows follow from its
 //! children's rows in O(m) time.
 
+#[cfg(target_arch = "x86_64")]
+mod avx2;
 mod ends;
 mod row;
 
 use slp::{Pair, Rule, RuleId, Slp};
 
 pub(crate) use self::ends::Ends;
-use self::row::Cell;
+use self::row::{Cell, RowOps, Scalar};
 use crate::Window;
 use crate::classes::Classes;
 use crate::tree::{AnyTree, WindowTree};
@@ -21,33 +23,103 @@ fn is_narrow(slp: &Slp) -> bool {
     slp.len() < u32::UNFINISHED.into()
 }
 
+/// The cells of a row, if rows are worked on in vector registers.
+pub(crate) fn vector_width(slp: &Slp, steps: usize) -> Option<usize> {
+    #[cfg(target_arch = "x86_64")]
+    let width: Option<usize> = avx2::width(steps);
+    #[cfg(not(target_arch = "x86_64"))]
+    let width: Option<usize> = None.map(|()| steps);
+    width.filter(|_| is_narrow(slp))
+}
+
 /// The bytes that the tables take for each rule.
 pub(crate) fn entry_size(slp: &Slp, steps: usize) -> usize {
-    2 * (steps + 1) * if is_narrow(slp) { 4 } else { 8 } + size_of::<u64>()
+    let width: usize = vector_width(slp, steps).unwrap_or(steps + 1);
+    2 * width * if is_narrow(slp) { 4 } else { 8 } + size_of::<u64>()
 }
 
 /// The number of minimal windows within the span limit, in O(nm) time.
 pub(crate) fn count(slp: &Slp, classes: &Classes, max_span: u64) -> u64 {
-    if is_narrow(slp) {
-        Tables::<u32>::new(slp, classes, max_span).count_start()
-    } else {
-        Tables::<u64>::new(slp, classes, max_span).count_start()
-    }
+    Query { slp, classes, max_span }.dispatch(Count)
 }
 
 /// The windows of a grammar's binary form, in O(nm) time.
 pub(crate) fn tree<'a>(slp: &'a Slp, classes: &Classes, max_span: u64) -> Box<dyn AnyTree + 'a> {
-    if is_narrow(slp) {
-        Box::new(Tables::<u32>::new(slp.binary(), classes, max_span))
-    } else {
-        Box::new(Tables::<u64>::new(slp.binary(), classes, max_span))
+    Query { slp: slp.binary(), classes, max_span }.dispatch(Keep)
+}
+
+#[derive(Clone, Copy)]
+struct Query<'a, 'c> {
+    slp: &'a Slp,
+    classes: &'c Classes,
+    max_span: u64,
+}
+
+impl<'a> Query<'a, '_> {
+    /// Builds the tables with the narrowest cells and the fastest operations, for `then`.
+    fn dispatch<T: Then<'a>>(self, then: T) -> T::Output {
+        let scalar = Scalar { steps: self.classes.steps(), max_span: self.max_span };
+        if !is_narrow(self.slp) {
+            return self.run::<u64, T>(scalar, then);
+        }
+        #[cfg(target_arch = "x86_64")]
+        if let Some(output) = avx2::run(self, then) {
+            return output;
+        }
+        self.run::<u32, T>(scalar, then)
+    }
+
+    #[inline(always)]
+    fn run<C: Cell, T: Then<'a>>(self, ops: impl RowOps<C>, then: T) -> T::Output {
+        then.finish(ops, Tables::new(ops, self.slp, self.classes, self.max_span))
+    }
+}
+
+/// What is done with the tables once they are built.
+trait Then<'a>: Copy {
+    type Output;
+    fn finish<C: Cell>(self, ops: impl RowOps<C>, tables: Tables<'a, C>) -> Self::Output;
+}
+
+/// Streams the start sequence, of which only the suffix row so far is needed.
+#[derive(Clone, Copy)]
+struct Count;
+
+impl<'a> Then<'a> for Count {
+    type Output = u64;
+
+    #[inline(always)]
+    fn finish<C: Cell>(self, ops: impl RowOps<C>, tables: Tables<'a, C>) -> u64 {
+        let mut two_rows: Vec<C> =
+            (0..ops.width()).map(C::unfinished).collect::<Vec<C>>().repeat(2);
+        let (mut before, mut joined) = two_rows.split_at_mut(ops.width());
+        let mut count: u64 = 0;
+        for &rule in tables.slp.start() {
+            let (prefix, suffix) = rows(&tables.cells, ops.width(), rule.index());
+            count += tables.counts[rule.index()] + ops.count_crossings(before, prefix);
+            ops.join(suffix, tables.slp.rule_len(rule), before, joined);
+            (before, joined) = (joined, before);
+        }
+        count
+    }
+}
+
+/// Keeps the tables, to list windows from.
+#[derive(Clone, Copy)]
+struct Keep;
+
+impl<'a> Then<'a> for Keep {
+    type Output = Box<dyn AnyTree + 'a>;
+
+    fn finish<C: Cell>(self, _: impl RowOps<C>, tables: Tables<'a, C>) -> Self::Output {
+        Box::new(tables)
     }
 }
 
 struct Tables<'a, C> {
     slp: &'a Slp,
-    max_span: u64,
-    /// The cells of a row: m + 1.
+    scalar: Scalar,
+    /// The cells of a row.
     width: usize,
     /// For each rule, its prefix row and then its suffix row.
     cells: Vec<C>,
@@ -61,8 +133,9 @@ fn rows<C>(cells: &[C], width: usize, index: usize) -> (&[C], &[C]) {
 }
 
 impl<'a, C: Cell> Tables<'a, C> {
-    fn new(slp: &'a Slp, classes: &Classes, max_span: u64) -> Self {
-        let width: usize = classes.steps() + 1;
+    #[inline(always)]
+    fn new(ops: impl RowOps<C>, slp: &'a Slp, classes: &Classes, max_span: u64) -> Self {
+        let width: usize = ops.width();
         let mut cells: Vec<C> = vec![C::default(); 2 * width * slp.rule_count()];
         let mut counts: Vec<u64> = Vec::with_capacity(slp.rule_count());
         for (&symbol, rows) in slp.terminals().iter().zip(cells.chunks_exact_mut(2 * width)) {
@@ -74,27 +147,13 @@ impl<'a, C: Cell> Tables<'a, C> {
             let (prefix, suffix) = new[..2 * width].split_at_mut(width);
             let (left_prefix, left_suffix) = rows(earlier, width, left.index());
             let (right_prefix, right_suffix) = rows(earlier, width, right.index());
-            row::join(left_prefix, slp.rule_len(left), right_prefix, prefix);
-            row::join(right_suffix, slp.rule_len(right), left_suffix, suffix);
-            let own: u64 = row::count_crossings(left_suffix, right_prefix, max_span);
-            counts.push(counts[left.index()] + counts[right.index()] + own);
+            ops.join(left_prefix, slp.rule_len(left), right_prefix, prefix);
+            ops.join(right_suffix, slp.rule_len(right), left_suffix, suffix);
+            let own: u64 = ops.count_crossings(left_suffix, right_prefix);
+            // A rule that is too long for its cells is not in use, and may wrap.
+            counts.push(counts[left.index()].wrapping_add(counts[right.index()]).wrapping_add(own));
         }
-        Tables { slp, max_span, width, cells, counts }
-    }
-
-    /// Streams the start sequence, of which only the suffix row so far is needed.
-    fn count_start(&self) -> u64 {
-        let mut before: Vec<C> = (0..self.width).map(C::state).collect();
-        let mut joined: Vec<C> = before.clone();
-        let mut count: u64 = 0;
-        for &rule in self.slp.start() {
-            let (prefix, suffix) = rows(&self.cells, self.width, rule.index());
-            count +=
-                self.counts[rule.index()] + row::count_crossings(&before, prefix, self.max_span);
-            row::join(suffix, self.slp.rule_len(rule), &before, &mut joined);
-            std::mem::swap(&mut before, &mut joined);
-        }
-        count
+        Tables { slp, scalar: Scalar { steps: classes.steps(), max_span }, width, cells, counts }
     }
 }
 
@@ -116,10 +175,35 @@ impl<C: Cell> WindowTree for Tables<'_, C> {
         let middle: u64 = start + self.slp.rule_len(left);
         let suffix: &[C] = rows(&self.cells, self.width, left.index()).1;
         let prefix: &[C] = rows(&self.cells, self.width, right.index()).0;
-        row::crossings(suffix, prefix, self.max_span, |before, after, is_window| {
+        self.scalar.crossings(suffix, prefix, |before, after, is_window| {
             if is_window {
                 found.push(Window { start: middle - before, end: middle + after });
             }
         });
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use slp_testing::{Sample, check};
+
+    use super::*;
+    use crate::{Pattern, Scanner};
+
+    #[test]
+    fn scalar_and_vector_rows_count_the_same() {
+        fn property(Sample { slp, text }: Sample, steps: Vec<u8>, span: u8) {
+            let max_span = if span < 99 { span.into() } else { u64::MAX };
+            let steps = steps.iter().chain(&[0]).take(33).map(|&s| s % 2..=s % 2 + s / 128);
+            let pattern = Pattern::new(steps).unwrap().without(span % 9 + 2).max_span(max_span);
+            let mut expected = 0;
+            Scanner::new(&pattern).feed(&text, |_| expected += 1);
+
+            let query = Query { slp: &slp, classes: &Classes::new(&pattern), max_span };
+            let scalar = Scalar { steps: pattern.step_count(), max_span };
+            let counts = [query.run::<u32, _>(scalar, Count), query.run::<u64, _>(scalar, Count)];
+            assert_eq!((counts, query.dispatch(Count)), ([expected; 2], expected));
+        }
+        check(1000, property as fn(_, _, _));
     }
 }

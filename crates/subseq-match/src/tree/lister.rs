@@ -14,6 +14,7 @@ const CACHE_FROM: usize = 16;
 /// A walk through a [`WindowTree`], in O(h) space beside its cache.
 pub(crate) struct Lister<'a, T> {
     tree: &'a T,
+    shared_rules: usize,
     /// The windows still to come; the next are on top.
     stack: Vec<Part>,
     cache: Option<Cache>,
@@ -21,8 +22,8 @@ pub(crate) struct Lister<'a, T> {
 }
 
 impl<'a, T: WindowTree> Lister<'a, T> {
-    pub(crate) fn new(tree: &'a T) -> Self {
-        Lister { tree, stack: tree.root(), cache: None, picks: Picks::default() }
+    pub(crate) fn new(tree: &'a T, shared_rules: usize) -> Self {
+        Lister { tree, shared_rules, stack: tree.root(), cache: None, picks: Picks::default() }
     }
 
     /// The next part whose rule reaches into `range`.
@@ -49,8 +50,9 @@ impl<T: WindowTree> Source for Lister<'_, T> {
         }
         while found.len() < wanted {
             let Some(part) = self.pop(range) else { return false };
+            let is_few: bool = !part.is_whole || part.count <= wanted as u64;
             match &mut self.cache {
-                Some(cache) if !part.is_whole || part.count <= wanted as u64 => {
+                Some(cache) if is_few && part.rule.index() < self.shared_rules => {
                     cache.list(self.tree, part, found);
                 }
                 _ if part.is_whole => self.tree.split(part, &mut self.stack),

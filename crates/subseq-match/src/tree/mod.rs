@@ -46,7 +46,14 @@ pub(crate) trait WindowTree: Send + Sync {
             Part { rule, start, count: whole.count - before - after, is_whole: false },
             Part { rule: left, start, count: before, is_whole: true },
         ];
-        stack.extend(parts.into_iter().filter(|part| part.count > 0));
+        // All three are written and the empty ones overwritten: no branch to mispredict.
+        let mut len: usize = stack.len();
+        stack.extend_from_slice(&parts);
+        for part in parts {
+            stack[len] = part;
+            len += usize::from(part.count > 0);
+        }
+        stack.truncate(len);
     }
 
     /// The first of the shortest windows. It looks at each rule's own windows once.
@@ -86,11 +93,12 @@ pub(crate) struct Part {
 
 /// A [`WindowTree`] whose type is known only at run time.
 pub(crate) trait AnyTree: WindowTree {
-    fn source(&self) -> Box<dyn Source + '_>;
+    /// Its windows. The rules from `shared_rules` on occur once, and are not worth caching.
+    fn source(&self, shared_rules: usize) -> Box<dyn Source + '_>;
 }
 
 impl<T: WindowTree> AnyTree for T {
-    fn source(&self) -> Box<dyn Source + '_> {
-        Box::new(Lister::new(self))
+    fn source(&self, shared_rules: usize) -> Box<dyn Source + '_> {
+        Box::new(Lister::new(self, shared_rules))
     }
 }

@@ -1,0 +1,171 @@
+//! Counting by table look-up, for short patterns.
+//!
+//! An effect without its count is a *shape*. A short pattern has few shapes:
+//! 14 for three different steps, and 42 for four. Once every join of two of
+//! them is in a table, a rule costs one look-up.
+
+use packed_bits::{BitOps, Kernel};
+use slp::{Pair, RuleId, Slp};
+
+use super::effect::Effect;
+use crate::classes::{BARRIER, Class, Classes, NEUTRAL};
+
+/// Longer patterns have too many shapes.
+pub(crate) const MAX_STEPS: usize = 5;
+const MAX_SHAPES: usize = 255;
+/// The start sequence is cut into this many parts, whose look-ups overlap in time.
+const LANES: usize = 4;
+
+/// A count in the upper 56 bits, and the number of a shape in the lowest 8.
+type Entry = u64;
+
+/// Counts the windows, unless the table of joins would cost more than it saves.
+pub(super) struct Count<'a> {
+    pub(super) slp: &'a Slp,
+    pub(super) classes: &'a Classes,
+}
+
+impl Kernel for Count<'_> {
+    type Output = Option<u64>;
+
+    #[inline(always)]
+    fn run<B: BitOps>(self, ops: B) -> Option<u64> {
+        let Count { slp, classes } = self;
+        if classes.steps() > MAX_STEPS || slp.len() >> 56 != 0 {
+            return None;
+        }
+        let terminals: Vec<Class> = slp.terminals().iter().map(|&s| classes.of(s)).collect();
+        let letters = (0..classes.count() as Class)
+            .filter(|&class| class != BARRIER || terminals.contains(&BARRIER))
+            .map(|class| Effect::of_class(classes, class, false));
+        let limit: usize = MAX_SHAPES.min((slp.size() / 2).isqrt());
+        let mut shapes = Shapes::of_all_strings(ops, classes, Vec::from_iter(letters), limit)?;
+        let joins = Joins::new(ops, &mut shapes);
+
+        let mut entries: Vec<Entry> = vec![0; slp.rule_count()];
+        for (entry, &class) in entries.iter_mut().zip(&terminals) {
+            *entry = shapes.entry(Effect::of_class(classes, class, false));
+        }
+        for (rule, &Pair { left, right }) in (terminals.len()..).zip(slp.pairs()) {
+            entries[rule] = joins.join(entries[left.index()], entries[right.index()]);
+        }
+
+        let append = |entry: Entry, rule: &RuleId| joins.join(entry, entries[rule.index()]);
+        let lane_len: usize = slp.start().len() / LANES;
+        let parts: [&[RuleId]; LANES] =
+            std::array::from_fn(|i| &slp.start()[i * lane_len..][..lane_len]);
+        let mut lanes: [Entry; LANES] = [0; LANES];
+        for i in 0..lane_len {
+            for (lane, part) in lanes.iter_mut().zip(parts) {
+                *lane = append(*lane, &part[i]);
+            }
+        }
+        let joined: Entry = lanes.into_iter().fold(0, |entry, lane| joins.join(entry, lane));
+        Some(slp.start()[LANES * lane_len..].iter().fold(joined, append) >> 8)
+    }
+}
+
+/// Shapes, numbered as they are met. Number 0 is that of the empty string.
+struct Shapes {
+    steps: usize,
+    list: Vec<Effect>,
+    /// By a shape's three sets side by side, 1 + its number, or 0.
+    numbers: Vec<u8>,
+}
+
+impl Shapes {
+    /// The shapes of all strings of `letters`, if there are at most `limit`.
+    #[inline(always)]
+    fn of_all_strings(
+        ops: impl BitOps,
+        classes: &Classes,
+        letters: Vec<Effect>,
+        limit: usize,
+    ) -> Option<Shapes> {
+        let steps: usize = classes.steps();
+        let mut shapes = Shapes { steps, list: Vec::new(), numbers: vec![0; 1 << (3 * steps)] };
+        shapes.entry(Effect::of_class(classes, NEUTRAL, false));
+        let mut done: usize = 0;
+        while let Some(&shape) = shapes.list.get(done) {
+            for &letter in &letters {
+                if shapes.list.len() >= limit {
+                    return None;
+                }
+                shapes.entry(shape.join(ops, letter));
+            }
+            done += 1;
+        }
+        Some(shapes)
+    }
+
+    /// The entry for `effect`, whose shape gets a number if it is new.
+    #[inline(always)]
+    fn entry(&mut self, effect: Effect) -> Entry {
+        let key: u64 = (effect.low << self.steps | effect.dst) << self.steps | effect.live;
+        let number: &mut u8 = &mut self.numbers[key as usize];
+        if *number == 0 {
+            self.list.push(Effect { count: 0, ..effect });
+            *number = self.list.len() as u8;
+        }
+        effect.count << 8 | u64::from(*number - 1)
+    }
+}
+
+/// For each two shapes, what must be added to the sum of their entries to give that of their join.
+struct Joins {
+    corrections: Vec<i16>,
+    shapes: usize,
+}
+
+impl Joins {
+    #[inline(always)]
+    fn new(ops: impl BitOps, shapes: &mut Shapes) -> Joins {
+        let count: usize = shapes.list.len();
+        let mut corrections: Vec<i16> = Vec::with_capacity(count * count);
+        for right in 0..count {
+            for left in 0..count {
+                let joined: Entry = shapes.entry(shapes.list[left].join(ops, shapes.list[right]));
+                corrections.push(joined as i16 - (left + right) as i16);
+            }
+        }
+        Joins { corrections, shapes: count }
+    }
+
+    /// It wraps only for a rule that is too long to be in use.
+    #[inline(always)]
+    fn join(&self, left: Entry, right: Entry) -> Entry {
+        let index: usize = usize::from(right as u8) * self.shapes + usize::from(left as u8);
+        left.wrapping_add(right).wrapping_add_signed(self.corrections[index].into())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use packed_bits::{Portable, dispatch};
+    use slp_testing::{Sample, check};
+
+    use super::*;
+    use crate::{Pattern, Scanner};
+
+    #[test]
+    fn look_ups_count_what_a_scan_counts() {
+        fn property(Sample { slp, text }: Sample, steps: Vec<u8>, barrier: u8) {
+            // Unused rules make the grammar large enough for a table to pay.
+            let mut pairs = slp.pairs().to_vec();
+            pairs.resize(2 * 255 * 255, Pair::default());
+            let slp =
+                Slp::from_parts(slp.terminals().to_vec(), pairs, slp.start().to_vec()).unwrap();
+
+            let m = 1 + usize::from(barrier / 8) % MAX_STEPS;
+            let steps = steps.iter().chain(&[0]).take(m).map(|&s| s % 3..=s % 3 + s / 200);
+            let pattern = Pattern::new(steps).unwrap().without(barrier % 8);
+            let mut expected = 0;
+            Scanner::new(&pattern).feed(&text, |_| expected += 1);
+            let classes = Classes::new(&pattern);
+            let count = || Count { slp: &slp, classes: &classes };
+            let counts = [dispatch(count()), count().run(Portable)];
+            assert!(counts == [Some(expected); 2] || (m == MAX_STEPS && counts == [None; 2]));
+        }
+        check(300, property as fn(_, _, _));
+    }
+}
