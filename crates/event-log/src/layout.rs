@@ -69,6 +69,14 @@ impl Layout {
         memchr::memrchr_iter(self.line_end, bytes).find_map(|at| self.end_of_line(bytes, at))
     }
 
+    /// How many of `lines` come before the first line feed, if carriage returns end them.
+    pub(crate) fn lines_before_stray_feed(self, lines: &[u8]) -> Option<u64> {
+        let feeds = Layout { line_end: b'\n', ..self };
+        let before: &[u8] = &lines[..(self != feeds).then(|| feeds.line_len(lines))??];
+        let ends = memchr::memchr_iter(self.line_end, before);
+        Some(ends.filter_map(|at| self.end_of_line(before, at)).count() as u64)
+    }
+
     /// The length of `line` without its line end.
     pub(crate) fn content_len(self, line: &[u8]) -> usize {
         let strip = |line: &[u8], byte: u8| -> usize {

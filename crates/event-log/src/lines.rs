@@ -32,6 +32,7 @@ pub(crate) struct Lines<'a> {
     is_at_end: bool,
     lacks_last_line_end: bool,
     first_unsound: Option<u64>,
+    first_stray_feed: Option<u64>,
 }
 
 impl<'a> Lines<'a> {
@@ -47,6 +48,7 @@ impl<'a> Lines<'a> {
             is_at_end: false,
             lacks_last_line_end: false,
             first_unsound: None,
+            first_stray_feed: None,
         }
     }
 
@@ -100,6 +102,11 @@ impl<'a> Lines<'a> {
         self.first_unsound
     }
 
+    /// The first line that holds a line feed, in a file whose lines end with carriage returns.
+    pub(crate) fn first_stray_feed(&self) -> Option<u64> {
+        self.first_stray_feed
+    }
+
     /// Decodes until at least `len` bytes are ahead, or the file ends. Says whether any were added.
     pub(crate) fn look_ahead(&mut self, len: usize) -> Result<bool, Error> {
         let before: usize = self.ahead().len();
@@ -118,6 +125,10 @@ impl<'a> Lines<'a> {
         let unsound: Option<u64> = self.layout.decode(&self.raw[..len], &mut self.text);
         if let (None, Some(sound)) = (self.first_unsound, unsound) {
             self.first_unsound = Some(self.line_at(start) + sound);
+        }
+        if self.first_stray_feed.is_none() {
+            let before: Option<u64> = self.layout.lines_before_stray_feed(&self.raw[..len]);
+            self.first_stray_feed = before.map(|before| self.line_at(start) + before);
         }
         if self.is_at_end {
             self.lacks_last_line_end = true;

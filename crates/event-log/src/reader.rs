@@ -126,6 +126,9 @@ impl Reader {
             }
             (Some(line), encoding) => sink.warn(line, Assumption::Replacement(encoding)),
         }
+        if let Some(line) = lines.first_stray_feed() {
+            sink.warn(line, Assumption::CarriageReturns);
+        }
         sink.finish(lines.consumed())?;
         Ok(lines.consumed())
     }

@@ -83,6 +83,8 @@ pub enum Assumption {
     Windows1252,
     /// Bytes that mean nothing in the file's encoding stand for U+FFFD.
     Replacement(Encoding),
+    /// In a file that begins with carriage returns for line ends, later line feeds end no line.
+    CarriageReturns,
     /// Among times that have a zone, those that have none are in UTC.
     Utc,
     /// Times near 45,000 are seconds, and not a spreadsheet's days.
@@ -101,6 +103,10 @@ impl fmt::Display for Assumption {
             Assumption::Replacement(encoding) => write!(
                 f,
                 "bytes that are not {encoding} were replaced; --encoding names another encoding"
+            ),
+            Assumption::CarriageReturns => f.write_str(
+                "the first lines end with CR alone, so this LF and any later ones were ignored; \
+                 give the file one kind of line end",
             ),
             Assumption::Utc => f.write_str(
                 "some times have a zone and some have none, and those were read as UTC; \

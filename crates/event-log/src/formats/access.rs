@@ -4,7 +4,7 @@
 //! client ident user [time] "method url protocol" status size "referrer" "agent"
 //! ```
 
-use std::net::IpAddr;
+use std::net::{IpAddr, SocketAddr};
 
 use memchr::{memchr, memchr_iter, memchr2};
 
@@ -93,7 +93,7 @@ impl Access {
         };
         let pick = |role: Role| entry.get(self.fields[role as usize]?);
         sink.record_or(line, [pick(Role::Event), pick(Role::Key), pick(Role::Time)], |_| {
-            ", since the line is cut short or its request is malformed".to_owned()
+            ", since that field is absent, malformed or cut short".to_owned()
         })?;
         if entry.swallows_another() {
             sink.skip(line.number, || "it is joined to a line that is cut short".to_owned());
@@ -238,27 +238,34 @@ fn client(before_time: &str) -> Option<&str> {
     unusual_client(before_time)
 }
 
+/// Behind proxies, the client leads a list. Behind a virtual host or a syslog header, it comes late.
 #[cold]
 fn unusual_client(before_time: &str) -> Option<&str> {
-    let is_address = |word: &&str| {
-        let address: &str = word.split('%').next().unwrap_or(word);
-        let bracketed: Option<&str> = address.strip_prefix('[').and_then(|a| a.strip_suffix(']'));
-        bracketed.unwrap_or(address).parse::<IpAddr>().is_ok()
-            || word.parse::<std::net::SocketAddr>().is_ok()
-    };
-    let words = before_time.split_ascii_whitespace();
+    let mut words = before_time.split_ascii_whitespace();
     let first: &str = words.clone().next()?;
-    let third_last: &str = words.clone().nth_back(2)?;
-    if before_time.contains(['"', '{']) && !is_address(&first) {
-        return None;
+    let third_last: &str = words.nth_back(2)?;
+    // A line cut short before its time leaves its own client ahead of the next line's.
+    let is_joined: bool =
+        before_time.ends_with(" - - ") && third_last.ends_with(|c: char| c.is_ascii_hexdigit());
+    match first.split_once(',') {
+        Some((client, _)) if is_address(client) => Some(client),
+        // A request inside a JSON object or a table.
+        _ if before_time.contains(['"', '{']) && !is_address(first) => None,
+        _ if is_address(third_last) => Some(third_last),
+        _ if is_address(first) && !is_joined => Some(first),
+        _ => is_domain(third_last).then_some(third_last),
     }
-    // Behind proxies, the client leads a list. Behind a virtual host or a syslog header, it is late.
-    let forwarded: Option<&str> = first.split_once(',').map(|(client, _)| client);
-    let is_name =
-        |word: &&str| word.bytes().all(|b| b.is_ascii_alphanumeric() || b"-._".contains(&b));
-    (forwarded.filter(is_address))
-        .or(Some(third_last).filter(is_address))
-        .or(Some(first).filter(|word| is_address(word) && !before_time.ends_with(" - - ")))
-        .or(Some(third_last)
-            .filter(|word| is_name(word) && word.contains('.') && !word.starts_with('-')))
+}
+
+/// Whether `word` is an IP address, perhaps with brackets, a scope or a port.
+fn is_address(word: &str) -> bool {
+    let address: &str = word.split('%').next().unwrap_or(word);
+    let bracketed: Option<&str> = address.strip_prefix('[').and_then(|a| a.strip_suffix(']'));
+    bracketed.unwrap_or(address).parse::<IpAddr>().is_ok() || word.parse::<SocketAddr>().is_ok()
+}
+
+fn is_domain(word: &str) -> bool {
+    word.contains('.')
+        && !word.starts_with('-')
+        && word.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"-._".contains(&byte))
 }

@@ -44,6 +44,8 @@ fn the_client_is_found_behind_what_servers_put_first() {
     for before_time in [
         "192.0.2.1 - Ann Lee",
         "192.0.2.1 ident ann",
+        "192.0.2.1 (198.51.100.7) - -",
+        "192.0.2.1 - [192.0.2.1] - -",
         "192.0.2.1 - \"\"",
         "  192.0.2.1  -  -",
         "192.0.2.1, 198.51.100.7 - -",

@@ -187,6 +187,12 @@ fn where_reads_end_makes_no_difference() {
 }
 
 #[test]
+fn a_line_feed_long_after_carriage_returns_is_a_warning() {
+    let log = read("a.log", "A\r".repeat(100_000) + "B\nC\n", &[]);
+    assert_mentions(&log.notes(), &["a.log:100001", "line end"]);
+}
+
+#[test]
 fn another_code_page_is_a_warning_until_it_is_named() {
     let file = encoding_rs::SHIFT_JIS.encode("start\n表示\n").0;
     assert_mentions(&read("a.log", &file, &[]).notes(), &["a.log:2", "--encoding"]);
