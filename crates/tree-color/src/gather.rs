@@ -12,13 +12,13 @@ const TASK: usize = 32 * TILE;
 /// For each colour and each group of 64 `nodes`, stores the word that says which have the colour.
 ///
 /// `output` has a column for each colour, with an item for each group, and
-/// `item` makes one from a word. A group that is not full ends with [`NONE`],
+/// `item` makes one from the group and its word. A group that is not full ends with [`NONE`],
 /// or with the end of `nodes`. O(w log w) for each group and each word of colours.
 pub(crate) fn transpose_groups<T: Send>(
     colors: &BitMatrix,
     nodes: &[NodeId],
     output: &mut [T],
-    item: impl Fn(u64) -> T + Sync,
+    item: impl Fn(usize, u64) -> T + Sync,
 ) {
     if output.is_empty() {
         return;
@@ -26,13 +26,13 @@ pub(crate) fn transpose_groups<T: Send>(
     let (groups, steps) = (nodes.len().div_ceil(64), output.len());
     let mut columns: Vec<_> =
         output.chunks_mut(groups).map(|column| column.chunks_mut(TASK)).collect();
-    let tasks = nodes.chunks(64 * TASK).map(|nodes| {
+    let tasks = nodes.chunks(64 * TASK).enumerate().map(|(task, nodes)| {
         let shares: Vec<&mut [T]> = columns.iter_mut().filter_map(Iterator::next).collect();
-        (nodes, shares)
+        (task * TASK, nodes, shares)
     });
     let transposer = Transposer::best();
     let (words, stride) = (colors.words(), colors.columns().div_ceil(64));
-    parallel::for_each(steps, tasks, |(nodes, mut shares)| {
+    parallel::for_each(steps, tasks, |(first, nodes, mut shares)| {
         let mut blocks: [Block; TILE] = [[0; 64]; TILE];
         for (tile, nodes) in nodes.chunks(64 * TILE).enumerate() {
             for (place, shares) in shares.chunks_mut(64).enumerate() {
@@ -45,8 +45,9 @@ pub(crate) fn transpose_groups<T: Send>(
                     transposer.transpose(block);
                 }
                 for (bit, share) in shares.iter_mut().enumerate() {
-                    for (slot, block) in share[tile * TILE..].iter_mut().zip(&blocks) {
-                        *slot = item(block[bit]);
+                    let slots = share[tile * TILE..].iter_mut().zip(first + tile * TILE..);
+                    for ((slot, group), block) in slots.zip(&blocks) {
+                        *slot = item(group, block[bit]);
                     }
                 }
             }

@@ -167,20 +167,24 @@ fn answer_all<Q: Copy + Sync>(
     queries: &[Q],
     answer: impl Fn(Q) -> Option<NodeId> + Sync,
 ) -> Vec<Option<NodeId>> {
-    const CHUNK: usize = 1024;
+    answer_in_chunks::<Q, 1024>(queries, |queries, answers| {
+        for (slot, &query) in answers.iter_mut().zip(queries) {
+            *slot = answer(query);
+        }
+    })
+}
+
+/// Has `answer` fill in the answers to at most `CHUNK` queries at a time.
+pub(crate) fn answer_in_chunks<Q: Sync, const CHUNK: usize>(
+    queries: &[Q],
+    answer: impl Fn(&[Q], &mut [Option<NodeId>]) + Sync,
+) -> Vec<Option<NodeId>> {
     const STEPS_A_QUERY: usize = 16;
 
+    let steps: usize = queries.len().saturating_mul(STEPS_A_QUERY);
     let mut answers: Vec<Option<NodeId>> = vec![None; queries.len()];
-    let chunks = answers.chunks_mut(CHUNK).zip(queries.chunks(CHUNK));
-    parallel::for_each(
-        queries.len().saturating_mul(STEPS_A_QUERY),
-        chunks,
-        |(answers, queries)| {
-            for (slot, &query) in answers.iter_mut().zip(queries) {
-                *slot = answer(query);
-            }
-        },
-    );
+    let chunks = queries.chunks(CHUNK).zip(answers.chunks_mut(CHUNK));
+    parallel::for_each(steps, chunks, |(queries, answers)| answer(queries, answers));
     answers
 }
 

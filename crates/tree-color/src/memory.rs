@@ -44,3 +44,18 @@ pub(crate) fn zeroed<T: Zeroable>(len: usize) -> Vec<T> {
     // SAFETY: the bytes are zero, which `Zeroable` promises is a `T`.
     unsafe { Box::<[T]>::new_zeroed_slice(len).assume_init() }.into_vec()
 }
+
+/// Starts to bring `item` into the cache, and does not wait for it.
+#[inline]
+#[allow(unsafe_code)]
+pub(crate) fn prefetch<T: Copy>(item: &T) {
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: every x86-64 processor has SSE, and a prefetch changes nothing.
+    unsafe {
+        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+        _mm_prefetch::<_MM_HINT_T0>(std::ptr::from_ref(item).cast());
+    }
+    // A load that nothing waits for does nearly as well.
+    #[cfg(not(target_arch = "x86_64"))]
+    black_box(*item);
+}

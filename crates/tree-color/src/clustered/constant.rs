@@ -1,16 +1,16 @@
 //! Trade-off (ii): a transposed matrix in each cluster.
 
-use std::hint::select_unpredictable;
+use std::hint::{cold_path, select_unpredictable};
 
-use super::macro_table::{Cell, MacroTable, Mark, Slot};
+use super::macro_table::{Cell, MacroTable, Seat, Slot, slot};
 use crate::gather::transpose_groups;
-use crate::index::check_coloring;
-use crate::memory::{self, held};
+use crate::index::{answer_in_chunks, check_coloring};
+use crate::memory::{self, held, prefetch};
 use crate::tree::{Members, WIDTH};
 use crate::{
     BitMatrix, ClusterId, ClusterPartition, Color, ColoredAncestors, Error, Forest, NodeId,
 };
-use crate::{parallel, present};
+use crate::{FirstQuery, LastQuery, NONE, parallel, present};
 
 /// The paper's combined solution with constant query time (Theorem 2 (ii)), and the default.
 ///
@@ -33,8 +33,6 @@ pub struct ClusteredConst {
     places: Vec<Place>,
     /// By cluster.
     members: Vec<Members>,
-    /// By cluster: the offsets of its spine.
-    spines: Vec<u64>,
     /// The local part of a cell is the offsets that have the colour.
     table: MacroTable<u64>,
 }
@@ -54,23 +52,96 @@ impl Place {
     fn bit(self) -> u64 {
         1 << (self.ancestors | 1).ilog2()
     }
+
+    /// Whether the node is on `way`, the offsets of a path from the top of its cluster.
+    #[inline]
+    fn is_on(self, way: u64) -> bool {
+        self.ancestors & way == self.ancestors
+    }
 }
 
+/// The queries of a batch that go through each stage together.
+const STAGE: usize = 128;
+
+// On a large index a query is a chain of cache misses, and the processor overlaps the chains of
+// as many queries as it has room to keep waiting. Every instruction that depends on a miss takes
+// some of that room, so the single queries branch early where a batch selects.
 impl ClusteredConst {
     /// The lowest node with `color` at the offsets in `place`, or else above its cluster.
     #[inline]
     fn search(&self, place: Place, color: Color) -> Option<NodeId> {
-        let cluster: usize = place.cluster as usize;
-        let cell: &Cell<u64> = &self.table.column(color)?[cluster];
-        let hits: u64 = cell.local & place.ancestors;
-        let inside: &NodeId = &self.members[cluster][(hits | 1).ilog2() as usize];
-        // Choosing the address leaves no branch to mispredict, and loads nothing in vain.
-        present(*select_unpredictable(hits != 0, inside, &cell.above))
+        let cell: &Cell<u64> = &self.table.column(color)?[place.cluster as usize];
+        if let Some(offset) = (cell.local & place.ancestors).checked_ilog2() {
+            // Not rare, but this keeps it a branch.
+            cold_path();
+            return Some(self.members[place.cluster as usize][offset as usize]);
+        }
+        present(cell.above)
+    }
+
+    /// The slot of the highest node with `color` from `upper` down to `lower`.
+    #[inline(always)]
+    fn highest_slot(&self, upper: Place, lower: Place, color: Color) -> Option<Slot> {
+        let column: &[Cell<u64>] = self.table.column(color)?;
+        let colored = |cluster: ClusterId| column[cluster as usize].local;
+        let slot_in = |place: Place, hits: u64| Some(slot(place.cluster, highest(hits)?));
+        let from_upper = |hits: u64| slot_in(upper, hits & upper.bit().wrapping_neg());
+        if upper.cluster == lower.cluster {
+            let way: u64 = if upper.is_on(lower.ancestors) { lower.ancestors } else { 0 };
+            return from_upper(colored(upper.cluster) & way);
+        }
+        let spine: u64 = self.table.seat(upper.cluster).spine;
+        if !self.table.is_above(upper.cluster, lower.cluster) || !upper.is_on(spine) {
+            return None;
+        }
+        let hits: u64 = colored(upper.cluster) & spine;
+        if hits != 0 {
+            cold_path();
+            if let Some(slot) = from_upper(hits) {
+                return Some(slot);
+            }
+        }
+        let on_spine = |head: ClusterId| highest(colored(head) & self.table.seat(head).spine);
+        self.table
+            .highest_between(column, upper.cluster, lower.cluster, on_spine)
+            .or_else(|| slot_in(lower, colored(lower.cluster) & lower.ancestors))
     }
 
     #[inline]
-    fn node_in(&self, slot: Slot) -> NodeId {
-        self.members.as_flattened()[slot as usize]
+    fn node_in(&self, slot: Slot) -> &NodeId {
+        &self.members.as_flattened()[slot as usize]
+    }
+
+    /// Answers up to [`STAGE`] queries, asking for each level of misses before it needs any.
+    ///
+    /// `nodes` are the nodes whose cells a query reads, and `locate` says where its answer is.
+    #[inline]
+    fn answer_in_stages<'a, Q: Copy, const N: usize>(
+        &'a self,
+        queries: &[Q],
+        answers: &mut [Option<NodeId>],
+        parts: impl Fn(Q) -> ([NodeId; N], Color),
+        locate: impl Fn([Place; N], Color) -> Option<&'a NodeId>,
+    ) {
+        let parts = || queries.iter().map(|&query| parts(query));
+        for node in parts().flat_map(|(nodes, _)| nodes) {
+            let place: &Place = &self.places[node as usize];
+            prefetch(place);
+        }
+        for (nodes, color) in parts() {
+            let Some(column) = self.table.column(color) else { continue };
+            for node in nodes {
+                prefetch(&column[self.places[node as usize].cluster as usize]);
+            }
+        }
+        let mut sources: [&NodeId; STAGE] = [&NONE; STAGE];
+        for (source, (nodes, color)) in sources.iter_mut().zip(parts()) {
+            *source = locate(nodes.map(|node| self.places[node as usize]), color).unwrap_or(&NONE);
+            prefetch(*source);
+        }
+        for (answer, &source) in answers.iter_mut().zip(sources) {
+            *answer = present(source);
+        }
     }
 }
 
@@ -101,21 +172,20 @@ impl ColoredAncestors for ClusteredConst {
         let place_bytes: u128 = memory::bytes(count, size_of::<Place>());
         MacroTable::<u64>::check(members.len(), colors.columns(), place_bytes)?;
 
-        let spines: Vec<u64> = partition.outlines.iter().map(|outline| outline.spine()).collect();
-        let fill = |cells: &mut [Cell<u64>]| {
-            transpose_groups(colors, members.as_flattened(), cells, Cell::new);
-        };
-        let mark = |cluster: usize, _: Color, colored: u64| {
-            let hits: u64 = colored & spines[cluster];
-            let lowest: NodeId = members[cluster][hits.checked_ilog2()? as usize];
-            Some(Mark { lowest, highest: hits.trailing_zeros() })
+        let fill = |seats: &[Seat], cells: &mut [Cell<u64>]| {
+            transpose_groups(colors, members.as_flattened(), cells, |cluster, colored| {
+                let hits: u64 = colored & seats[cluster].spine;
+                let lowest: NodeId = members[cluster][(hits | 1).ilog2() as usize];
+                let lowest: NodeId = select_unpredictable(hits == 0, NONE, lowest);
+                Cell::unlinked(colored, lowest, hits.trailing_zeros())
+            });
         };
         let (table, places) = parallel::join(
             count,
-            || MacroTable::new(&partition.macro_tree, colors.columns(), fill, mark),
+            || MacroTable::new(&partition, colors.columns(), fill),
             || places(&partition, count),
         );
-        Ok(ClusteredConst { places, members: partition.members, spines, table })
+        Ok(ClusteredConst { places, members: partition.members, table })
     }
 
     #[inline]
@@ -132,31 +202,29 @@ impl ColoredAncestors for ClusteredConst {
     #[inline]
     fn last_color(&self, top: NodeId, bottom: NodeId, color: Color) -> Option<NodeId> {
         let [upper, lower] = [top, bottom].map(|node| self.places[node as usize]);
-        let column: &[Cell<u64>] = self.table.column(color)?;
-        let highest_in = |cluster: ClusterId, offsets: u64| {
-            Some(cluster * WIDTH as u32 + highest(column[cluster as usize].local & offsets)?)
+        Some(*self.node_in(self.highest_slot(upper, lower, color)?))
+    }
+
+    fn first_colors(&self, queries: &[FirstQuery]) -> Vec<Option<NodeId>> {
+        let locate = |[place]: [Place; 1], color: Color| {
+            let cell: &Cell<u64> = &self.table.column(color)?[place.cluster as usize];
+            let hits: u64 = cell.local & place.ancestors;
+            let inside: &NodeId = self.node_in(slot(place.cluster, (hits | 1).ilog2()));
+            Some(select_unpredictable(hits != 0, inside, &cell.above))
         };
-        // The path leaves the upper cluster by its spine, unless it ends there.
-        let is_local: bool = upper.cluster == lower.cluster;
-        let way: u64 = if is_local { lower.ancestors } else { self.spines[upper.cluster as usize] };
-        if way & upper.bit() == 0
-            || !(is_local || self.table.is_above(upper.cluster, lower.cluster))
-        {
-            return None;
-        }
-        if let Some(slot) = highest_in(upper.cluster, way & upper.bit().wrapping_neg()) {
-            return Some(self.node_in(slot));
-        }
-        if is_local {
-            return None;
-        }
-        let on_spine =
-            |head: ClusterId| highest(column[head as usize].local & self.spines[head as usize]);
-        let slot: Slot = self
-            .table
-            .highest_between(column, upper.cluster, lower.cluster, on_spine)
-            .or_else(|| highest_in(lower.cluster, lower.ancestors))?;
-        Some(self.node_in(slot))
+        answer_in_chunks::<_, STAGE>(queries, |queries, answers| {
+            self.answer_in_stages(queries, answers, |query| ([query.node], query.color), locate);
+        })
+    }
+
+    fn last_colors(&self, queries: &[LastQuery]) -> Vec<Option<NodeId>> {
+        let parts = |query: LastQuery| ([query.top, query.bottom], query.color);
+        let locate = |[upper, lower]: [Place; 2], color: Color| {
+            Some(self.node_in(self.highest_slot(upper, lower, color)?))
+        };
+        answer_in_chunks::<_, STAGE>(queries, |queries, answers| {
+            self.answer_in_stages(queries, answers, parts, locate);
+        })
     }
 
     #[inline]
@@ -170,6 +238,6 @@ impl ColoredAncestors for ClusteredConst {
     }
 
     fn heap_size(&self) -> usize {
-        held(&self.places) + held(&self.members) + held(&self.spines) + self.table.heap_size()
+        held(&self.places) + held(&self.members) + self.table.heap_size()
     }
 }

@@ -1,8 +1,10 @@
 //! Trade-off (i): heavy paths and summaries in each cluster.
 
+use std::hint::select_unpredictable;
+
 use packed_bits::row;
 
-use super::macro_table::{Cell, MacroTable, Mark, Slot};
+use super::macro_table::{Cell, MacroTable, Seat, Slot};
 use crate::index::{blank_matrix, check_coloring, matrix_bytes};
 use crate::memory::{self, held};
 use crate::tree::WIDTH;
@@ -96,14 +98,19 @@ impl ColoredAncestors for ClusteredLog {
         }
         let bottoms: Vec<NodeId> =
             (0..clusters as ClusterId).map(|id| partition.bottom(id).unwrap_or(NONE)).collect();
-        let mark = |cluster: usize, color: Color, (): ()| {
-            let has_color: bool = spine_colors.get(cluster, color as usize);
-            has_color.then(|| Mark { lowest: bottoms[cluster], highest: 0 })
+        let fill = |_: &[Seat], cells: &mut [Cell<()>]| {
+            let columns = cells.chunks_mut(clusters.max(1)).enumerate();
+            parallel::for_each(clusters * color_count, columns, |(color, column)| {
+                for (cluster, (cell, &bottom)) in column.iter_mut().zip(&bottoms).enumerate() {
+                    let has_color: bool = spine_colors.get(cluster, color);
+                    *cell = Cell::unlinked((), select_unpredictable(has_color, bottom, NONE), 0);
+                }
+            });
         };
         let (inside, table) = parallel::join(
             count,
             || PathSummaries::new(&Forest::lay_out(parents)?, colors),
-            || MacroTable::new(&partition.macro_tree, color_count, |_| (), mark),
+            || MacroTable::new(&partition, color_count, fill),
         );
         Ok(ClusteredLog { places, bottoms, inside: inside?, spine_colors, table })
     }

@@ -20,9 +20,11 @@
 //! The two share 32 bits. On level k the second takes k + 1 bits, and a path on
 //! level k has at most 1/2^k of the clusters, so the first takes k bits fewer.
 
+use std::hint::select_unpredictable;
+
 use crate::memory::{self, Zeroable, held};
-use crate::tree::{Span, WIDTH};
-use crate::{ClusterId, Color, Error, Forest, NONE, NodeId, parallel};
+use crate::tree::WIDTH;
+use crate::{ClusterId, ClusterPartition, Color, Error, NONE, NodeId, parallel};
 
 /// A cluster times [`WIDTH`], plus an offset in it.
 pub(super) type Slot = u32;
@@ -30,49 +32,51 @@ pub(super) type Slot = u32;
 /// A slot has to fit in 31 bits.
 const MAX_CLUSTERS: u64 = (1 << 31) / WIDTH as u64;
 
+#[inline]
+pub(super) fn slot(cluster: ClusterId, offset: u32) -> Slot {
+    cluster * WIDTH as u32 + offset
+}
+
 /// What is known of one colour at one cluster.
 #[derive(Clone, Copy, Debug)]
 #[repr(C)]
 pub(super) struct Cell<L> {
     /// What the index keeps here about the inside of the cluster.
     pub(super) local: L,
-    /// The [`Mark::lowest`] of the nearest cluster above that has the colour, or [`NONE`].
+    /// The `lowest` node of the nearest spine above that has the colour, or [`NONE`].
     pub(super) above: NodeId,
-    /// The levels that have the colour, and over them the distance to the next slot that does.
+    /// From the top bit down, the levels that have the colour. Under them, how
+    /// many slots past this cluster's first the colour next occurs, or 0.
     route: u32,
 }
 
-// SAFETY: every field is an integer or empty.
+// SAFETY: every field is an integer.
 #[allow(unsafe_code)]
 unsafe impl Zeroable for Cell<u64> {}
-// SAFETY: as above.
+// SAFETY: every field is an integer or empty.
 #[allow(unsafe_code)]
 unsafe impl Zeroable for Cell<()> {}
 
 impl<L> Cell<L> {
-    /// A cell that has yet to be linked.
-    pub(super) fn new(local: L) -> Cell<L> {
-        Cell { local, above: NONE, route: 0 }
+    /// A cell that speaks only of its own spine, until [`link`] has joined it to the others.
+    ///
+    /// If the spine has the colour, a search from below is to find the node
+    /// `lowest`, and one from above the offset `highest`. If not, `lowest` is [`NONE`].
+    #[inline]
+    pub(super) fn unlinked(local: L, lowest: NodeId, highest: u32) -> Cell<L> {
+        Cell { local, above: lowest, route: highest }
     }
 }
 
-/// Where a colour is on a spine that has it.
-#[derive(Clone, Copy)]
-pub(super) struct Mark {
-    /// What a search from below is to find.
-    pub(super) lowest: NodeId,
-    /// The offset that a search from above is to find.
-    pub(super) highest: u32,
-}
-
-/// A cluster's place in the macro tree.
+/// What is known of a cluster, whatever the colour.
 #[derive(Clone, Copy, Debug)]
-struct Seat {
-    /// The clusters in its subtree.
-    size: u32,
-    level: u32,
-    /// Where the heads of the paths on the way to it start in `heads`.
-    way: u32,
+pub(super) struct Seat {
+    /// The offsets of its spine.
+    pub(super) spine: u64,
+    /// The first cluster after its subtree.
+    end: ClusterId,
+    /// The bits of its cells' [`Cell::route`] that hold the distance: all but level + 1.
+    distance_mask: u32,
 }
 
 /// The first solution, on the macro tree.
@@ -81,13 +85,16 @@ pub(super) struct MacroTable<L> {
     /// A column for each colour, with a cell for each cluster.
     cells: Vec<Cell<L>>,
     color_count: usize,
+    /// By cluster.
     seats: Vec<Seat>,
+    /// By cluster: where its way starts in `heads`.
+    ways: Vec<u32>,
     /// For each heavy path, the first cluster of each path on the way to it, its own included.
     /// That is O(log t) words for each of O(t/w) paths.
     heads: Vec<ClusterId>,
 }
 
-impl<L: Copy + Send> MacroTable<L>
+impl<L: Send> MacroTable<L>
 where
     Cell<L>: Zeroable,
 {
@@ -97,44 +104,44 @@ where
         memory::check(memory::bytes(clusters, colors) * size_of::<Cell<L>>() as u128 + other_bytes)
     }
 
-    /// A table for `tree`, which is numbered in pre-order. O(1) a cell.
+    /// A table for the macro tree of `partition`. O(1) a cell.
     ///
-    /// `fill` writes the local part of the cells, and `mark` then says where a
-    /// colour is on the spine of a cluster.
+    /// `fill` makes each cell [unlinked](Cell::unlinked), given the seats.
     pub(super) fn new(
-        tree: &Forest,
+        partition: &ClusterPartition,
         color_count: usize,
-        fill: impl FnOnce(&mut [Cell<L>]),
-        mark: impl Fn(usize, Color, L) -> Option<Mark> + Sync,
+        fill: impl FnOnce(&[Seat], &mut [Cell<L>]),
     ) -> MacroTable<L> {
-        let count: usize = tree.node_count();
+        let (parents, sizes) = (&partition.macro_tree.parents, &partition.macro_tree.sizes);
+        let count: usize = parents.len();
         let mut seats: Vec<Seat> = Vec::with_capacity(count);
+        let mut ways: Vec<u32> = Vec::with_capacity(count);
         let mut heads: Vec<ClusterId> = Vec::new();
-        for (cluster, (&parent, &size)) in (0..).zip(tree.parents.iter().zip(&tree.sizes)) {
-            let seat: Seat = match seats.get(parent as usize) {
-                Some(&above) if parent + 1 == cluster => Seat { size, ..above },
-                above => {
-                    let (level, from) = above.map_or((0, 0), |above| (above.level + 1, above.way));
-                    let way: u32 = heads.len() as u32;
-                    heads.extend_from_within(from as usize..(from + level) as usize);
-                    heads.push(cluster);
-                    Seat { size, level, way }
-                }
-            };
-            seats.push(seat);
+        for (cluster, outline) in partition.outlines.iter().enumerate() {
+            let parent: usize = parents[cluster] as usize;
+            let mut distance_mask: u32 = seats.get(parent).map_or(!0, |seat| seat.distance_mask);
+            let mut way: usize = ways.get(parent).map_or(0, |&way| way as usize);
+            if cluster.checked_sub(1) != Some(parent) {
+                let inherited = way..way + distance_mask.leading_zeros() as usize;
+                (way, distance_mask) = (heads.len(), distance_mask >> 1);
+                heads.extend_from_within(inherited);
+                heads.push(cluster as ClusterId);
+            }
+            ways.push(way as u32);
+            seats.push(Seat {
+                spine: outline.spine(),
+                end: cluster as ClusterId + sizes[cluster],
+                distance_mask,
+            });
         }
         heads.shrink_to_fit();
 
         let mut cells: Vec<Cell<L>> = memory::zeroed(count * color_count);
-        fill(&mut cells);
+        fill(&seats, &mut cells);
         let steps: usize = cells.len();
-        let columns = cells.chunks_mut(count.max(1)).enumerate();
-        parallel::for_each(steps, columns, |(color, column)| {
-            link(column, &tree.parents, &seats, |cluster, local| {
-                mark(cluster, color as Color, local)
-            });
-        });
-        MacroTable { cells, color_count, seats, heads }
+        let columns = cells.chunks_mut(count.max(1));
+        parallel::for_each(steps, columns, |column| link(column, parents, &seats));
+        MacroTable { cells, color_count, seats, ways, heads }
     }
 
     /// The cells of `color`, by cluster.
@@ -144,16 +151,21 @@ where
         (color < self.color_count).then(|| &self.cells[color * count..][..count])
     }
 
+    #[inline]
+    pub(super) fn seat(&self, cluster: ClusterId) -> &Seat {
+        &self.seats[cluster as usize]
+    }
+
     /// Whether `top` is a strict ancestor of `bottom`.
     #[inline]
     pub(super) fn is_above(&self, top: ClusterId, bottom: ClusterId) -> bool {
-        Span { start: top + 1, len: self.seats[top as usize].size - 1 }.contains(bottom)
+        top < bottom && bottom < self.seat(top).end
     }
 
     /// The highest slot with the colour on the spines strictly between `top` and `bottom`.
     ///
-    /// `top` is above `bottom`. `highest` gives the [`Mark::highest`] of a cluster.
-    #[inline]
+    /// `top` is above `bottom`. `highest` finds the colour on the spine of one cluster.
+    #[inline(always)]
     pub(super) fn highest_between(
         &self,
         column: &[Cell<L>],
@@ -161,29 +173,22 @@ where
         bottom: ClusterId,
         highest: impl FnOnce(ClusterId) -> Option<u32>,
     ) -> Option<Slot> {
-        let next_on_path = |cluster: ClusterId| {
-            let distance: u32 =
-                column[cluster as usize].route >> (self.seats[cluster as usize].level + 1);
-            cluster * WIDTH as u32 + distance
-        };
-        let (upper, lower) = (self.seats[top as usize], self.seats[bottom as usize]);
-        let levels: u32 = (column[bottom as usize].route & level_mask(lower.level)) >> upper.level;
+        let route = |cluster: ClusterId| column[cluster as usize].route;
+        let distance = |cluster: ClusterId| route(cluster) & self.seat(cluster).distance_mask;
+        if distance(top) != 0 {
+            let next: Slot = slot(top, distance(top));
+            if self.is_above(next / WIDTH as u32, bottom) {
+                return Some(next);
+            }
+        }
+        let deeper_levels: u32 = self.seat(top).distance_mask & !self.seat(bottom).distance_mask;
+        let levels: u32 = route(bottom) & deeper_levels;
         if levels == 0 {
             return None;
         }
-        let next: Slot = next_on_path(top);
-        let cluster: ClusterId = next / WIDTH as u32;
-        if cluster != top && self.is_above(cluster, bottom) {
-            return Some(next);
-        }
-        if levels == 1 {
-            return None;
-        }
-        let level: u32 = upper.level + (levels & !1).trailing_zeros();
-        let head: ClusterId = self.heads[(lower.way + level) as usize];
-        Some(
-            highest(head).map_or_else(|| next_on_path(head), |offset| head * WIDTH as u32 + offset),
-        )
+        let head: ClusterId =
+            self.heads[(self.ways[bottom as usize] + levels.leading_zeros()) as usize];
+        Some(slot(head, highest(head).unwrap_or_else(|| distance(head))))
     }
 
     #[inline]
@@ -192,14 +197,8 @@ where
     }
 
     pub(super) fn heap_size(&self) -> usize {
-        held(&self.cells) + held(&self.seats) + held(&self.heads)
+        held(&self.cells) + held(&self.seats) + held(&self.ways) + held(&self.heads)
     }
-}
-
-/// The bits of [`Cell::route`] that stand for the levels up to `level`.
-#[inline]
-fn level_mask(level: u32) -> u32 {
-    (2 << level) - 1
 }
 
 /// What a cluster hands down to its children.
@@ -207,38 +206,25 @@ fn level_mask(level: u32) -> u32 {
 struct Legacy {
     above: NodeId,
     levels: u32,
-    highest: u32,
 }
 
-/// Fills in the cells of one colour: one pass down the macro tree, and one back.
-fn link<L: Copy>(
-    column: &mut [Cell<L>],
-    parents: &[ClusterId],
-    seats: &[Seat],
-    mark: impl Fn(usize, L) -> Option<Mark>,
-) {
-    const NOTHING: Legacy = Legacy { above: NONE, levels: 0, highest: NONE };
+/// Joins up the cells of one colour: one pass up the macro tree, and one down.
+fn link<L>(column: &mut [Cell<L>], parents: &[ClusterId], seats: &[Seat]) {
+    let mut distance: u32 = 0;
+    for (cluster, (cell, seat)) in column.iter_mut().zip(seats).enumerate().rev() {
+        // Every heavy path ends at a leaf, and the next one starts after it.
+        distance = select_unpredictable(seat.end as usize == cluster + 1, 0, distance);
+        let highest: u32 = std::mem::replace(&mut cell.route, distance);
+        let further: u32 = select_unpredictable(distance == 0, 0, slot(1, distance));
+        distance = select_unpredictable(cell.above == NONE, further, slot(1, highest));
+    }
+    const NOTHING: Legacy = Legacy { above: NONE, levels: 0 };
     let mut legacies: Vec<Legacy> = vec![NOTHING; column.len()];
     for (cluster, ((cell, &parent), seat)) in column.iter_mut().zip(parents).zip(seats).enumerate()
     {
-        let Legacy { above, levels, .. } = *legacies.get(parent as usize).unwrap_or(&NOTHING);
-        (cell.above, cell.route) = (above, levels);
-        legacies[cluster] = match mark(cluster, cell.local) {
-            Some(Mark { lowest, highest }) => {
-                Legacy { above: lowest, levels: levels | 1 << seat.level, highest }
-            }
-            None => Legacy { above, levels, highest: NONE },
-        };
-    }
-    let mut distance: u32 = 0;
-    for ((cell, seat), legacy) in column.iter_mut().zip(seats).zip(&legacies).rev() {
-        // Every path ends at a leaf, and the next path starts after it.
-        distance = if seat.size == 1 { 0 } else { distance };
-        cell.route |= distance << (seat.level + 1);
-        distance = match (legacy.highest, distance) {
-            (NONE, 0) => 0,
-            (NONE, distance) => WIDTH as u32 + distance,
-            (highest, _) => WIDTH as u32 + highest,
-        };
+        let inherited: Legacy = *legacies.get(parent as usize).unwrap_or(&NOTHING);
+        let own = Legacy { above: cell.above, levels: inherited.levels | (seat.distance_mask + 1) };
+        legacies[cluster] = select_unpredictable(cell.above == NONE, inherited, own);
+        (cell.above, cell.route) = (inherited.above, cell.route | inherited.levels);
     }
 }

@@ -46,7 +46,7 @@ pub(super) fn transpose_in_preorder(
 ) -> Result<BitMatrix, Error> {
     let groups: usize = forest.node_count().div_ceil(64);
     let mut words: Vec<u64> = vec![0; groups * colors.columns()];
-    transpose_groups(colors, &forest.nodes, &mut words, |word| word);
+    transpose_groups(colors, &forest.nodes, &mut words, |_, word| word);
     BitMatrix::from_words(colors.columns(), colors.rows(), words)
         .map_err(|_| Error::RowCount { rows: colors.rows(), nodes: forest.node_count() })
 }

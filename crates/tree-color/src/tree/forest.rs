@@ -51,7 +51,7 @@ pub struct Forest {
 /// What the build knows of a node, kept together so that a visit costs one cache miss.
 #[derive(Clone, Copy, Default)]
 struct Tally {
-    /// Children not yet counted, and later the position of the next light child.
+    /// The position of the next light child.
     cursor: u32,
     descendants: u32,
     /// The size of the largest child's subtree, until that child has been placed.
@@ -112,8 +112,15 @@ impl Forest {
     pub(crate) fn lay_out(mut parents: Vec<NodeId>) -> Result<Forest, Error> {
         parents.shrink_to_fit();
         let count: usize = parents.len();
+        let upward: Vec<NodeId> = upward_order(&parents)?;
         let mut tallies: Vec<Tally> = vec![Tally::default(); count];
-        let upward: Vec<NodeId> = peel_leaves(&parents, &mut tallies)?;
+        for &node in &upward {
+            let size: u32 = tallies[node as usize].descendants + 1;
+            if let Some(parent) = tallies.get_mut(parents[node as usize] as usize) {
+                parent.descendants += size;
+                parent.heaviest = parent.heaviest.max(size);
+            }
+        }
 
         let mut next_root: Position = 0;
         for (tally, _) in tallies.iter_mut().zip(&parents).filter(|(_, parent)| **parent == NONE) {
@@ -258,29 +265,29 @@ impl PartialEq for Forest {
 
 impl Eq for Forest {}
 
-/// The nodes, each before its parent. Counts their descendants on the way.
-fn peel_leaves(parents: &[NodeId], tallies: &mut [Tally]) -> Result<Vec<NodeId>, Error> {
-    for &parent in parents.iter().filter(|&&parent| parent != NONE) {
-        tallies[parent as usize].cursor += 1;
+/// The nodes, each before its parent.
+fn upward_order(parents: &[NodeId]) -> Result<Vec<NodeId>, Error> {
+    let all = || 0..parents.len() as NodeId;
+    // The usual numbering needs no search, and is then visited in the order of memory.
+    if all().zip(parents).all(|(node, &parent)| parent < node || parent == NONE) {
+        return Ok(all().rev().collect());
     }
-    let all = 0..parents.len() as NodeId;
+    let mut children: Vec<u32> = vec![0; parents.len()];
+    for &parent in parents.iter().filter(|&&parent| parent != NONE) {
+        children[parent as usize] += 1;
+    }
     let mut order: Vec<NodeId> = Vec::with_capacity(parents.len());
-    order.extend(all.clone().filter(|&node| tallies[node as usize].cursor == 0));
+    order.extend(all().filter(|&node| children[node as usize] == 0));
     let mut done: usize = 0;
     while let Some(&node) = order.get(done) {
         done += 1;
-        let Some(parent) = present(parents[node as usize]) else { continue };
-        let size: u32 = tallies[node as usize].descendants + 1;
-        let tally: &mut Tally = &mut tallies[parent as usize];
-        tally.descendants += size;
-        tally.heaviest = tally.heaviest.max(size);
-        tally.cursor -= 1;
-        if tally.cursor == 0 {
-            order.push(parent);
+        if let Some(parent) = present(parents[node as usize]) {
+            children[parent as usize] -= 1;
+            order.extend((children[parent as usize] == 0).then_some(parent));
         }
     }
-    // Whatever hangs from a cycle has been peeled too, so just the cycles are left.
-    match all.into_iter().find(|&node| tallies[node as usize].cursor != 0) {
+    // Whatever hangs from a cycle has been peeled off too, so just the cycles are left.
+    match all().find(|&node| children[node as usize] != 0) {
         Some(node) => Err(Error::Cycle { node }),
         None => Ok(order),
     }
@@ -293,6 +300,6 @@ fn check_size(nodes: usize) -> Result<(), Error> {
     memory::check(memory::bytes(nodes, Forest::BUILD_BYTES))
 }
 
-pub(crate) fn check_node(node: NodeId, nodes: usize) -> Result<(), Error> {
+fn check_node(node: NodeId, nodes: usize) -> Result<(), Error> {
     if (node as usize) < nodes { Ok(()) } else { Err(Error::UnknownNode { node, nodes }) }
 }
