@@ -19,7 +19,7 @@ use tree_color::{
 const QUERIES: usize = 1 << 19;
 /// A figure is the median of this many runs, each of at least `RUN_SECONDS`.
 const RUNS: usize = 3;
-const RUN_SECONDS: f64 = 0.02;
+const RUN_SECONDS: f64 = 0.01;
 
 /// Measures the colour indexes and their rivals on every combination of these lists.
 #[derive(Parser)]

@@ -1,15 +1,13 @@
 //! Trade-off (ii): a transposed matrix in each cluster.
 
-use std::hint::{cold_path, select_unpredictable};
+use std::hint::{assert_unchecked, cold_path, select_unpredictable};
 
 use super::macro_table::{Cell, MacroTable, Seat, Slot, slot};
 use crate::gather::transpose_groups;
 use crate::index::{answer_in_chunks, check_coloring};
 use crate::memory::{self, held, prefetch};
 use crate::tree::{Members, WIDTH};
-use crate::{
-    BitMatrix, ClusterId, ClusterPartition, Color, ColoredAncestors, Error, Forest, NodeId,
-};
+use crate::{BitMatrix, ClusterPartition, Color, ColoredAncestors, Error, Forest, NodeId};
 use crate::{FirstQuery, LastQuery, NONE, parallel, present};
 
 /// The paper's combined solution with constant query time (Theorem 2 (ii)), and the default.
@@ -30,7 +28,7 @@ use crate::{FirstQuery, LastQuery, NONE, parallel, present};
 #[derive(Clone, Debug)]
 pub struct ClusteredConst {
     /// By node.
-    places: Vec<Place>,
+    places: Vec<PackedPlace>,
     /// By cluster.
     members: Vec<Members>,
     /// The local part of a cell is the offsets that have the colour.
@@ -38,13 +36,23 @@ pub struct ClusteredConst {
 }
 
 /// Where a node is.
-#[derive(Clone, Copy, Debug, Default)]
-#[repr(C, packed(4))]
+#[derive(Clone, Copy)]
 struct Place {
     /// The offsets of the node and its ancestors. Its own is the greatest.
     ancestors: u64,
-    cluster: ClusterId,
+    cluster: usize,
 }
+
+/// A [`Place`] as it is stored.
+#[derive(Clone, Copy, Debug, Default)]
+#[repr(C, packed(4))]
+struct PackedPlace {
+    ancestors: u64,
+    /// The cluster times [`CELL_BYTES`], which is how far its cell is into a column.
+    cell: u32,
+}
+
+const CELL_BYTES: usize = size_of::<Cell<u64>>();
 
 impl Place {
     /// The node's own bit.
@@ -67,14 +75,32 @@ const STAGE: usize = 128;
 // as many queries as it has room to keep waiting. Every instruction that depends on a miss takes
 // some of that room, so the single queries branch early where a batch selects.
 impl ClusteredConst {
+    /// Where `node` is. The promises to the compiler spare a query a shift and two bounds
+    /// checks, which is about an eighth of its time. Debug builds check them.
+    #[inline(always)]
+    #[allow(unsafe_code)]
+    fn place(&self, node: NodeId) -> Place {
+        let PackedPlace { ancestors, cell } = self.places[node as usize];
+        let cluster: usize = cell as usize / CELL_BYTES;
+        // SAFETY: `places` stored `CELL_BYTES` times a cluster of the partition, which the
+        // limit on clusters keeps from overflowing. The table and the members have an entry for
+        // each of those clusters, and nothing changes after the build.
+        unsafe {
+            assert_unchecked((cell as usize).is_multiple_of(CELL_BYTES));
+            assert_unchecked(cluster < self.table.cluster_count());
+            assert_unchecked(cluster < self.members.len());
+        }
+        Place { ancestors, cluster }
+    }
+
     /// The lowest node with `color` at the offsets in `place`, or else above its cluster.
     #[inline]
     fn search(&self, place: Place, color: Color) -> Option<NodeId> {
-        let cell: &Cell<u64> = &self.table.column(color)?[place.cluster as usize];
+        let cell: &Cell<u64> = &self.table.column(color)?[place.cluster];
         if let Some(offset) = (cell.local & place.ancestors).checked_ilog2() {
             // Not rare, but this keeps it a branch.
             cold_path();
-            return Some(self.members[place.cluster as usize][offset as usize]);
+            return Some(self.members[place.cluster][offset as usize]);
         }
         present(cell.above)
     }
@@ -83,15 +109,17 @@ impl ClusteredConst {
     #[inline(always)]
     fn highest_slot(&self, upper: Place, lower: Place, color: Color) -> Option<Slot> {
         let column: &[Cell<u64>] = self.table.column(color)?;
-        let colored = |cluster: ClusterId| column[cluster as usize].local;
+        let colored = |cluster: usize| column[cluster].local;
         let slot_in = |place: Place, hits: u64| Some(slot(place.cluster, highest(hits)?));
         let from_upper = |hits: u64| slot_in(upper, hits & upper.bit().wrapping_neg());
-        if upper.cluster == lower.cluster {
-            let way: u64 = if upper.is_on(lower.ancestors) { lower.ancestors } else { 0 };
-            return from_upper(colored(upper.cluster) & way);
+        if !self.table.is_above(upper.cluster, lower.cluster) {
+            let is_path: bool = upper.cluster == lower.cluster && upper.is_on(lower.ancestors);
+            return from_upper(colored(upper.cluster) & lower.ancestors).filter(|_| is_path);
         }
+        // The path leaves the upper cluster by its spine.
         let spine: u64 = self.table.seat(upper.cluster).spine;
-        if !self.table.is_above(upper.cluster, lower.cluster) || !upper.is_on(spine) {
+        if !upper.is_on(spine) {
+            cold_path();
             return None;
         }
         let hits: u64 = colored(upper.cluster) & spine;
@@ -101,7 +129,7 @@ impl ClusteredConst {
                 return Some(slot);
             }
         }
-        let on_spine = |head: ClusterId| highest(colored(head) & self.table.seat(head).spine);
+        let on_spine = |head: usize| highest(colored(head) & self.table.seat(head).spine);
         self.table
             .highest_between(column, upper.cluster, lower.cluster, on_spine)
             .or_else(|| slot_in(lower, colored(lower.cluster) & lower.ancestors))
@@ -109,7 +137,7 @@ impl ClusteredConst {
 
     #[inline]
     fn node_in(&self, slot: Slot) -> &NodeId {
-        &self.members.as_flattened()[slot as usize]
+        &self.members.as_flattened()[slot]
     }
 
     /// Answers up to [`STAGE`] queries, asking for each level of misses before it needs any.
@@ -125,18 +153,17 @@ impl ClusteredConst {
     ) {
         let parts = || queries.iter().map(|&query| parts(query));
         for node in parts().flat_map(|(nodes, _)| nodes) {
-            let place: &Place = &self.places[node as usize];
-            prefetch(place);
+            prefetch(&self.places[node as usize]);
         }
         for (nodes, color) in parts() {
             let Some(column) = self.table.column(color) else { continue };
             for node in nodes {
-                prefetch(&column[self.places[node as usize].cluster as usize]);
+                prefetch(&column[self.place(node).cluster]);
             }
         }
         let mut sources: [&NodeId; STAGE] = [&NONE; STAGE];
         for (source, (nodes, color)) in sources.iter_mut().zip(parts()) {
-            *source = locate(nodes.map(|node| self.places[node as usize]), color).unwrap_or(&NONE);
+            *source = locate(nodes.map(|node| self.place(node)), color).unwrap_or(&NONE);
             prefetch(*source);
         }
         for (answer, &source) in answers.iter_mut().zip(sources) {
@@ -151,13 +178,14 @@ fn highest(hits: u64) -> Option<u32> {
     (hits != 0).then(|| hits.trailing_zeros())
 }
 
-fn places(partition: &ClusterPartition, node_count: usize) -> Vec<Place> {
-    let mut places: Vec<Place> = vec![Place::default(); node_count];
+fn places(partition: &ClusterPartition, node_count: usize) -> Vec<PackedPlace> {
+    let mut places: Vec<PackedPlace> = vec![PackedPlace::default(); node_count];
     let mut masks: [u64; WIDTH] = [0; WIDTH];
     for (cluster, outline) in (0..).zip(&partition.outlines) {
         for (offset, &node) in partition.nodes(cluster).iter().enumerate() {
             masks[offset] = outline.parent(offset).map_or(0, |parent| masks[parent]) | 1 << offset;
-            places[node as usize] = Place { ancestors: masks[offset], cluster };
+            places[node as usize] =
+                PackedPlace { ancestors: masks[offset], cell: cluster * CELL_BYTES as u32 };
         }
     }
     places
@@ -169,7 +197,7 @@ impl ColoredAncestors for ClusteredConst {
         let count: usize = forest.node_count();
         let partition = ClusterPartition::new(forest)?;
         let members: &[Members] = &partition.members;
-        let place_bytes: u128 = memory::bytes(count, size_of::<Place>());
+        let place_bytes: u128 = memory::bytes(count, size_of::<PackedPlace>());
         MacroTable::<u64>::check(members.len(), colors.columns(), place_bytes)?;
 
         let fill = |seats: &[Seat], cells: &mut [Cell<u64>]| {
@@ -190,24 +218,24 @@ impl ColoredAncestors for ClusteredConst {
 
     #[inline]
     fn first_color(&self, node: NodeId, color: Color) -> Option<NodeId> {
-        self.search(self.places[node as usize], color)
+        self.search(self.place(node), color)
     }
 
     #[inline]
     fn strict_first_color(&self, node: NodeId, color: Color) -> Option<NodeId> {
-        let place: Place = self.places[node as usize];
+        let place: Place = self.place(node);
         self.search(Place { ancestors: place.ancestors ^ place.bit(), ..place }, color)
     }
 
     #[inline]
     fn last_color(&self, top: NodeId, bottom: NodeId, color: Color) -> Option<NodeId> {
-        let [upper, lower] = [top, bottom].map(|node| self.places[node as usize]);
+        let [upper, lower] = [top, bottom].map(|node| self.place(node));
         Some(*self.node_in(self.highest_slot(upper, lower, color)?))
     }
 
     fn first_colors(&self, queries: &[FirstQuery]) -> Vec<Option<NodeId>> {
         let locate = |[place]: [Place; 1], color: Color| {
-            let cell: &Cell<u64> = &self.table.column(color)?[place.cluster as usize];
+            let cell: &Cell<u64> = &self.table.column(color)?[place.cluster];
             let hits: u64 = cell.local & place.ancestors;
             let inside: &NodeId = self.node_in(slot(place.cluster, (hits | 1).ilog2()));
             Some(select_unpredictable(hits != 0, inside, &cell.above))

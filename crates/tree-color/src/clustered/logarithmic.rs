@@ -47,8 +47,8 @@ impl Place {
     }
 
     #[inline]
-    fn cluster(self) -> ClusterId {
-        self.0 >> 1
+    fn cluster(self) -> usize {
+        (self.0 >> 1) as usize
     }
 
     #[inline]
@@ -61,8 +61,8 @@ impl ClusteredLog {
     /// The lowest node with `color` above the cluster of `node`.
     #[inline]
     fn above_cluster(&self, node: NodeId, color: Color) -> Option<NodeId> {
-        let cluster: ClusterId = self.places[node as usize].cluster();
-        let bottom: NodeId = present(self.table.column(color)?[cluster as usize].above)?;
+        let cluster: usize = self.places[node as usize].cluster();
+        let bottom: NodeId = present(self.table.column(color)?[cluster].above)?;
         self.inside.first_color(bottom, color)
     }
 }
@@ -135,12 +135,11 @@ impl ColoredAncestors for ClusteredLog {
         if !upper.is_on_spine() || !self.table.is_above(upper.cluster(), lower.cluster()) {
             return None;
         }
-        self.inside.last_color(top, self.bottoms[upper.cluster() as usize], color).or_else(|| {
-            let on_spine =
-                |head: ClusterId| self.spine_colors.get(head as usize, color as usize).then_some(0);
+        self.inside.last_color(top, self.bottoms[upper.cluster()], color).or_else(|| {
+            let on_spine = |head: usize| self.spine_colors.get(head, color as usize).then_some(0);
             let between: Option<Slot> =
                 self.table.highest_between(column, upper.cluster(), lower.cluster(), on_spine);
-            let end: NodeId = between.map_or(bottom, |slot| self.bottoms[slot as usize / WIDTH]);
+            let end: NodeId = between.map_or(bottom, |slot| self.bottoms[slot / WIDTH]);
             self.inside.last_color_from_root(end, color)
         })
     }

@@ -27,14 +27,14 @@ use crate::tree::WIDTH;
 use crate::{ClusterId, ClusterPartition, Color, Error, NONE, NodeId, parallel};
 
 /// A cluster times [`WIDTH`], plus an offset in it.
-pub(super) type Slot = u32;
+pub(super) type Slot = usize;
 
-/// A slot has to fit in 31 bits.
+/// The distance between two slots has to fit in 31 bits.
 const MAX_CLUSTERS: u64 = (1 << 31) / WIDTH as u64;
 
 #[inline]
-pub(super) fn slot(cluster: ClusterId, offset: u32) -> Slot {
-    cluster * WIDTH as u32 + offset
+pub(super) fn slot(cluster: usize, offset: u32) -> Slot {
+    cluster * WIDTH + offset as usize
 }
 
 /// What is known of one colour at one cluster.
@@ -140,26 +140,30 @@ where
         fill(&seats, &mut cells);
         let steps: usize = cells.len();
         let columns = cells.chunks_mut(count.max(1));
-        parallel::for_each(steps, columns, |column| link(column, parents, &seats));
+        let new_legacies = || vec![Legacy::NOTHING; count];
+        parallel::for_each_with_scratch(steps, columns, new_legacies, |legacies, column| {
+            link(column, parents, &seats, legacies);
+        });
         MacroTable { cells, color_count, seats, ways, heads }
     }
 
-    /// The cells of `color`, by cluster.
+    /// The cells of `color`, by cluster, unless it is out of range.
     #[inline]
     pub(super) fn column(&self, color: Color) -> Option<&[Cell<L>]> {
-        let (color, count) = (color as usize, self.seats.len());
-        (color < self.color_count).then(|| &self.cells[color * count..][..count])
+        let count: usize = self.cluster_count();
+        let start: usize = usize::try_from(u64::from(color) * count as u64).ok()?;
+        self.cells.get(start..)?.get(..count)
     }
 
     #[inline]
-    pub(super) fn seat(&self, cluster: ClusterId) -> &Seat {
-        &self.seats[cluster as usize]
+    pub(super) fn seat(&self, cluster: usize) -> &Seat {
+        &self.seats[cluster]
     }
 
     /// Whether `top` is a strict ancestor of `bottom`.
     #[inline]
-    pub(super) fn is_above(&self, top: ClusterId, bottom: ClusterId) -> bool {
-        top < bottom && bottom < self.seat(top).end
+    pub(super) fn is_above(&self, top: usize, bottom: usize) -> bool {
+        top < bottom && bottom < self.seat(top).end as usize
     }
 
     /// The highest slot with the colour on the spines strictly between `top` and `bottom`.
@@ -169,15 +173,15 @@ where
     pub(super) fn highest_between(
         &self,
         column: &[Cell<L>],
-        top: ClusterId,
-        bottom: ClusterId,
-        highest: impl FnOnce(ClusterId) -> Option<u32>,
+        top: usize,
+        bottom: usize,
+        highest: impl FnOnce(usize) -> Option<u32>,
     ) -> Option<Slot> {
-        let route = |cluster: ClusterId| column[cluster as usize].route;
-        let distance = |cluster: ClusterId| route(cluster) & self.seat(cluster).distance_mask;
+        let route = |cluster: usize| column[cluster].route;
+        let distance = |cluster: usize| route(cluster) & self.seat(cluster).distance_mask;
         if distance(top) != 0 {
             let next: Slot = slot(top, distance(top));
-            if self.is_above(next / WIDTH as u32, bottom) {
+            if self.is_above(next / WIDTH, bottom) {
                 return Some(next);
             }
         }
@@ -186,9 +190,13 @@ where
         if levels == 0 {
             return None;
         }
-        let head: ClusterId =
-            self.heads[(self.ways[bottom as usize] + levels.leading_zeros()) as usize];
+        let head = self.heads[(self.ways[bottom] + levels.leading_zeros()) as usize] as usize;
         Some(slot(head, highest(head).unwrap_or_else(|| distance(head))))
+    }
+
+    #[inline]
+    pub(super) fn cluster_count(&self) -> usize {
+        self.seats.len()
     }
 
     #[inline]
@@ -208,21 +216,23 @@ struct Legacy {
     levels: u32,
 }
 
+impl Legacy {
+    const NOTHING: Legacy = Legacy { above: NONE, levels: 0 };
+}
+
 /// Joins up the cells of one colour: one pass up the macro tree, and one down.
-fn link<L>(column: &mut [Cell<L>], parents: &[ClusterId], seats: &[Seat]) {
+fn link<L>(column: &mut [Cell<L>], parents: &[ClusterId], seats: &[Seat], legacies: &mut [Legacy]) {
     let mut distance: u32 = 0;
     for (cluster, (cell, seat)) in column.iter_mut().zip(seats).enumerate().rev() {
         // Every heavy path ends at a leaf, and the next one starts after it.
         distance = select_unpredictable(seat.end as usize == cluster + 1, 0, distance);
         let highest: u32 = std::mem::replace(&mut cell.route, distance);
-        let further: u32 = select_unpredictable(distance == 0, 0, slot(1, distance));
-        distance = select_unpredictable(cell.above == NONE, further, slot(1, highest));
+        let further: u32 = select_unpredictable(distance == 0, 0, WIDTH as u32 + distance);
+        distance = select_unpredictable(cell.above == NONE, further, WIDTH as u32 + highest);
     }
-    const NOTHING: Legacy = Legacy { above: NONE, levels: 0 };
-    let mut legacies: Vec<Legacy> = vec![NOTHING; column.len()];
     for (cluster, ((cell, &parent), seat)) in column.iter_mut().zip(parents).zip(seats).enumerate()
     {
-        let inherited: Legacy = *legacies.get(parent as usize).unwrap_or(&NOTHING);
+        let inherited: Legacy = *legacies.get(parent as usize).unwrap_or(&Legacy::NOTHING);
         let own = Legacy { above: cell.above, levels: inherited.levels | (seat.distance_mask + 1) };
         legacies[cluster] = select_unpredictable(cell.above == NONE, inherited, own);
         (cell.above, cell.route) = (inherited.above, cell.route | inherited.levels);

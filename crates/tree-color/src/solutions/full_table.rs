@@ -53,9 +53,9 @@ struct Column<'a> {
 }
 
 impl Column<'_> {
-    fn fill(self, forest: &Forest) {
-        // By position: one more than the number of the nearest coloured node, or 0.
-        let mut nearest: Vec<u32> = vec![0; forest.node_count()];
+    /// `nearest` is scratch space. By position, it gets one more than the number of the
+    /// nearest coloured node, or 0.
+    fn fill(self, forest: &Forest, nearest: &mut [u32]) {
         let mut count: usize = 0;
         for (position, &parent) in forest.parent_positions.iter().enumerate() {
             let node: NodeId = forest.nodes[position];
@@ -119,7 +119,15 @@ impl ColoredAncestors for FullTable {
             let induced_nodes = nodes_left.split_off_mut(..len).expect("counted in `pairs`");
             Column { bits, entries, first, induced_parents, induced_nodes }
         });
-        parallel::for_each(count * color_count, columns, |column| column.fill(forest));
+        let new_scratch = || vec![0; count];
+        parallel::for_each_with_scratch(
+            count * color_count,
+            columns,
+            new_scratch,
+            |scratch, column| {
+                column.fill(forest, scratch);
+            },
+        );
 
         Ok(FullTable {
             table,

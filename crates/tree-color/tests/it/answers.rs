@@ -95,7 +95,12 @@ fn every_shape_at_seventy_thousand_nodes() {
     for shape in SHAPES {
         assert_sample(shape, 70_000, 8, 150, 5);
     }
-    assert_sample(SHAPES[7], 70_000, 130, 100, 5);
+    assert_sample(SHAPES[7], 70_000, 600, 20, 5);
+}
+
+#[test]
+fn a_hundred_thousand_colours() {
+    assert_sample(SHAPES[8], 130, 100_000, 1, 5);
 }
 
 #[test]

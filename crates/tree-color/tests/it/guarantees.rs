@@ -148,12 +148,11 @@ fn clusters_are_well_filled() {
             "singles" => (1_000_000, 64.0),
             "path" | "star" | "caterpillar" | "bristly caterpillar" => (64_000, 63.9),
             "deep" => (64_000, 55.0),
-            "random" => (64_000, 40.0),
-            _ => (64_000, 22.0),
+            "random" => (64_000, 48.0),
+            _ => (64_000, 32.0),
         };
         let partition = ClusterPartition::new(&forest(&grow(shape, count, &mut Random(1))));
         let fill = f64::from(count) / partition.unwrap().macro_tree().node_count() as f64;
-        println!("{}: {fill}", shape.0);
         assert!(fill >= least, "{}: {fill}", shape.0);
     }
 }
@@ -173,7 +172,7 @@ fn heap_sizes_are_within_their_bounds() {
                     "FullTable" => (12, 32, 28),
                     "PathSummaries" => (16, 3, 0),
                     "TransposedMatrix" => (20, 1, 0),
-                    _ => (32, 6, 0),
+                    _ => (32, 5, 0),
                 };
                 let bound = COUNT * (bytes + bits * color_count / 8) + pairs * pair_bytes;
                 let size = build(&forest, &colors).unwrap().heap_size();

@@ -4,4 +4,5 @@ mod answers;
 mod bad_input;
 mod corrections;
 mod guarantees;
+mod memory;
 mod support;

@@ -1,0 +1,114 @@
+//! What the builds ask of the allocator.
+
+use std::alloc::{GlobalAlloc, Layout, System};
+use std::cell::Cell;
+
+use tree_color::*;
+
+use crate::support::*;
+
+/// One thread's dealings with the allocator.
+#[derive(Clone, Copy)]
+struct Account {
+    live: isize,
+    peak: isize,
+    calls: usize,
+    /// A larger request is refused.
+    limit: usize,
+}
+
+const OPEN: Account = Account { live: 0, peak: 0, calls: 0, limit: usize::MAX };
+
+thread_local!(static ACCOUNT: Cell<Account> = const { Cell::new(OPEN) });
+
+struct Auditor;
+
+#[global_allocator]
+static AUDITOR: Auditor = Auditor;
+
+// SAFETY: every request is refused or passed to `System` unchanged.
+#[allow(unsafe_code)]
+unsafe impl GlobalAlloc for Auditor {
+    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
+        let Account { live, peak, calls, limit } = ACCOUNT.get();
+        if layout.size() > limit {
+            return std::ptr::null_mut();
+        }
+        let live = live.wrapping_add_unsigned(layout.size());
+        ACCOUNT.set(Account { live, peak: peak.max(live), calls: calls + 1, limit });
+        // SAFETY: the caller's promises are the ones that `System` asks for.
+        unsafe { System.alloc(layout) }
+    }
+
+    unsafe fn dealloc(&self, pointer: *mut u8, layout: Layout) {
+        let account = ACCOUNT.get();
+        ACCOUNT.set(Account { live: account.live.wrapping_sub_unsigned(layout.size()), ..account });
+        // SAFETY: `pointer` came from `System`, with this layout.
+        unsafe { System.dealloc(pointer, layout) }
+    }
+}
+
+/// Runs `work` on one thread, refusing any request for more than `limit` bytes.
+fn audit<T: Send>(limit: usize, work: impl FnOnce() -> T + Send) -> (T, Account) {
+    let audited = || {
+        ACCOUNT.set(Account { limit, ..OPEN });
+        (work(), ACCOUNT.replace(OPEN))
+    };
+    #[cfg(feature = "rayon")]
+    return rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap().install(audited);
+    #[cfg(not(feature = "rayon"))]
+    audited()
+}
+
+fn assert_heap_size<T: Send>(
+    build: impl FnOnce() -> Result<T, Error> + Send,
+    size: fn(&T) -> usize,
+) {
+    let (built, account) = audit(usize::MAX, build);
+    assert_eq!(size(&built.unwrap()), account.live as usize);
+}
+
+#[test]
+fn heap_size_is_what_the_allocator_gave() {
+    for shape in SHAPES {
+        let mut random = Random(1);
+        let parents = grow(shape, 3000, &mut random);
+        let (forest, colors) = (forest(&parents), paint(3000, 70, &mut random));
+        assert_heap_size(|| Forest::from_parents(parents.iter().copied()), Forest::heap_size);
+        assert_heap_size(|| HeavyPaths::new(&forest), HeavyPaths::heap_size);
+        assert_heap_size(|| LevelAncestors::new(&forest), LevelAncestors::heap_size);
+        assert_heap_size(|| ClusterPartition::new(&forest), ClusterPartition::heap_size);
+        for (_, build) in SOLUTIONS {
+            assert_heap_size(|| build(&forest, &colors), |i| i.heap_size() + size_of_val(&**i));
+        }
+    }
+}
+
+#[test]
+fn nothing_is_allocated_for_each_cluster_path_or_colour() {
+    for shape in [SHAPES[2], SHAPES[7]] {
+        // Over 500 of each.
+        let forest = forest(&grow(shape, 33_000, &mut Random(1)));
+        let colors = BitMatrix::new(33_000, 512).unwrap();
+        for (name, build) in SOLUTIONS {
+            let (built, account) = audit(usize::MAX, || build(&forest, &colors));
+            assert!(built.is_ok() && account.calls < 250, "{name}: {}", account.calls);
+        }
+    }
+}
+
+/// Each array alone would be granted, as it is on a system that overcommits.
+#[test]
+fn a_build_that_would_not_fit_is_refused_before_it_starts() {
+    let (forest, colors) = (path(2000), paint(2000, 2048, &mut Random(1)));
+    for (name, build) in SOLUTIONS {
+        let needed = build(&forest, &colors).unwrap().heap_size();
+        let (built, account) = audit(needed / 100 * 98, || build(&forest, &colors));
+        assert!(matches!(built, Err(Error::OutOfMemory { .. })), "{name}");
+        // The table has to count the colours before it knows its size.
+        let scratch = if name == "FullTable" { 4 * needed / 5 } else { needed / 10 };
+        assert!((account.peak as usize) < scratch, "{name}: {} of {needed}", account.peak);
+    }
+    let (built, _) = audit(forest.heap_size(), || Forest::from_edges(2000, []));
+    assert!(matches!(built, Err(Error::OutOfMemory { .. })));
+}
