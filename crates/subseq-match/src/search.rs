@@ -185,6 +185,13 @@ impl<'a> Search<'a> {
             .collect()
     }
 
+    /// Bytes held on the heap by the tables and the index that have been built so far.
+    pub fn heap_size(&self) -> usize {
+        let trees = [&self.packed, &self.tables].into_iter().filter_map(OnceLock::get);
+        let index = self.successors.get().into_iter().flatten();
+        trees.map(|tree| tree.heap_size()).chain(index.map(|own| own.index().heap_size())).sum()
+    }
+
     /// The count of all windows, overlapping or not, if `engine` has one without listing.
     fn direct_count(&self, engine: Engine) -> Option<u64> {
         let max_span: u64 = self.pattern.max_span;

@@ -118,6 +118,10 @@ impl<E: Entry> WindowTree for Tree<'_, E> {
         }
     }
 
+    fn heap_size(&self) -> usize {
+        (self.forward.len() + self.mirrored.len()) * size_of::<E>() + size_of_val(&self.limited[..])
+    }
+
     #[inline]
     fn own(&self, rule: RuleId, start: u64, found: &mut Vec<Window>) {
         match self.slp.rule(rule) {

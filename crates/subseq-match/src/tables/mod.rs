@@ -168,6 +168,10 @@ impl<C: Cell> WindowTree for Tables<'_, C> {
         self.counts[rule.index()]
     }
 
+    fn heap_size(&self) -> usize {
+        size_of_val(&self.cells[..]) + size_of_val(&self.counts[..])
+    }
+
     fn own(&self, rule: RuleId, start: u64, found: &mut Vec<Window>) {
         let Rule::Pair(Pair { left, right }) = self.slp.rule(rule) else {
             return found.push(Window { start, end: start + 1 });

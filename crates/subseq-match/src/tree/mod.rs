@@ -27,6 +27,9 @@ pub(crate) trait WindowTree: Send + Sync {
     /// Appends the own windows of `rule` in order, for an occurrence of it at `start`.
     fn own(&self, rule: RuleId, start: u64, found: &mut Vec<Window>);
 
+    /// Bytes held on the heap.
+    fn heap_size(&self) -> usize;
+
     /// How many windows there are.
     fn total(&self) -> u64 {
         self.slp().start().first().map_or(0, |&root| self.count(root))
