@@ -15,14 +15,13 @@ pub enum Method {
     /// Keeps each distinct stretch of the input once, and runs Re-Pair on what is left.
     ///
     /// It streams, on the threads of the current rayon pool, in memory that
-    /// follows the distinct content. Its grammars are about as small as
-    /// Re-Pair's, and shallower.
+    /// follows the distinct content. Its grammars are about as small as Re-Pair's.
     #[default]
     Auto,
     /// Exact Re-Pair (Larsson and Moffat): replaces a most frequent pair of
     /// neighbours by a new rule, until no pair occurs twice.
     ///
-    /// O(N) time, and about 16 bytes of memory a symbol.
+    /// O(N) time, and about 15 bytes of memory a symbol.
     RePair,
     /// LZ78 (Ziv and Lempel): each phrase is an earlier phrase and one more symbol.
     ///
@@ -32,7 +31,7 @@ pub enum Method {
     /// The greedy LZ77 parse, turned into an AVL grammar by Rytter's method.
     ///
     /// For z phrases the grammar has O(z log N) rules, one root, and a height
-    /// below 1.45 log₂ N. About 13 bytes of memory a symbol.
+    /// below 1.45 log₂ N. About 12 bytes of memory a symbol.
     Lz77,
 }
 

@@ -49,17 +49,15 @@ pub(crate) trait Concat {
     /// A rule for all of `parts`, which is not empty and is overwritten.
     /// The lowest neighbours are joined first, which keeps the result low.
     fn concat_all(&mut self, parts: &mut [RuleId]) -> Result<RuleId, slp::Error> {
-        // `parts[..top]` is a stack of falling heights.
+        // `parts[..top]` is a stack whose heights fall, but for the last.
         let mut top: usize = 0;
         for index in 0..parts.len() {
-            let mut part: RuleId = parts[index];
-            while top > 0 && self.height(parts[top - 1]) <= self.height(part) {
+            let part: RuleId = parts[index];
+            while let [.., left, right] = parts[..top]
+                && self.height(left) <= self.height(right).max(self.height(part))
+            {
                 top -= 1;
-                if top > 0 && self.height(parts[top - 1]) <= self.height(part) {
-                    parts[top - 1] = self.concat(parts[top - 1], parts[top])?;
-                } else {
-                    part = self.concat(parts[top], part)?;
-                }
+                parts[top - 1] = self.concat(left, right)?;
             }
             parts[top] = part;
             top += 1;
@@ -83,5 +81,32 @@ impl Concat for Rules {
         self.pairs.push(Pair { left, right });
         self.heights.push(1 + self.height(left).max(self.height(right)));
         Ok(RuleId::new(self.len() as u32 - 1))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn least_height(heights: &[u32]) -> u32 {
+        let split = |at| 1 + least_height(&heights[..at]).max(least_height(&heights[at..]));
+        (1..heights.len()).map(split).min().unwrap_or(heights[0])
+    }
+
+    #[test]
+    fn no_tree_over_the_same_parts_is_lower() {
+        // Rule h has height h.
+        let mut rules = Rules::new(1);
+        for rule in (0..3).map(RuleId::new) {
+            rules.concat(rule, rule).unwrap();
+        }
+        for len in 1..=7 {
+            for code in 0..1u32 << (2 * len) {
+                let heights: Vec<u32> = (0..len).map(|digit| code >> (2 * digit) & 3).collect();
+                let mut parts: Vec<RuleId> = heights.iter().copied().map(RuleId::new).collect();
+                let root = rules.concat_all(&mut parts).unwrap();
+                assert_eq!(rules.height(root), least_height(&heights), "{heights:?}");
+            }
+        }
     }
 }

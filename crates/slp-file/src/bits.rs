@@ -11,23 +11,38 @@ pub(crate) const fn low_bits(width: u32) -> u64 {
 
 /// Bytes that can be read at any bit position. Past their end, all bits are 0.
 #[derive(Clone, Copy)]
-pub(crate) struct Bits<'a>(pub(crate) &'a [u8]);
+pub(crate) struct Bits<'a> {
+    bytes: &'a [u8],
+    /// A word can be loaded at each byte before this one.
+    tail_start: usize,
+    /// The bytes from there on.
+    tail: u64,
+}
 
-impl Bits<'_> {
+impl<'a> Bits<'a> {
+    pub(crate) fn new(bytes: &'a [u8]) -> Bits<'a> {
+        let tail_start: usize = bytes.len().saturating_sub(7);
+        let tail: u64 =
+            bytes[tail_start..].iter().rfold(0, |word, &byte| word << 8 | u64::from(byte));
+        Bits { bytes, tail_start, tail }
+    }
+
     #[inline]
     pub(crate) fn len(self) -> u64 {
-        self.0.len() as u64 * 8
+        self.bytes.len() as u64 * 8
     }
 
     /// At least [`WINDOW`] bits, from `position` on.
     #[inline]
     pub(crate) fn window(self, position: u64) -> u64 {
         let byte = (position / 8) as usize;
-        let word: u64 = match self.0.get(byte..byte + 8).and_then(<[u8]>::first_chunk) {
-            Some(&word) => u64::from_le_bytes(word),
-            None => self.last_word(byte),
-        };
-        word >> (position % 8)
+        match self.bytes.get(byte..byte + 8).and_then(<[u8]>::first_chunk) {
+            Some(&word) => u64::from_le_bytes(word) >> (position % 8),
+            None => {
+                std::hint::cold_path();
+                self.tail >> (position - self.tail_start as u64 * 8).min(63)
+            }
+        }
     }
 
     /// The number in the `width` bits at `position`, for a width up to 32.
@@ -36,10 +51,19 @@ impl Bits<'_> {
         (self.window(position) & low_bits(width)) as u32
     }
 
-    #[cold]
-    fn last_word(self, byte: usize) -> u64 {
-        let rest: &[u8] = self.0.get(byte..).unwrap_or_default();
-        rest.iter().rfold(0, |word, &byte| word << 8 | u64::from(byte))
+    /// Appends to `out` what `convert` makes of `count` fields from `position` on.
+    #[inline(never)]
+    pub(crate) fn unpack<T>(
+        self,
+        position: u64,
+        count: u32,
+        width: u32,
+        out: &mut Vec<T>,
+        convert: impl Fn(u32) -> T,
+    ) {
+        let item =
+            move |index: u64| convert(self.field(position + index * u64::from(width), width));
+        out.extend((0..u64::from(count)).map(item));
     }
 }
 

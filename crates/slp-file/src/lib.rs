@@ -1,12 +1,12 @@
 //! A compact encoding of straight-line programs, and other tools' grammar files.
 //!
-//! - [`encode`] and [`decode`] store an [`Slp`](slp::Slp) in under 20 bits a rule
-//!   at 100,000 rules, in a form that is made to be read quickly.
+//! - [`encode`] and [`decode`] store an [`Slp`](slp::Slp) in about log n bits a rule,
+//!   in a form that is made to be read quickly.
 //! - [`repair`] reads and writes the `.R` and `.C` files of Re-Pair and BigRePair.
 //! - [`lzw`] reads a Unix `.Z` file as a grammar, without expanding it.
 //!
-//! Every reader takes time and memory linear in the size of its input, whatever
-//! the input claims, and answers a malformed one with an [`Error`].
+//! Every reader takes memory in proportion to the size of its input, whatever the
+//! input claims, and answers a malformed one with an [`Error`].
 //!
 //! ```
 //! // `abracadabra`, as Unix `compress` writes it.

@@ -114,7 +114,8 @@ struct Codes<'a> {
 
 impl<'a> Codes<'a> {
     fn new(bytes: &'a [u8]) -> Codes<'a> {
-        Codes { bits: Bits(bytes), position: HEADER_BITS, width: MIN_WIDTH, origin: HEADER_BITS }
+        let bits = Bits::new(bytes);
+        Codes { bits, position: HEADER_BITS, width: MIN_WIDTH, origin: HEADER_BITS }
     }
 
     fn next(&mut self) -> Result<Option<usize>, Error> {

@@ -45,7 +45,7 @@ pub struct Files {
 
 /// Reads the contents of `NAME.R` and `NAME.C`, in either [`Layout`].
 ///
-/// O(n log σ) time. The pairs keep their order.
+/// O(n log n) time. The pairs keep their order.
 ///
 /// # Errors
 /// If a file is malformed, or the grammar passes a limit. The files hold no

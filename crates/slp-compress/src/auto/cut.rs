@@ -20,7 +20,7 @@ pub(super) const MAX_LEN: usize = 4096;
 pub(super) struct Cut {
     pub(super) len: u16,
     /// Whether any text that begins with this phrase is cut here, whatever follows.
-    pub(super) is_natural: bool,
+    pub(super) is_certain: bool,
 }
 
 /// Where the first phrase of `text` ends, which is always between two symbols.
@@ -41,7 +41,7 @@ pub(super) fn first_cut(text: &[u8]) -> Cut {
             .max_by_key(|place| place.hash)
             .map_or(MAX_LEN, |place| place.len),
     };
-    Cut { len: len as u16, is_natural: natural.is_some() }
+    Cut { len: len as u16, is_certain: natural.is_some() || len == MAX_LEN }
 }
 
 /// A place between two bytes.

@@ -62,8 +62,8 @@ pub(super) struct Dictionary {
     phrases: Phrases,
     index: HashTable<PhraseId>,
     hasher: RandomState,
-    /// The naturally cut phrase that last followed each phrase. In repetitive text it
-    /// will follow again, and one comparison then replaces both cutting and hashing.
+    /// The phrase that last followed each phrase, if its cut is certain. In repetitive text
+    /// it will follow again, and one comparison then replaces both cutting and hashing.
     successors: Vec<Option<PhraseId>>,
     last: Option<PhraseId>,
 }
@@ -131,7 +131,7 @@ impl Dictionary {
             let phrase: &[u8] = self.phrases.get(guess as usize);
             if text.starts_with(phrase) {
                 return Found {
-                    cut: Cut { len: phrase.len() as u16, is_natural: true },
+                    cut: Cut { len: phrase.len() as u16, is_certain: true },
                     id: Some(guess),
                 };
             }
@@ -150,7 +150,7 @@ impl Dictionary {
     fn accept(&mut self, phrase: &[u8], found: Found) -> Result<PhraseId, slp::Error> {
         let id: PhraseId = found.id.map_or_else(|| self.intern(phrase), Ok)?;
         if let Some(last) = self.last.replace(id) {
-            let successor: Option<PhraseId> = found.cut.is_natural.then_some(id);
+            let successor: Option<PhraseId> = found.cut.is_certain.then_some(id);
             // A needless write would evict the entry from the other threads' caches.
             if self.successors[last as usize] != successor {
                 self.successors[last as usize] = successor;

@@ -102,3 +102,23 @@ impl Auto {
         Ok(())
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn memory_follows_the_distinct_content() {
+        let page: String = (0..5000).map(|line| format!("this is line number {line}\n")).collect();
+        let mut auto = Auto::default();
+        for _ in 0..500 {
+            auto.push_bytes(page.as_bytes()).unwrap();
+        }
+        assert_eq!(auto.levels.len(), 2);
+        assert!(auto.top.len() < BATCH_LEN);
+        for Level { pending, dictionary } in auto.levels {
+            assert!(pending.len() < BATCH_LEN);
+            assert!(dictionary.into_phrases().len() <= 5000);
+        }
+    }
+}

@@ -32,7 +32,7 @@ fn pass(rules: Rules, start: Vec<RuleId>, slack: u64) -> Result<(Rules, Vec<Rule
     // To Re-Pair, all the old rules are terminals.
     let mut found = Rules::new(rules.len());
     drop(rules);
-    let bodies: Vec<u32> = reduce_exactly(bodies, &mut found)?;
+    let bodies: Vec<u32> = reduce_exactly(bodies, BLOCK_LEN, &mut found)?;
 
     let mut result = Rebuilt::new(terminals, found);
     let mut heads = (terminals..kept.len()).filter(|&rule| kept[rule]);

@@ -62,7 +62,7 @@ pub(super) fn reduce(source: impl Source, rules: &mut Rules) -> Result<Vec<u32>,
         before = text.len();
         text = reduce_in_rounds(text, rules)?;
     }
-    reduce_exactly(text, rules)
+    reduce_exactly(text, BLOCK_LEN, rules)
 }
 
 fn reduce_in_rounds(source: impl Source, rules: &mut Rules) -> Result<Vec<u32>, slp::Error> {
@@ -103,11 +103,15 @@ fn map_shards(
 }
 
 /// Runs exact Re-Pair on each block of the text. Blocks share the rules that they have in common.
-pub(super) fn reduce_exactly(text: Vec<u32>, rules: &mut Rules) -> Result<Vec<u32>, slp::Error> {
-    let blocks: Vec<Block> = if text.len() <= BLOCK_LEN {
+pub(super) fn reduce_exactly(
+    text: Vec<u32>,
+    max_block_len: usize,
+    rules: &mut Rules,
+) -> Result<Vec<u32>, slp::Error> {
+    let blocks: Vec<Block> = if text.len() <= max_block_len {
         vec![Block::reduce(text)]
     } else {
-        let block_len: usize = text.len().div_ceil(text.len().div_ceil(BLOCK_LEN));
+        let block_len: usize = text.len().div_ceil(text.len().div_ceil(max_block_len));
         let blocks =
             text.par_chunks(block_len).map(|block| Block::reduce(block.to_vec())).collect();
         drop(text);
@@ -148,5 +152,33 @@ impl Block {
         }
         let globals: Vec<u32> = alphabet.into_symbols();
         Block { reduced: repair::reduce(text, globals.len() as u32), globals }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use slp::Slp;
+    use slp_testing::{Sample, check};
+
+    use super::*;
+
+    #[test]
+    fn blocks_keep_the_text_and_share_their_rules() {
+        fn property(sample: Sample, block_len: u8) {
+            let marked = |symbol| if symbol == 3 { SEPARATOR } else { symbol };
+            let text: Vec<u32> = sample.text.iter().copied().map(marked).collect();
+            let mut rules = Rules::new(4);
+            let rest = reduce_exactly(text, 1 + usize::from(block_len), &mut rules).unwrap();
+
+            let start = rest.iter().map(|&s| RuleId::new(if s == SEPARATOR { 3 } else { s }));
+            let slp =
+                Slp::from_parts(vec![0, 1, 2, 3], rules.into_pairs(), start.collect()).unwrap();
+            assert!(slp.symbols(..).eq(sample.text));
+            assert_eq!(
+                std::collections::HashSet::<_>::from_iter(slp.pairs()).len(),
+                slp.pairs().len()
+            );
+        }
+        check(300, property as fn(_, _));
     }
 }

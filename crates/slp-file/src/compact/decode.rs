@@ -18,7 +18,7 @@ const TRUNCATED: Error = Error::Truncated { part: PART };
 /// If `bytes` is not exactly one well-formed grammar of a known version. Damage
 /// that leaves it well formed goes unnoticed: keep a checksum beside it.
 pub fn decode(bytes: &[u8]) -> Result<Slp, Error> {
-    let mut input = Decoder { bits: Bits(bytes), position: 0 };
+    let mut input = Decoder { bits: Bits::new(bytes), position: 0 };
     input.version()?;
     let (terminals, pairs, start) = (input.gamma()?, input.gamma()?, input.gamma()?);
     // A terminal takes at least one bit, a pair two, and a rule of the start sequence one.
@@ -40,9 +40,10 @@ struct Decoder<'a> {
 
 impl Decoder<'_> {
     fn version(&mut self) -> Result<(), Error> {
-        match *self.bits.0.first().ok_or(TRUNCATED)? {
+        let first: u64 = self.take(u8::BITS.into())?;
+        match self.bits.field(first, u8::BITS) as u8 {
             0 => Err(self.malformed("there is no version 0")),
-            VERSION => self.take(u8::BITS.into()).map(drop),
+            VERSION => Ok(()),
             found => Err(Error::NewerVersion { found, supported: VERSION }),
         }
     }
@@ -70,10 +71,7 @@ impl Decoder<'_> {
                     return Err(self.malformed("the levels hold more pairs than the header says"));
                 }
                 end += count;
-                match side {
-                    Side::Left => self.group(count, &below, &mut pairs, Pair::new)?,
-                    Side::Right => self.group(count, &below, &mut pairs, |a, b| Pair::new(b, a))?,
-                }
+                self.group(side, count, &below, &mut pairs)?;
             }
             if end == below.end {
                 return Err(self.malformed("a level is empty"));
@@ -83,52 +81,72 @@ impl Decoder<'_> {
         Ok(pairs)
     }
 
-    /// Appends `count` pairs, each joined from an anchor in `below` and another child.
+    /// Appends `count` pairs whose anchors are on `side`, and in `below`.
     fn group(
         &mut self,
+        side: Side,
         count: u32,
         below: &Range<u32>,
         pairs: &mut Vec<Pair>,
-        join: impl Fn(RuleId, RuleId) -> Pair,
     ) -> Result<(), Error> {
-        let bits: Bits<'_> = self.bits;
-        let width: u32 = id_width(below.end);
-        let mut field: u64 = self.take(u64::from(count) * u64::from(width))?;
-        let mut largest: u64 = 0;
-        // The anchor that a one at the start of the window would stand for.
-        let mut base: u64 = below.start.into();
-        let mut missing: u32 = count;
-        while missing > 0 {
-            self.require(1)?;
-            let window: u64 = bits.window(self.position) & low_bits(WINDOW);
-            let found: u32 = window.count_ones().min(missing);
-            let (mut ones, mut zeros) = (window, 0);
-            pairs.extend((0..found).map(|seen| {
-                zeros = ones.trailing_zeros() - seen;
-                ones &= ones - 1;
-                let other: u32 = bits.field(field, width);
-                field += u64::from(width);
-                largest = largest.max(other.into());
-                join(RuleId::new((base + u64::from(zeros)) as u32), RuleId::new(other))
-            }));
-            missing -= found;
-            let used: u32 = if missing == 0 { zeros + found } else { WINDOW };
-            self.take(used.into())?;
-            base += u64::from(used - found);
-        }
-        if count > 0 && largest.max(base) >= below.end.into() {
+        let (begin, width): (usize, u32) = (pairs.len(), id_width(below.end));
+        let first: u64 = self.take(u64::from(count) * u64::from(width))?;
+        // Both children start as the one that is not the anchor.
+        let twice = |other: u32| Pair::new(RuleId::new(other), RuleId::new(other));
+        self.bits.unpack(first, count, width, pairs, twice);
+        let group: &mut [Pair] = &mut pairs[begin..];
+        // A test of both children, with no early exit, compiles to vector code.
+        let is_late = |rule: RuleId| rule.get() >= below.end;
+        let any_late: bool =
+            group.iter().fold(false, |any, pair| any | is_late(pair.left) | is_late(pair.right));
+        let last_anchor: u64 = match side {
+            Side::Left => self.anchors(below.start, group, |pair| &mut pair.left)?,
+            Side::Right => self.anchors(below.start, group, |pair| &mut pair.right)?,
+        };
+        if count > 0 && (any_late || last_anchor >= below.end.into()) {
             return Err(self.malformed("a pair names a rule that is not on a lower level"));
         }
         Ok(())
     }
 
+    /// Sets a child of each pair from the unary gaps that begin at rule `first`.
+    /// Returns the last of them, which is the largest.
+    #[inline(never)]
+    fn anchors(
+        &mut self,
+        first: u32,
+        mut pairs: &mut [Pair],
+        child: impl Fn(&mut Pair) -> &mut RuleId,
+    ) -> Result<u64, Error> {
+        // The anchor that a one at the start of the window would stand for.
+        let mut base: u64 = first.into();
+        while !pairs.is_empty() {
+            let mut ones: u64 = self.bits.window(self.position) & low_bits(WINDOW);
+            let (mut found, mut bit): (u32, u32) = (0, 0);
+            for pair in pairs.iter_mut() {
+                if ones == 0 {
+                    break;
+                }
+                bit = ones.trailing_zeros();
+                *child(pair) = RuleId::new((base as u32).wrapping_add(bit - found));
+                ones &= ones - 1;
+                found += 1;
+            }
+            pairs = &mut pairs[found as usize..];
+            let used: u32 = if pairs.is_empty() { bit + 1 } else { WINDOW };
+            self.take(used.into())?;
+            base += u64::from(used - found);
+        }
+        Ok(base)
+    }
+
     /// The start sequence. The grammar's constructor checks that its rules exist.
     fn start(&mut self, count: u32, rules: u32) -> Result<Vec<RuleId>, Error> {
-        let bits: Bits<'_> = self.bits;
         let width: u32 = id_width(rules);
         let first: u64 = self.take(u64::from(count) * u64::from(width))?;
-        let field = |index: u32| bits.field(first + u64::from(index) * u64::from(width), width);
-        Ok((0..count).map(field).map(RuleId::new).collect())
+        let mut start: Vec<RuleId> = Vec::with_capacity(count as usize);
+        self.bits.unpack(first, count, width, &mut start, RuleId::new);
+        Ok(start)
     }
 
     fn end(&self) -> Result<(), Error> {

@@ -40,13 +40,13 @@ pub fn encode(slp: &Slp) -> Vec<u8> {
 
 /// Writes the terminals, and gives each its new number.
 fn write_terminals(out: &mut BitWriter, terminals: &[Symbol], numbers: &mut [u32]) {
-    let mut order: Vec<usize> = (0..terminals.len()).collect();
-    order.sort_by_key(|&rule| terminals[rule]);
+    let mut sorted: Vec<(Symbol, u32)> = terminals.iter().copied().zip(0..).collect();
+    sorted.sort_unstable();
     let mut previous: Symbol = 0;
-    for (number, rule) in (0..).zip(order) {
-        out.gamma(terminals[rule] - previous);
-        previous = terminals[rule];
-        numbers[rule] = number;
+    for (number, (symbol, rule)) in (0..).zip(sorted) {
+        out.gamma(symbol - previous);
+        previous = symbol;
+        numbers[rule as usize] = number;
     }
 }
 
