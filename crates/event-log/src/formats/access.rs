@@ -251,7 +251,7 @@ fn unusual_client(before_time: &str) -> Option<&str> {
         Some((client, _)) if is_address(client) => Some(client),
         // A request inside a JSON object or a table.
         _ if before_time.contains(['"', '{']) && !is_address(first) => None,
-        _ if is_address(third_last) => Some(third_last),
+        _ if is_address(third_last) => Some(unbracketed(third_last)),
         _ if is_address(first) && !is_joined => Some(first),
         _ => is_domain(third_last).then_some(third_last),
     }
@@ -260,8 +260,11 @@ fn unusual_client(before_time: &str) -> Option<&str> {
 /// Whether `word` is an IP address, perhaps with brackets, a scope or a port.
 fn is_address(word: &str) -> bool {
     let address: &str = word.split('%').next().unwrap_or(word);
-    let bracketed: Option<&str> = address.strip_prefix('[').and_then(|a| a.strip_suffix(']'));
-    bracketed.unwrap_or(address).parse::<IpAddr>().is_ok() || word.parse::<SocketAddr>().is_ok()
+    unbracketed(address).parse::<IpAddr>().is_ok() || word.parse::<SocketAddr>().is_ok()
+}
+
+fn unbracketed(word: &str) -> &str {
+    word.strip_prefix('[').and_then(|rest| rest.strip_suffix(']')).unwrap_or(word)
 }
 
 fn is_domain(word: &str) -> bool {
