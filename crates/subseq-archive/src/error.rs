@@ -113,7 +113,7 @@ pub enum Error {
     /// `text` or `bytes` cannot be read in this encoding.
     #[error(
         "{file}: the format {format} cannot be read as {encoding}: \
-         text is UTF-8 or UTF-16, and bytes have no encoding"
+         text is UTF-8, UTF-16 or Windows-1252, and bytes have no encoding"
     )]
     TextEncoding {
         /// The file's name.

@@ -100,6 +100,7 @@ struct Begun {
     manifest: Manifest,
     compressor: Compressor,
     content: Content,
+    warnings: Vec<Warning>,
 }
 
 enum Content {
@@ -145,6 +146,7 @@ impl Packing<'_> {
 impl Begun {
     fn new(packer: &Packer, first: &event_log::Input, options: &Options) -> Result<Begun, Error> {
         let (name, format) = (first.name().to_owned(), first.format(options));
+        let warnings: Vec<Warning> = Vec::from_iter(Warning::if_not_text(first, options));
         let mut options: Options = options.clone();
         options.format = Some(format);
         let content: Content = if format.is_log() {
@@ -159,7 +161,7 @@ impl Begun {
             Content::Text { reader, known_len: 0 }
         };
         let manifest = Manifest { format, options, method: packer.method.to_string(), skipped: 0 };
-        Ok(Begun { name, manifest, compressor: Compressor::new(packer.method), content })
+        Ok(Begun { name, manifest, compressor: Compressor::new(packer.method), content, warnings })
     }
 
     fn add(
@@ -195,8 +197,7 @@ impl Begun {
     }
 
     fn finish(self, mut out: ContainerWriter) -> Result<Packed, Error> {
-        let Begun { name, mut manifest, mut compressor, content } = self;
-        let mut warnings: Vec<Warning> = Vec::new();
+        let Begun { name, mut manifest, mut compressor, content, mut warnings } = self;
         let files: Vec<File> = match content {
             Content::Text { reader, .. } => {
                 reader.finish(&mut |run| push(&mut compressor, run, &name))?
@@ -207,7 +208,8 @@ impl Begun {
                 write_table(&table, &mut out)?;
                 let symbols: Vec<Symbol> = table.symbols().collect();
                 manifest.skipped = table.summary.skipped.as_ref().map_or(0, |all| all.count);
-                warnings = Warning::from_summary({ table }.summary);
+                warnings.extend(Warning::from_summary(table.summary.clone()));
+                drop(table);
                 push(&mut compressor, Run::Symbols(&symbols), &name)?;
                 files
             }

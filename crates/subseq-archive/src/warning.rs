@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use event_log::{Skipped, Summary};
+use event_log::{Options, Skipped, Summary};
 
 /// Something that may make an answer differ from what the user expects.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -12,6 +12,20 @@ pub enum Warning {
     Skipped(Skipped),
     /// The log was read on an assumption.
     Assumed(event_log::Warning),
+    /// The file was taken for `text` by default, and looks like something that should be unpacked.
+    #[non_exhaustive]
+    NotText {
+        /// The file's name.
+        file: String,
+        /// What it is, in words.
+        kind: &'static str,
+    },
+    /// A step is a character past ASCII, and the text's bytes past ASCII seem not to be UTF-8.
+    #[non_exhaustive]
+    NotUtf8 {
+        /// The file's name.
+        file: String,
+    },
     /// A step matches no event of the log.
     #[non_exhaustive]
     NoSuchEvent {
@@ -25,6 +39,12 @@ pub enum Warning {
 }
 
 impl Warning {
+    /// The warning for a text whose format the user left open, if it needs one.
+    pub(crate) fn if_not_text(file: &event_log::Input, options: &Options) -> Option<Warning> {
+        let kind: &str = file.foreign_kind().filter(|_| options.format.is_none())?;
+        Some(Warning::NotText { file: file.name().to_owned(), kind })
+    }
+
     pub(crate) fn from_summary(summary: Summary) -> Vec<Warning> {
         let assumed = summary.warnings.into_iter().map(Warning::Assumed);
         summary.skipped.into_iter().map(Warning::Skipped).chain(assumed).collect()
@@ -36,6 +56,14 @@ impl fmt::Display for Warning {
         match self {
             Warning::Skipped(skipped) => skipped.fmt(f),
             Warning::Assumed(assumed) => assumed.fmt(f),
+            Warning::NotText { file, kind } => {
+                write!(f, "{file}: it is {kind}, and its bytes were read as text just as they are")
+            }
+            Warning::NotUtf8 { file } => write!(
+                f,
+                "{file}: the text is not UTF-8, so its accented letters match nothing; \
+                 try --encoding windows-1252"
+            ),
             Warning::NoSuchEvent { step, nearest, is_part } => {
                 write!(f, "no event matches {step:?}")?;
                 for (index, name) in nearest.iter().enumerate() {

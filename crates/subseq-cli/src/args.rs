@@ -36,7 +36,9 @@ pub(crate) struct Cli {
     pub(crate) threads: Option<u16>,
 }
 
+// Only the options of the command that is run are built.
 #[derive(Debug, Subcommand)]
+#[command(defer = true)]
 pub(crate) enum Command {
     /// List the minimal windows
     #[command(after_help = "\
@@ -118,7 +120,7 @@ pub(crate) struct ReadingArgs {
     /// Where the time is; each key's events are sorted by it. In `access`: time, or `none`
     #[arg(long, value_name = "FIELD", allow_hyphen_values = true)]
     time: Option<String>,
-    /// A strftime pattern, or unix, unix-ms, unix-us or unix-ns
+    /// A strftime pattern, or unix, unix-ms, unix-us, unix-ns or spreadsheet
     #[arg(long, value_name = "PATTERN")]
     time_format: Option<String>,
     /// The zone of times that name none, such as Europe/Paris or +05:30 [default: UTC]

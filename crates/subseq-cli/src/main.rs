@@ -6,6 +6,7 @@ mod files;
 mod find;
 mod funnel;
 mod generate;
+mod heap;
 mod info;
 mod json;
 mod progress;

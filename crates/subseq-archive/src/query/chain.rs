@@ -10,7 +10,7 @@ use subseq_match::{Engine, Window};
 
 use super::pager::Pager;
 use super::steps::{Steps, Term};
-use super::{Job, Query, Tally};
+use super::{Query, Tally};
 
 /// A greedy matcher from every event. Of two that have matched equally many steps, the
 /// later is kept, so each one that matches k steps has just ended a minimal window for them.
@@ -87,12 +87,10 @@ pub(super) struct Online<T> {
 }
 
 impl<T> Online<T> {
-    pub(super) fn new(query: &Query, steps: &Steps, job: &Job) -> Online<T> {
-        // A funnel is settled by the first window for all its steps.
-        let limit: Option<u64> = if matches!(job, Job::Funnel) { Some(1) } else { query.limit };
+    pub(super) fn new(query: &Query, steps: &Steps) -> Online<T> {
         Online {
             chain: Chain::new(steps.len()),
-            pager: Pager::new(&Query { limit, ..query.clone() }),
+            pager: Pager::new(query),
             max_span: query.max_span.unwrap_or(u64::MAX),
             show: query.show,
             reached: 0,
@@ -121,7 +119,7 @@ impl<T> Online<T> {
         finished.filter(|trail| fits(trail) && self.pager.admits(window(trail)))
     }
 
-    /// Whether no more events can change the answer.
+    /// Whether the limit on windows has been reached.
     #[inline]
     pub(super) fn is_settled(&self) -> bool {
         self.pager.is_full()

@@ -189,7 +189,7 @@ impl Tally {
 
 /// Why a stream is not read to its end.
 enum Stop {
-    /// No more of it can change the answer.
+    /// The limit on windows has been reached.
     Enough,
     Failed(Error),
 }

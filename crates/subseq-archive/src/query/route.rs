@@ -3,7 +3,7 @@
 use std::iter;
 use std::time::Instant;
 
-use event_log::{Format, Options, Reader};
+use event_log::{Encoding, Format, Options, Reader};
 use slp::Slp;
 use subseq_match::Engine;
 
@@ -13,7 +13,7 @@ use super::{Answer, Files, Job, Query, Stats, Tally, stream_log, stream_text};
 use crate::input::Opened;
 use crate::log::Log;
 use crate::table::{Table, TableBuilder};
-use crate::text::TextReader;
+use crate::text::{self, TextReader};
 use crate::{Archive, Error, Input, Warning, pack};
 
 pub(super) fn run(
@@ -52,6 +52,9 @@ impl Route<'_> {
         }
         let (name, format) = (archive.name(), options.format.unwrap_or(archive.format()));
         let steps = Steps::new(self.query, name, format)?;
+        if format == Format::Text && text::has_only_strays(archive.grammar()?.terminals()) {
+            self.warn_of_strays(name);
+        }
         let log: Option<&dyn Log> = format.is_log().then_some(archive);
         self.search(Subject { name, format, grammar: archive.grammar()?, log }, steps, job)
     }
@@ -64,6 +67,13 @@ impl Route<'_> {
         job: Job,
     ) -> Result<Tally, Error> {
         let (name, format): (&str, Format) = (&String::from(first.name()), first.format(options));
+        self.warnings.extend(Warning::if_not_text(&first, options));
+        if format == Format::Text
+            && options.encoding.is_none()
+            && first.layout(options).encoding() == Encoding::Windows1252
+        {
+            self.warn_of_strays(name);
+        }
         let files: Files<'a> = Box::new(iter::once(Ok(first)).chain(rest));
         let mut steps = Steps::new(self.query, name, format)?;
         let may_stream: bool = matches!(self.query.engine, Engine::Auto | Engine::Scan);
@@ -94,6 +104,14 @@ impl Route<'_> {
         self.warnings.extend(Warning::from_summary(table.summary.clone()));
         let grammar: Slp = table.flat_grammar();
         self.search(Subject { name, format, grammar: &grammar, log: Some(&table) }, steps, job)
+    }
+
+    /// Warns if the query names characters that a text which is not UTF-8 cannot have.
+    fn warn_of_strays(&mut self, name: &str) {
+        let is_past_ascii = |step: &Vec<u8>| !step.is_ascii() && str::from_utf8(step).is_ok();
+        if self.query.steps.iter().chain(&self.query.without).any(is_past_ascii) {
+            self.warnings.push(Warning::NotUtf8 { file: name.to_owned() });
+        }
     }
 
     /// Refuses a limit on time before a long input is read in vain.

@@ -21,7 +21,7 @@ pub(super) fn run(
     mut job: Job<'_>,
     warnings: &mut Vec<Warning>,
 ) -> Result<Tally, Error> {
-    let mut online: Online<Step> = Online::new(query, &steps, &job);
+    let mut online: Online<Step> = Online::new(query, &steps);
     let mut sample = Interner::default();
     let mut position: u64 = 0;
     let mut visit = |Record { event, line, source, .. }: Record<'_>| -> Result<(), Stop> {

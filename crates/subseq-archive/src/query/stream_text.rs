@@ -69,7 +69,7 @@ fn follow(
     files: Files<'_>,
     mut job: Job<'_>,
 ) -> Result<Tally, Error> {
-    let mut online: Online<u64> = Online::new(query, &steps, &job);
+    let mut online: Online<u64> = Online::new(query, &steps);
     let mut classes = Classes::new();
     // One more than each symbol's class, so that pages of symbols that never appear stay untouched.
     let mut known: Vec<u32> = vec![0; steps.coding.symbol_limit() as usize];

@@ -1,0 +1,171 @@
+//! The symbols of `text` and `bytes`, to and from a file's bytes with nothing lost.
+
+mod reader;
+
+use std::sync::LazyLock;
+
+use event_log::{Encoding, Format, Layout};
+use slp::Symbol;
+
+pub(crate) use reader::{Run, TextReader};
+
+/// In `text`, the symbol of a byte that is not part of a character is this plus the byte.
+const STRAY: Symbol = char::MAX as Symbol + 1;
+
+/// The characters of the bytes from 0x80 in Windows-1252. No two are the same.
+static WINDOWS_1252: LazyLock<Vec<Symbol>> = LazyLock::new(|| {
+    let bytes: Vec<u8> = (0x80..=0xff).collect();
+    let (text, _) = encoding_rs::WINDOWS_1252.decode_without_bom_handling(&bytes);
+    text.chars().map(Symbol::from).collect()
+});
+
+/// Whether a text of these `symbols` has bytes past ASCII, and no character is among them.
+pub(crate) fn has_only_strays(symbols: &[Symbol]) -> bool {
+    symbols.iter().filter(|&&symbol| symbol >= 0x80).min().is_some_and(|&least| least >= STRAY)
+}
+
+/// How a file's bytes stand for symbols.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Coding {
+    Bytes,
+    Utf8,
+    Windows1252,
+    /// An unpaired surrogate is a symbol of its own.
+    Utf16 {
+        is_big_endian: bool,
+    },
+}
+
+impl Coding {
+    /// The character that a byte-order mark encodes.
+    pub(crate) const MARK: Symbol = 0xfeff;
+
+    /// The coding of a file in `format`, which is `text` or `bytes`.
+    pub(crate) fn of(format: Format, layout: Layout) -> Coding {
+        match (format, layout.encoding()) {
+            (Format::Bytes, _) => Coding::Bytes,
+            (_, Encoding::Utf16Le) => Coding::Utf16 { is_big_endian: false },
+            (_, Encoding::Utf16Be) => Coding::Utf16 { is_big_endian: true },
+            (_, Encoding::Windows1252) => Coding::Windows1252,
+            _ => Coding::Utf8,
+        }
+    }
+
+    /// The coding in which the steps of `format` are given, and its events are named.
+    pub(crate) fn of_names(format: Format) -> Coding {
+        if format == Format::Bytes { Coding::Bytes } else { Coding::Utf8 }
+    }
+
+    /// One more than the largest symbol.
+    pub(crate) fn symbol_limit(self) -> Symbol {
+        if self == Coding::Bytes { 256 } else { STRAY + 256 }
+    }
+
+    /// Whether `symbol` is stored as the one byte of the same value.
+    pub(crate) fn is_own_byte(self, symbol: Symbol) -> bool {
+        match self {
+            Coding::Bytes => true,
+            Coding::Utf8 | Coding::Windows1252 => symbol < 0x80,
+            Coding::Utf16 { .. } => false,
+        }
+    }
+
+    /// Appends the bytes of `symbol`.
+    #[inline]
+    pub(crate) fn encode(self, symbol: Symbol, bytes: &mut Vec<u8>) {
+        match self {
+            _ if self.is_own_byte(symbol) || symbol >= STRAY => bytes.push(symbol as u8),
+            Coding::Windows1252 => {
+                let index: Option<usize> = WINDOWS_1252.iter().position(|&other| other == symbol);
+                bytes.push(index.map_or(b'?', |index| 0x80 + index as u8));
+            }
+            Coding::Utf16 { is_big_endian } => {
+                let mut units: [u16; 2] = [symbol as u16, 0];
+                let len: usize =
+                    char::from_u32(symbol).map_or(1, |c| c.encode_utf16(&mut units).len());
+                for unit in &units[..len] {
+                    bytes.extend(if is_big_endian {
+                        unit.to_be_bytes()
+                    } else {
+                        unit.to_le_bytes()
+                    });
+                }
+            }
+            _ => {
+                let character = char::from_u32(symbol).unwrap_or(char::REPLACEMENT_CHARACTER);
+                bytes.extend_from_slice(character.encode_utf8(&mut [0; 4]).as_bytes());
+            }
+        }
+    }
+
+    /// Appends the bytes of `symbols`, quickly where they are ASCII.
+    pub(crate) fn encode_slice(self, symbols: &[Symbol], bytes: &mut Vec<u8>) {
+        for block in symbols.chunks(64) {
+            if self.is_own_byte(block.iter().fold(0, |union, symbol| union | symbol)) {
+                bytes.extend(block.iter().map(|&symbol| symbol as u8));
+            } else {
+                block.iter().for_each(|&symbol| self.encode(symbol, bytes));
+            }
+        }
+    }
+
+    /// The bytes of `symbols`.
+    pub(crate) fn encode_all(self, symbols: impl IntoIterator<Item = Symbol>) -> Vec<u8> {
+        let mut bytes: Vec<u8> = Vec::new();
+        symbols.into_iter().for_each(|symbol| self.encode(symbol, &mut bytes));
+        bytes
+    }
+
+    /// The symbols of a whole string.
+    pub(crate) fn decode_all(self, bytes: &[u8]) -> Vec<Symbol> {
+        let mut symbols: Vec<Symbol> = Vec::new();
+        self.decode(bytes, &mut symbols);
+        symbols
+    }
+
+    /// Appends the symbols of `bytes`, whose end is not inside a character that goes on.
+    fn decode(self, bytes: &[u8], symbols: &mut Vec<Symbol>) {
+        let stray = |&byte: &u8| STRAY + Symbol::from(byte);
+        match self {
+            Coding::Bytes => symbols.extend(bytes.iter().copied().map(Symbol::from)),
+            Coding::Windows1252 => symbols.extend(bytes.iter().map(|&byte| {
+                byte.checked_sub(0x80).map_or(byte.into(), |high| WINDOWS_1252[usize::from(high)])
+            })),
+            Coding::Utf8 => {
+                for chunk in bytes.utf8_chunks() {
+                    symbols.extend(chunk.valid().chars().map(Symbol::from));
+                    symbols.extend(chunk.invalid().iter().map(stray));
+                }
+            }
+            Coding::Utf16 { is_big_endian } => {
+                let (pairs, odd) = bytes.as_chunks::<2>();
+                let units = pairs.iter().map(|&pair| unit(pair, is_big_endian));
+                symbols.extend(char::decode_utf16(units).map(|decoded| {
+                    decoded.map_or_else(|error| error.unpaired_surrogate().into(), Symbol::from)
+                }));
+                symbols.extend(odd.iter().map(stray));
+            }
+        }
+    }
+
+    /// How many bytes at the end may belong to a character that the next bytes finish.
+    fn unfinished_len(self, bytes: &[u8]) -> usize {
+        match self {
+            Coding::Bytes | Coding::Windows1252 => 0,
+            Coding::Utf8 => {
+                let lead: Option<usize> = bytes.iter().rev().take(3).position(|&byte| byte >= 0xc0);
+                lead.map_or(0, |back| back + 1)
+            }
+            Coding::Utf16 { is_big_endian } => {
+                let (pairs, odd) = bytes.as_chunks::<2>();
+                let is_high =
+                    |&pair: &[u8; 2]| (0xd800..0xdc00).contains(&unit(pair, is_big_endian));
+                odd.len() + if pairs.last().is_some_and(is_high) { 2 } else { 0 }
+            }
+        }
+    }
+}
+
+fn unit(pair: [u8; 2], is_big_endian: bool) -> u16 {
+    if is_big_endian { u16::from_be_bytes(pair) } else { u16::from_le_bytes(pair) }
+}
