@@ -1,0 +1,111 @@
+//! Archives of version 1, one of each kind, which every later release must open.
+//!
+//! The files are never written again. A new kind or version gets new ones beside them.
+
+use std::path::Path;
+use std::time::Duration;
+
+use subseq_archive::{Error, Format, Input, Key, Options, Query};
+
+use crate::common::{open, unpack};
+
+pub(crate) struct Fixture {
+    pub(crate) name: &'static str,
+    format: Format,
+    original: Option<&'static [u8]>,
+    /// The windows for `A` and then `B`.
+    windows: &'static str,
+}
+
+const ACCESS: &[u8] = b"\
+192.0.2.1 - - [04/Mar/2025:10:00:09 +0000] \"GET B HTTP/1.1\" 200 5
+192.0.2.2 - - [04/Mar/2025:10:00:01 +0000] \"GET A HTTP/1.1\" 200 5
+192.0.2.1 - - [04/Mar/2025:11:00:02 +0100] \"GET A?x HTTP/1.1\" 200 5
+192.0.2.2 - - [04/Mar/2025:10:00:03 +0000] \"GET B HTTP/1.1\" 200 5
+";
+const TEXT: &[u8] = b"A\xc3\xa9B\xff A\xc3\xa9B\xff A\xc3\xa9B\xff\n";
+const TEXT_WINDOWS: &str = "1-3 6-8 11-13";
+
+const fn fixture(
+    name: &'static str,
+    format: Format,
+    original: &'static [u8],
+    windows: &'static str,
+) -> Fixture {
+    Fixture { name, format, original: Some(original), windows }
+}
+
+pub(crate) const FIXTURES: &[Fixture] = &[
+    fixture("empty", Format::Text, b"", ""),
+    fixture("text", Format::Text, TEXT, TEXT_WINDOWS),
+    fixture("text-repair", Format::Text, TEXT, TEXT_WINDOWS),
+    fixture("text-lz78", Format::Text, TEXT, TEXT_WINDOWS),
+    fixture("text-lz77", Format::Text, TEXT, TEXT_WINDOWS),
+    fixture(
+        "text-two-encodings",
+        Format::Text,
+        b"\xef\xbb\xbfxA\xff\xfe\x3d\xd8\x00\xdeB\0",
+        "2-4",
+    ),
+    fixture("text-windows-1252", Format::Text, b"A\xc3\xa9B", "1-4"),
+    fixture("bytes", Format::Bytes, TEXT, "1-4 7-10 13-16"),
+    fixture("imported", Format::Bytes, b"ABAB", "1-2 3-4"),
+    fixture("access", Format::Access, ACCESS, "192.0.2.1:3-1 192.0.2.2:2-4"),
+    Fixture {
+        original: None,
+        ..fixture("events-only", Format::Access, b"", "192.0.2.1:3-1 192.0.2.2:2-4")
+    },
+    fixture("csv", Format::Csv, b"k;e;t\r\nx;A;04.03.2025\r\n;;x\r\nx;B;05.03.2025", "x:2-4"),
+    fixture("jsonl", Format::Jsonl, b"{\"e\":{\"n\":\"A\"}}\n{\"e\":{\"n\":\"B\"}}\n", "1-2"),
+    fixture("lines-two-files", Format::Lines, b"x\nA\xff\xfey\0\n\0B\0\n\0", "2-4"),
+    fixture("sequences", Format::Sequences, b"B A\n\nx A x B\n", "3:2-4"),
+];
+
+pub(crate) fn read(name: &str) -> Vec<u8> {
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/v1");
+    std::fs::read(folder.join(name).with_extension("slp")).unwrap()
+}
+
+fn windows(name: &str, query: &Query) -> String {
+    let mut windows = Vec::new();
+    let input = Input::from(&open(&read(name)).unwrap());
+    let answer = query.find(input, &Options::default(), |found| {
+        let key = found.key.map_or(String::new(), |key| match key {
+            Key::Name(name) => format!("{name}:"),
+            Key::Line(line) => format!("{line}:"),
+        });
+        windows.push(format!("{key}{}-{}", found.first, found.last));
+        Ok(())
+    });
+    answer.unwrap();
+    windows.join(" ")
+}
+
+#[test]
+fn each_opens_unpacks_and_answers() {
+    for Fixture { name, format, original, windows: expected } in FIXTURES {
+        let archive = open(&read(name)).unwrap();
+        archive.verify().unwrap();
+        assert_eq!(archive.format(), *format, "{name}");
+        match original {
+            Some(original) => assert_eq!(unpack(&archive).unwrap(), *original, "{name}"),
+            None => assert!(matches!(unpack(&archive), Err(Error::NoSource { .. }))),
+        }
+        let mut query = if format.is_log() { Query::new(["A", "B"]) } else { Query::new(["AB"]) };
+        query.show = original.is_some();
+        assert_eq!(windows(name, &query), *expected, "{name}");
+    }
+}
+
+#[test]
+fn times_and_options_are_kept() {
+    let mut query = Query::new(["A", "B"]);
+    query.within = Some(Duration::from_secs(6));
+    assert_eq!(windows("access", &query), "192.0.2.2:2-4");
+
+    let archive = open(&read("csv")).unwrap();
+    assert_eq!(archive.options().time_format.as_deref(), Some("%d.%m.%Y"));
+    assert_eq!(archive.options().time_zone.as_deref(), Some("+01:00"));
+    let info = archive.info(1).unwrap();
+    assert_eq!((info.events, info.keys, info.lines, info.skipped), (2, Some(1), Some(4), 1));
+}

@@ -1,0 +1,7 @@
+//! The real binary, run in a fresh folder.
+
+mod cases;
+mod contract;
+mod files;
+mod folder;
+mod reading;

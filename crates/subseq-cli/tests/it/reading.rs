@@ -1,0 +1,93 @@
+//! Files as people save them give the answers of a clean one.
+
+use crate::folder::{Folder, gzip};
+
+const ACCESS: [&str; 3] = [
+    "192.0.2.1 - - [04/Mar/2025:10:00:00 +0000] \"GET /home?x=1 HTTP/1.1\" 200 5\n",
+    "192.0.2.2 - - [04/Mar/2025:10:00:01 +0000] \"GET /cart HTTP/1.1\" 404 5\n",
+    "192.0.2.1 - - [04/Mar/2025:11:00:02 +0100] \"GET /cart HTTP/1.1\" 200 5\n",
+];
+
+#[test]
+fn compression_is_told_by_content_in_a_file_or_a_pipe() {
+    let text = ACCESS.concat().into_bytes();
+    let zstd = |bytes: &[u8]| zstd::encode_all(bytes, 1).unwrap();
+    let folder = Folder::with("log", &text);
+    let archive = folder.run("pack log -o -").bytes;
+    let frames = [zstd(&text[..50]), zstd(&text[50..])].concat();
+    for file in [gzip(&text), frames, gzip(&archive), archive, text] {
+        folder.write("any", &file);
+        assert_eq!(folder.ok("find any /home /cart"), "192.0.2.1\t1\t3\n");
+        assert_eq!(folder.run_on("find - /home /cart", &file).out, "192.0.2.1\t1\t3\n");
+    }
+}
+
+#[test]
+fn rotated_files_pack_as_one_log() {
+    let folder = Folder::with("access.log.2.gz", gzip(ACCESS[0].trim_end().as_bytes()));
+    folder.write("access.log.1", "");
+    folder.write("access.log", ACCESS[1..].concat());
+    folder.ok("pack access.log.2.gz access.log.1 access.log -o all.slp");
+    let shown = format!("192.0.2.1\t1\t3\n  1\t{}  3\t{}", ACCESS[0], ACCESS[2]);
+    assert_eq!(folder.ok("find all.slp /home /cart --within 2s --show"), shown);
+    assert_eq!(folder.ok("find all.slp --event status --by none 404 200"), "2\t3\n");
+    assert_eq!(folder.ok("find all.slp --time none /home /cart"), "192.0.2.1\t1\t3\n");
+    assert_eq!(folder.ok("unpack all.slp --range 2-3"), ACCESS[1..].concat());
+}
+
+#[test]
+fn a_spreadsheets_export_reads_like_a_clean_file() {
+    let text = "Visits\r\n User ;PAGE\r\nzoë;\"café\"\r\n;\r\nzoë;end";
+    let wide = "\u{feff}".encode_utf16().chain(text.encode_utf16()).flat_map(u16::to_le_bytes);
+    for file in [text.as_bytes().to_vec(), wide.collect(), text.chars().map(|c| c as u8).collect()]
+    {
+        let folder = Folder::with("visits.csv", &file);
+        folder.ok("pack visits.csv --event page --by user -o visits.slp");
+        for input in ["visits.csv --event page --by user", "visits.slp"] {
+            let shown = folder.ok(&format!("find {input} café end --show"));
+            assert_eq!(shown, "zoë\t3\t5\n  3\tzoë;\"café\"\n  5\tzoë;end\n");
+        }
+        assert_eq!(folder.run("unpack visits.slp").bytes, file);
+    }
+}
+
+#[test]
+fn skipped_records_are_told_and_all_skipped_is_an_error() {
+    let folder = Folder::with("app.log", "id=1 A\nnoise\nmore noise\nid=1 B\n");
+    for args in [r"count app.log -E A B --by id=(\d)", r"pack app.log --by id=(\d) -o app.slp"] {
+        let run = folder.run(args);
+        assert!(
+            run.status == 0 && run.err.contains("skipped 2 records, the first at app.log:2"),
+            "{run:?}"
+        );
+    }
+    folder.fails("count app.log A --by absent", &["app.log:1"]);
+    folder.fails("count app.log A --event absent", &["app.log:1"]);
+}
+
+#[test]
+fn a_cut_or_foreign_compressed_file_is_not_read_in_silence() {
+    let whole = gzip((0..50_000).map(|i| format!("line {i}\n")).collect::<String>().as_bytes());
+    let folder = Folder::with("cut.gz", &whole[..whole.len() - 9]);
+    folder.fails("count cut.gz l", &["cut.gz", "cut short"]);
+    folder.fails("count cut.gz l --format lines", &["cut.gz", "cut short"]);
+    folder.fails("funnel cut.gz l", &["cut.gz", "cut short"]);
+    folder.fails("funnel cut.gz -E l --format lines", &["cut.gz", "cut short"]);
+    folder.write("text.xz", b"\xfd7zXZ\0 and so on");
+    assert!(folder.run("count text.xz a").err.contains("compressed with xz"));
+}
+
+#[test]
+fn a_text_in_windows_1252_is_read_as_that_only_when_asked() {
+    let file = b"caf\xe9 \x81\x80";
+    let folder = Folder::with("text", file);
+    folder.ok("pack text -o guessed.slp");
+    for input in ["text", "guessed.slp"] {
+        let run = folder.run(&format!("find {input} é€"));
+        assert!(run.status == 1 && run.err.contains("--encoding windows-1252"), "{run:?}");
+        assert_eq!(folder.ok(&format!("find {input} é€ --encoding windows-1252")), "4\t7\n");
+    }
+    folder.ok("pack text --encoding latin1 -o told.slp");
+    assert_eq!(folder.ok("find told.slp é€"), "4\t7\n");
+    assert_eq!(folder.run("unpack told.slp").bytes, file);
+}
