@@ -2,12 +2,15 @@
 //!
 //! Run them with `cargo xtask bench`. The criterion benchmarks are in
 //! `benches/`; the `targets` program measures each speed and memory target as
-//! a ratio taken in one run.
+//! a ratio taken in one run, and draws the studies' charts.
 
+pub mod chart;
+pub mod own_text;
 pub mod random;
 pub mod report;
 pub mod rivals;
 pub mod settings;
+pub mod studies;
 pub mod targets;
 pub mod timing;
 pub mod workloads;

@@ -86,6 +86,11 @@ impl Row {
         self
     }
 
+    /// The first line of the closing table.
+    pub fn heading() -> String {
+        format!("{:<15}{:>11}  {:<8}{:<38}against", "id", "measured", "", "target")
+    }
+
     /// The row's line in the closing table.
     pub fn summary(&self) -> String {
         let Row { id, against, target, measured, .. } = self;

@@ -9,7 +9,7 @@ use anyhow::{Context, Result, ensure};
 #[derive(Clone, Debug, Default, clap::Parser)]
 #[command(bin_name = "cargo xtask bench")]
 pub struct Settings {
-    /// Only the targets whose id contains this
+    /// Only the targets and charts whose id contains this
     pub filter: Option<String>,
     /// Use the real files in this directory, not generated workloads
     #[arg(long, value_name = "DIR")]
@@ -17,9 +17,18 @@ pub struct Settings {
     /// Small workloads and few runs: the figures are rough
     #[arg(long)]
     pub quick: bool,
-    /// Where to write the report
-    #[arg(long, value_name = "FILE", default_value = "target/bench/report.json")]
-    pub report: PathBuf,
+    /// Larger workloads and more runs
+    #[arg(long, conflicts_with = "quick")]
+    pub full: bool,
+    /// Time every engine on the bytes of this file instead
+    #[arg(long, value_name = "FILE", requires = "pattern")]
+    pub input: Option<PathBuf>,
+    /// The pattern for --input, a byte to a step
+    #[arg(long, value_name = "P", requires = "input")]
+    pub pattern: Option<String>,
+    /// Where to write the report and the charts
+    #[arg(long, value_name = "DIR", default_value = "target/bench")]
+    pub out: PathBuf,
 }
 
 impl Settings {
@@ -30,7 +39,16 @@ impl Settings {
 
     /// How long one race goes on repeating itself.
     pub fn time_per_race(&self) -> Duration {
-        Duration::from_millis(if self.quick { 20 } else { 600 })
+        Duration::from_millis(self.size(1, 400, 2000))
+    }
+
+    /// The one of three amounts that goes with `--quick`, with neither option, or with `--full`.
+    pub fn size<T>(&self, quick: T, usual: T, full: T) -> T {
+        match (self.quick, self.full) {
+            (true, _) => quick,
+            (_, true) => full,
+            _ => usual,
+        }
     }
 
     /// The `subseq` binary, which is built beside this program.

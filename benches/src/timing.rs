@@ -24,6 +24,38 @@ pub type Contender<'a, T> = &'a mut dyn FnMut() -> Result<T>;
 pub fn race<T: PartialEq + Debug, const N: usize>(
     settings: &Settings,
     expected: &T,
+    contenders: [Contender<'_, T>; N],
+) -> Result<[f64; N]> {
+    race_for(settings.time_per_race(), expected, contenders)
+}
+
+/// The median time of one point of a chart, in seconds. It gets fewer runs than a race.
+///
+/// # Errors
+/// As for [`race`].
+pub fn time<T: PartialEq + Debug>(
+    settings: &Settings,
+    expected: &T,
+    mut run: impl FnMut() -> Result<T>,
+) -> Result<f64> {
+    race_for(settings.time_per_race() / 8, expected, [&mut run]).map(|[seconds]| seconds)
+}
+
+/// What `build` makes, and its median time in seconds. The caller checks the result by using it.
+///
+/// # Errors
+/// If `build` fails.
+pub fn time_build<T>(
+    settings: &Settings,
+    mut build: impl FnMut() -> Result<T>,
+) -> Result<(T, f64)> {
+    let seconds: f64 = time(settings, &(), || build().map(|built| drop(black_box(built))))?;
+    Ok((build()?, seconds))
+}
+
+fn race_for<T: PartialEq + Debug, const N: usize>(
+    duration: Duration,
+    expected: &T,
     mut contenders: [Contender<'_, T>; N],
 ) -> Result<[f64; N]> {
     let mut times: [Vec<Duration>; N] = std::array::from_fn(|_| Vec::new());
@@ -35,7 +67,7 @@ pub fn race<T: PartialEq + Debug, const N: usize>(
             times[place].extend((round > 0).then(|| start.elapsed()));
             ensure!(answer == *expected, "contender {place} gave {answer:?}, not {expected:?}");
         }
-        if round >= MIN_ROUNDS && began.elapsed() >= settings.time_per_race() {
+        if round >= MIN_ROUNDS && began.elapsed() >= duration {
             break;
         }
     }
@@ -43,6 +75,14 @@ pub fn race<T: PartialEq + Debug, const N: usize>(
         runs.sort_unstable();
         runs[runs.len() / 2].as_secs_f64()
     }))
+}
+
+/// `bytes` in the unit that suits it, such as `4.2 MB`.
+pub fn show_bytes(bytes: usize) -> String {
+    match bytes {
+        ..1_000_000 => format!("{:.0} kB", bytes as f64 / 1e3),
+        _ => format!("{:.1} MB", bytes as f64 / 1e6),
+    }
 }
 
 /// `seconds` in the unit that suits it, such as `4.20 ms`.

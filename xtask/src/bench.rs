@@ -1,5 +1,6 @@
-//! `cargo xtask bench`: the criterion benchmarks, then the targets.
+//! `cargo xtask bench`: the criterion benchmarks, then the charts and the targets.
 
+use std::ffi::OsString;
 use std::path::PathBuf;
 use std::process::Command;
 
@@ -8,29 +9,47 @@ use crate::cargo::{cargo, execute};
 #[derive(Debug, Default)]
 struct Options<'a> {
     filter: Option<&'a str>,
-    data: Option<PathBuf>,
-    quick: bool,
-    targets_only: bool,
+    /// `--quick` or `--full`.
+    size: Option<&'a str>,
+    skip_criterion: bool,
+    has_input: bool,
+    has_pattern: bool,
+    /// The arguments that only the `targets` program reads.
+    passed_on: Vec<OsString>,
 }
 
 impl<'a> Options<'a> {
+    /// Mistakes are caught here, before minutes of building and measuring.
     fn parse(words: &[&'a str]) -> Result<Options<'a>, String> {
         let mut options = Options::default();
         let mut words = words.iter().copied();
         while let Some(word) = words.next() {
+            let mut value = || words.next().ok_or(format!("{word} needs a value"));
             match word {
-                "--quick" => options.quick = true,
-                "--targets-only" => options.targets_only = true,
-                "--data" => {
-                    let directory: &str = words.next().ok_or("--data needs a directory")?;
+                "--quick" | "--full" if options.size.is_some_and(|size| size != word) => {
+                    return Err("give --quick or --full, not both".to_owned());
+                }
+                "--quick" | "--full" => options.size = Some(word),
+                "--no-criterion" => options.skip_criterion = true,
+                "--data" | "--input" => {
                     // Absolute, because cargo runs in the workspace's root.
-                    let path = std::fs::canonicalize(directory);
-                    options.data = Some(path.map_err(|error| format!("{directory}: {error}"))?);
+                    let given: &str = value()?;
+                    let path: PathBuf = std::fs::canonicalize(given)
+                        .map_err(|error| format!("{given}: {error}"))?;
+                    options.passed_on.extend([word.into(), path.into()]);
+                    options.has_input |= word == "--input";
+                }
+                "--pattern" => {
+                    options.passed_on.push(format!("--pattern={}", value()?).into());
+                    options.has_pattern = true;
                 }
                 _ if word.starts_with('-') => return Err(format!("unknown option {word}")),
                 _ if options.filter.is_some() => return Err(format!("a second filter: {word}")),
                 _ => options.filter = Some(word),
             }
+        }
+        if options.has_input != options.has_pattern {
+            return Err("--input and --pattern go together".to_owned());
         }
         Ok(options)
     }
@@ -38,18 +57,42 @@ impl<'a> Options<'a> {
 
 pub(crate) fn run(words: &[&str]) -> Result<(), String> {
     let options = Options::parse(words)?;
-    execute(&mut cargo("build --release --package subseq-cli"))?;
-
-    if !options.targets_only {
-        let mut criterion: Command = cargo("bench --package benches --bench * --");
-        criterion.args(options.filter).args(options.quick.then_some("--quick"));
-        execute(&mut criterion)?;
+    if !options.has_input {
+        execute(&mut cargo("build --release --package subseq-cli"))?;
     }
-
+    if !options.has_input && !options.skip_criterion {
+        let effort: &[&str] = match options.size {
+            Some("--quick") => &["--quick"],
+            Some(_) => &["--measurement-time=5"],
+            None => &["--warm-up-time=0.1", "--measurement-time=0.5"],
+        };
+        let mut criterion: Command = cargo("bench --quiet --package benches --bench * -- --quiet");
+        execute(criterion.args(effort).args(options.filter))?;
+    }
+    if options.size == Some("--full") && !options.has_input && options.filter.is_none() {
+        execute(&mut cargo("run --release --package benches --bin color_grid"))?;
+    }
     let mut targets: Command = cargo("run --release --package benches --bin targets --");
-    targets.args(options.filter).args(options.quick.then_some("--quick"));
-    if let Some(directory) = &options.data {
-        targets.arg("--data").arg(directory);
+    execute(targets.args(options.filter).args(options.size).args(options.passed_on))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn mistakes_are_named() {
+        for (words, message) in [
+            (&["--quick", "--full"][..], "not both"),
+            (&["--input", "."], "go together"),
+            (&["--data"], "needs a value"),
+            (&["--data", "no/such/place"], "no/such/place"),
+            (&["--fast"], "unknown option"),
+            (&["count", "list"], "second filter"),
+        ] {
+            assert!(Options::parse(words).unwrap_err().contains(message), "{words:?}");
+        }
+        let options = Options::parse(&["--pattern", "-x", "--input", "."]).unwrap();
+        assert_eq!(options.passed_on[0], "--pattern=-x");
     }
-    execute(&mut targets)
 }

@@ -1,6 +1,9 @@
 //! `cargo xtask ci`: everything that a change must pass.
 
-use crate::cargo::{cargo, execute};
+use std::path::PathBuf;
+use std::process::Command;
+
+use crate::cargo::{cargo, execute, target_directory};
 
 pub(crate) fn run() -> Result<(), String> {
     execute(&mut cargo("fmt --all --check"))?;
@@ -9,5 +12,13 @@ pub(crate) fn run() -> Result<(), String> {
     execute(&mut cargo("check --locked --workspace"))?;
     execute(&mut cargo("clippy --workspace --all-targets --all-features -- -D warnings"))?;
     execute(cargo("doc --workspace --all-features --no-deps").env("RUSTDOCFLAGS", "-D warnings"))?;
-    execute(&mut cargo("test --workspace"))
+    execute(&mut cargo("test --workspace"))?;
+    // Each benchmark once, so that none rots. Their answers are checked, their times are not.
+    execute(&mut cargo("test --workspace --bench *"))?;
+    let programs: PathBuf = target_directory().join("debug");
+    let mut targets = Command::new(programs.join("targets"));
+    execute(&mut cargo("build --workspace --all-targets"))?;
+    execute(targets.args(["--quick", "--out"]).arg(programs.join("bench")))?;
+    let grid: [&str; 3] = ["--log-nodes=8", "--colors=8", "--shapes=deep"];
+    execute(Command::new(programs.join("color_grid")).args(grid))
 }

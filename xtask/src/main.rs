@@ -3,20 +3,28 @@
 mod bench;
 mod cargo;
 mod ci;
+mod dist;
 
 use std::process::ExitCode;
 
 const USAGE: &str = "\
 Usage: cargo xtask COMMAND
 
-  bench [FILTER] [--data DIR] [--quick] [--targets-only]
-        Run the criterion benchmarks, then measure the speed and memory targets.
-        FILTER           only the benchmarks and targets whose name contains it
-        --data DIR       measure the targets on the real files in DIR
-        --quick          small workloads and few runs
-        --targets-only   leave out the criterion benchmarks
+  bench [FILTER] [OPTIONS]
+        Run the criterion benchmarks, draw the trade-offs and measure the targets,
+        in about five minutes. The report and the charts go to target/bench.
+        FILTER           only what has this in its name: count, color, growth, ...
+        --quick          tiny workloads, to see that everything runs
+        --full           larger workloads, more runs and the whole tree-color grid
+        --data DIR       use the real files in DIR, not generated texts and logs
+        --no-criterion   only the charts and the targets
+        --input FILE --pattern P
+                         instead, time every engine on the bytes of FILE
 
-  ci    Run the tests, rustfmt, clippy, cargo check and rustdoc, denying warnings.";
+  dist  Pack the binary, its man page and shell completions into target/dist.
+
+  ci    Run the tests, rustfmt, clippy, cargo check and rustdoc, denying warnings,
+        and each benchmark once.";
 
 fn main() -> ExitCode {
     let arguments: Vec<String> = std::env::args().skip(1).collect();
@@ -28,7 +36,8 @@ fn main() -> ExitCode {
         }
         ["bench", ref options @ ..] => bench::run(options),
         ["ci"] => ci::run(),
-        _ => Err(format!("expected `bench` or `ci`\n\n{USAGE}")),
+        ["dist"] => dist::run(),
+        _ => Err(format!("expected `bench`, `dist` or `ci`\n\n{USAGE}")),
     };
     match outcome {
         Ok(()) => ExitCode::SUCCESS,

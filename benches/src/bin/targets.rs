@@ -1,40 +1,78 @@
-//! Measures the targets, prints them, and writes the report.
+//! Measures the trade-offs and the targets, prints them, and writes the report and the charts.
 
 use std::fs;
+use std::path::PathBuf;
+use std::process::ExitCode;
 
 use anyhow::{Context, Result};
+use benches::chart::Chart;
+use benches::own_text;
 use benches::report::Row;
 use benches::settings::Settings;
+use benches::studies::STUDIES;
 use benches::targets::GROUPS;
 use clap::Parser;
+use rayon::{ThreadPool, ThreadPoolBuilder};
+use serde_json::{Value, json};
 
-fn main() -> Result<()> {
-    let settings = Settings::parse();
-    let workloads: &str = if settings.data.is_some() { "real" } else { "generated" };
+fn main() -> ExitCode {
+    match run(&Settings::parse()) {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            eprintln!("error: {error:#}");
+            ExitCode::from(2)
+        }
+    }
+}
+
+fn run(settings: &Settings) -> Result<()> {
+    let out: &PathBuf = &settings.out;
+    fs::create_dir_all(out).with_context(|| format!("cannot create {}", out.display()))?;
+    // Whatever is timed in this process runs on one thread, unless it makes a pool of its own.
+    let one_thread: ThreadPool = ThreadPoolBuilder::new().num_threads(1).build()?;
+    let report: Value = one_thread.install(|| match (&settings.input, &settings.pattern) {
+        (Some(input), Some(pattern)) => {
+            let engines = own_text::measure(settings, input, pattern)?;
+            Ok(json!({ "input": input, "pattern": pattern, "engines": engines }))
+        }
+        _ => suite(settings),
+    })?;
+    let path: PathBuf = out.join("report.json");
+    fs::write(&path, format!("{report:#}\n"))
+        .with_context(|| format!("cannot write {}", path.display()))?;
+    println!("\nWrote {}", path.display());
+    Ok(())
+}
+
+fn suite(settings: &Settings) -> Result<Value> {
+    let mut charts: Vec<Chart> = Vec::new();
+    for study in STUDIES.iter().filter(|study| settings.wants(study.id)) {
+        let chart: Chart = (study.run)(settings)?;
+        let path: PathBuf = settings.out.join(study.id).with_extension("svg");
+        chart.draw(&path).with_context(|| format!("cannot write {}", path.display()))?;
+        println!("{} ({})\n  {}", chart.title, path.display(), chart.subtitle);
+        chart.findings.iter().for_each(|finding| println!("  {finding}"));
+        println!();
+        charts.push(chart);
+    }
+
     let mut rows: Vec<Row> = Vec::new();
     for measure in GROUPS {
-        for row in measure(&settings)? {
+        for row in measure(settings)? {
             println!("{row}");
             rows.push(row);
         }
     }
-    if rows.is_empty() {
-        println!("No target's id contains the filter.");
-        return Ok(());
+    let workloads: &str = if settings.data.is_some() { "real" } else { "generated" };
+    if !rows.is_empty() {
+        let caveat: &str = if settings.quick { ", too small for the figures to count" } else { "" };
+        println!("Targets, on {workloads} texts and logs{caveat}");
+        println!("{}", Row::heading());
+        rows.iter().for_each(|row| println!("{}", row.summary()));
+    } else if charts.is_empty() {
+        println!("No target or chart has the filter in its id.");
     }
-
-    println!("Targets, on {workloads} texts and logs");
-    println!("{:<15}{:>11}  {:<8}{:<38}against", "id", "measured", "", "target");
-    for row in &rows {
-        println!("{}", row.summary());
-    }
-    let report =
-        serde_json::json!({ "workloads": workloads, "quick": settings.quick, "targets": rows });
-    let path = &settings.report;
-    path.parent()
-        .map_or(Ok(()), fs::create_dir_all)
-        .and_then(|()| fs::write(path, format!("{report:#}\n")))
-        .with_context(|| format!("cannot write {}", path.display()))?;
-    println!("\nWrote {}", path.display());
-    Ok(())
+    Ok(
+        json!({ "workloads": workloads, "quick": settings.quick, "targets": rows, "charts": charts }),
+    )
 }

@@ -14,7 +14,7 @@ use crate::rivals::descent::Descent;
 use crate::settings::Settings;
 use crate::timing::{race, show_time};
 use crate::workloads::grammars;
-use crate::workloads::probes::{Probe, chase, probes};
+use crate::workloads::probes::{Probe, chase, plain_successors, probes};
 use crate::workloads::texts::{Kind, Text};
 
 const QUERIES: usize = 50_000;
@@ -134,10 +134,7 @@ fn deep(settings: &Settings) -> Result<Case> {
     let walk = Walk::new(&slp, SIGMA as usize, |symbol| [symbol])?;
     let heavy = HeavyConst::new(&slp, SIGMA as usize, |symbol| [symbol])?;
     let probes: Vec<Probe> = probes(50, slp.len(), |random| random.below(SIGMA as usize) as Label);
-    let text: Vec<u32> = slp.symbols(..).collect();
-    let expected: u64 = chase(&probes, |position, label| {
-        (position + 1..slp.len()).find(|&next| text[next as usize] == label)
-    });
+    let expected: u64 = plain_successors(&probes, &Vec::from_iter(slp.symbols(..)));
     let mut ours = || Ok(chase(&probes, |position, label| heavy.successor(position, label)));
     let mut theirs = || Ok(chase(&probes, |position, label| walk.successor(position, label)));
     let [ours, theirs] = race(settings, &expected, [&mut ours, &mut theirs])?;

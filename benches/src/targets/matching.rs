@@ -1,4 +1,6 @@
 //! Counting and listing windows: `count`, `count-tables`, `count-weak`, `list` and `auto`.
+//!
+//! The `-weak` rows are measured on the log that compresses poorly.
 
 use std::time::Instant;
 
@@ -23,16 +25,20 @@ struct Cases {
     weak: Vec<Case>,
     list: Vec<Case>,
     auto: Vec<Case>,
+    auto_weak: Vec<Case>,
 }
 
 pub(super) fn measure(settings: &Settings) -> Result<Vec<Row>> {
     let mut cases = Cases::default();
     for kind in Kind::REPETITIVE.into_iter().chain([Kind::Log]) {
         let is_weak: bool = kind == Kind::Log;
-        let ids: &[&str] =
-            if is_weak { &["count-weak"] } else { &["count", "count-tables", "list"] };
-        let wants = |id: &str| settings.wants(id) && (ids.contains(&id) || id == "auto");
-        if !ids.iter().chain(&["auto"]).any(|id| wants(id)) {
+        let ids: &[&str] = if is_weak {
+            &["count-weak", "auto-weak"]
+        } else {
+            &["count", "count-tables", "list", "auto"]
+        };
+        let wants = |id: &str| settings.wants(id) && ids.contains(&id);
+        if !ids.iter().any(|id| wants(id)) {
             continue;
         }
         let text = Text::load(settings, kind)?;
@@ -49,21 +55,25 @@ pub(super) fn measure(settings: &Settings) -> Result<Vec<Row>> {
             if wants("list") {
                 cases.list.push(query.against_scan(Task::List, &mut unzstd)?);
             }
-            if wants("auto") {
-                cases.auto.push(query.against_fastest(Task::Count)?);
-                cases.auto.push(query.against_fastest(Task::List)?);
+            if wants("auto") || wants("auto-weak") {
+                let list = if is_weak { &mut cases.auto_weak } else { &mut cases.auto };
+                list.extend([
+                    query.against_fastest(Task::Count)?,
+                    query.against_fastest(Task::List)?,
+                ]);
             }
         }
     }
 
     use Goal::{EachAtLeast, EachAtMost, MeanAtLeast};
     const SCAN: &str = "unzstd + scan";
-    let rows: [(&str, &str, &[Goal], Vec<Case>); 5] = [
+    let rows: [(&str, &str, &[Goal], Vec<Case>); 6] = [
         ("count", SCAN, &[MeanAtLeast(100.0), EachAtLeast(10.0)], cases.count),
         ("count-tables", "the tables engine", &[MeanAtLeast(10.0)], cases.tables),
         ("count-weak", SCAN, &[EachAtLeast(1.0)], cases.weak),
         ("list", SCAN, &[MeanAtLeast(3.0), EachAtLeast(1.0)], cases.list),
         ("auto", "the fastest engine", &[EachAtMost(1.5)], cases.auto),
+        ("auto-weak", "the fastest engine", &[EachAtMost(1.5)], cases.auto_weak),
     ];
     let measured = rows.into_iter().filter(|(.., cases)| !cases.is_empty());
     Ok(measured.map(|(id, against, goals, cases)| Row::new(id, against, goals, cases)).collect())

@@ -1,6 +1,7 @@
 //! Random queries on one position, each of which waits for the answer before it.
 
 use labelled_successor::Label;
+use slp::Symbol;
 
 use crate::random::Random;
 
@@ -28,4 +29,11 @@ pub fn chase(probes: &[Probe], query: impl Fn(u64, Label) -> Option<u64>) -> u64
         checksum = checksum.rotate_left(1).wrapping_add(answer);
     }
     checksum
+}
+
+/// What [`chase`] gives for successor queries, by a search of the plain `text`.
+pub fn plain_successors(probes: &[Probe], text: &[Symbol]) -> u64 {
+    chase(probes, |position, label| {
+        (position + 1..text.len() as u64).find(|&next| text[next as usize] == label)
+    })
 }

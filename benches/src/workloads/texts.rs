@@ -5,6 +5,7 @@ use std::io::{Read, Write};
 use std::path::Path;
 
 use anyhow::{Context, Result};
+use event_log::Input;
 
 use crate::random::Random;
 use crate::settings::Settings;
@@ -70,10 +71,21 @@ impl Text {
             };
             return Ok(Text::generate(kind, megabytes << if settings.quick { 14 } else { 20 }));
         };
-        let path = directory.join(kind.file_name());
-        let bytes = unzstd(&path).with_context(|| format!("cannot read {}", path.display()))?;
         let name: &str = kind.file_name().split('.').next().unwrap_or_default();
-        Ok(Text { kind, name: name.to_owned(), bytes })
+        Ok(Text { kind, name: name.to_owned(), ..Text::read(&directory.join(kind.file_name()))? })
+    }
+
+    /// The content of a plain, gzip or zstd file. Nothing is known of its kind, so it is `Log`.
+    ///
+    /// # Errors
+    /// If the file cannot be read.
+    pub fn read(path: &Path) -> Result<Text> {
+        let (name, mut bytes): (String, Vec<u8>) = (path.display().to_string(), Vec::new());
+        let file = File::open(path).with_context(|| format!("cannot open {name}"))?;
+        Input::new(&name, file)?
+            .read_to_end(&mut bytes)
+            .with_context(|| format!("cannot read {name}"))?;
+        Ok(Text { kind: Kind::Log, name, bytes })
     }
 
     /// A seeded text of `len` bytes that resembles the real one.
@@ -101,12 +113,6 @@ impl Text {
         encoder.write_all(&self.bytes)?;
         Ok(encoder.finish()?)
     }
-}
-
-fn unzstd(path: &Path) -> Result<Vec<u8>> {
-    let mut bytes: Vec<u8> = Vec::new();
-    zstd::Decoder::new(File::open(path)?)?.read_to_end(&mut bytes)?;
-    Ok(bytes)
 }
 
 /// Versions of a list of about `lines` lines, each a few edits from the one before.
