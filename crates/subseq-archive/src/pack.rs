@@ -15,7 +15,7 @@ use crate::table::{Table, TableBuilder};
 use crate::text::{Run, TextReader};
 use crate::{Error, Input, Warning};
 
-const SOURCE_ZSTD_LEVEL: i32 = 6;
+const SOURCE_ZSTD_LEVEL: i32 = 9;
 
 /// How to make an archive. The [crate's front page](crate) has an example.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]

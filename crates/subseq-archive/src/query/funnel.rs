@@ -8,7 +8,7 @@ use subseq_match::{Engine, Pattern, Search, Task, Window, Windows};
 use super::chain::Chain;
 use super::grammar::{Clock, Subject};
 use super::steps::{Classes, Steps};
-use super::{Query, Tally};
+use super::{Query, Tally, greedy};
 use crate::Error;
 use crate::store::keys::Keys;
 use crate::store::strings::Strings;
@@ -21,7 +21,14 @@ pub(super) fn run(
 ) -> Result<Tally, Error> {
     let has_keys: bool = subject.log.is_some_and(|log| log.has_keys());
     let may_sweep: bool = matches!(query.engine, Engine::Auto | Engine::Scan);
+    let has_conditions: bool =
+        !query.without.is_empty() || query.max_span.is_some() || clock.is_some();
+    let suits_tables: bool = has_keys && !has_conditions && steps.len() <= greedy::MAX_STEPS;
     match subject.names()? {
+        Some(names) if query.engine == Engine::Auto && suits_tables => {
+            let reached: Vec<u64> = greedy::keys_reaching(subject.grammar, names, steps);
+            Ok(Tally::of_stages(Engine::Tables, steps.stages(|step| reached[step])))
+        }
         Some(names) if may_sweep && (has_keys || clock.is_some()) => {
             sweep(subject.grammar, names, query, steps, clock)
         }

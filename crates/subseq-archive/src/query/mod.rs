@@ -4,6 +4,7 @@ mod chain;
 mod found;
 mod funnel;
 mod grammar;
+mod greedy;
 mod nearest;
 mod pager;
 mod route;
@@ -132,7 +133,8 @@ impl Query {
     /// For each step, how many keys reached it. An input with no keys counts as one key.
     ///
     /// `disjoint`, `skip`, `limit` and `show` make no difference. On a log with keys, the
-    /// automatic engine answers for all the steps in one pass: O(n + N).
+    /// automatic engine answers for all m steps in one pass: over the rules, in O(nm) time, for up
+    /// to 30 steps with no other conditions; and otherwise over the events.
     ///
     /// # Errors
     /// As for [`Query::count`].

@@ -1,17 +1,22 @@
 //! A number for each position of a log's grammar: its times, or its line numbers.
 
+use std::hint::select_unpredictable;
+
 use super::container::{Container, ContainerWriter, Tag};
 use super::frames::{Content, FrameReader, FrameWriter, Recent};
-use super::varint::{self, Cursor};
 use crate::Error;
 
-/// The values in every frame but the last.
+/// The values in every block but the last.
 pub(crate) const BLOCK_LEN: usize = 1 << 12;
-/// A block has a unit and its values, and no number takes more than 19 bytes.
-const MAX_BLOCK_BYTES: usize = 19 * (1 + BLOCK_LEN);
+/// A difference below this is told by its token alone.
+const SMALL: u8 = 16;
+/// The token of any other, halved, is this plus the number of its raw bits.
+const RAW_BASE: u8 = SMALL - SMALL.ilog2() as u8;
+/// A block's unit and each of its differences fit in 16 bytes.
+const MAX_RAW_LEN: usize = 16 * (1 + BLOCK_LEN);
 const ZSTD_LEVEL: i32 = 3;
 
-/// Writes `values` as the section `tag`.
+/// Writes `values`, which are within ±2^100, as the section `tag`.
 pub(crate) fn write(
     tag: Tag,
     mut values: impl Iterator<Item = i128>,
@@ -25,21 +30,43 @@ pub(crate) fn write(
         if block.is_empty() {
             return frames.finish(tag, out);
         }
-        frames.push(Content { bytes: encode(&block), items: block.len() as u64 }, out)?;
+        let Encoded { tokens, raw } = Encoded::new(&block);
+        frames.push(Content { bytes: tokens, items: block.len() as u64 }, out)?;
+        frames.push(Content { bytes: raw, items: 0 }, out)?;
     }
 }
 
-/// The largest unit that divides every value, and then each difference in that unit.
-fn encode(block: &[i128]) -> Vec<u8> {
-    let unit: u128 = block.iter().fold(0, |unit, value| gcd(unit, value.unsigned_abs())).max(1);
-    let mut bytes: Vec<u8> = Vec::with_capacity(3 * block.len());
-    varint::put(&mut bytes, unit);
-    let mut previous: i128 = 0;
-    for units in block.iter().map(|value| value / unit as i128) {
-        varint::put(&mut bytes, varint::zigzag(units - previous));
-        previous = units;
+/// A block, as the differences between its values in the largest unit that divides them all.
+#[derive(Debug, Default)]
+struct Encoded {
+    /// The sign and size of each difference. These compress well.
+    tokens: Vec<u8>,
+    /// The unit, and then the bits of each difference below its highest. These hardly do.
+    raw: Vec<u8>,
+}
+
+impl Encoded {
+    fn new(block: &[i128]) -> Encoded {
+        let unit =
+            block.iter().fold(0, |unit, value| gcd(unit, value.unsigned_abs())).max(1) as i128;
+        let (mut tokens, mut raw): (Vec<u8>, Vec<u8>) = (Vec::new(), unit.to_le_bytes().to_vec());
+        let (mut previous, mut pending, mut pending_len): (i128, u128, u32) = (0, 0, 0);
+        for multiple in block.iter().map(|value| value / unit) {
+            let difference: i128 = multiple - std::mem::replace(&mut previous, multiple);
+            let size: u128 = difference.unsigned_abs();
+            let mut class = size as u8;
+            if size >= SMALL.into() {
+                class = RAW_BASE + size.ilog2() as u8;
+                pending |= (size - (1 << size.ilog2())) << pending_len;
+                pending_len += size.ilog2();
+                raw.extend_from_slice(&pending.to_le_bytes()[..pending_len as usize / 8]);
+                (pending, pending_len) = (pending >> (pending_len / 8 * 8), pending_len % 8);
+            }
+            tokens.push(2 * class + u8::from(difference < 0));
+        }
+        raw.extend((pending_len > 0).then_some(pending as u8));
+        Encoded { tokens, raw }
     }
-    bytes
 }
 
 fn gcd(mut a: u128, mut b: u128) -> u128 {
@@ -49,7 +76,7 @@ fn gcd(mut a: u128, mut b: u128) -> u128 {
     if a == 1 { 1 } else { b }
 }
 
-/// One decoded frame.
+/// A decoded block.
 #[derive(Debug, Default)]
 struct Block {
     unit: i128,
@@ -57,16 +84,25 @@ struct Block {
 }
 
 impl Block {
-    fn decode(&mut self, bytes: &[u8], len: usize) -> Option<()> {
-        let mut cursor = Cursor::new(bytes);
-        self.unit = cursor.wide_number()? as i128;
-        self.multiples.resize(len, 0);
-        let mut sum: i128 = 0;
-        for multiple in &mut self.multiples {
-            sum = sum.wrapping_add(varint::unzigzag(cursor.wide_number()?));
-            *multiple = sum;
+    /// Decodes `encoded`, which is padded on the way.
+    fn decode(&mut self, encoded: &mut Encoded) -> Option<()> {
+        let raw_len: usize = encoded.raw.len();
+        encoded.raw.extend([0; 16]);
+        self.unit = i128::from_le_bytes(*encoded.raw.first_chunk()?);
+        self.multiples.resize(encoded.tokens.len(), 0);
+        let (mut sum, mut at): (i128, usize) = (0, 128);
+        // Sizes are too mixed to predict, so small and large ones take the same path.
+        for (multiple, &token) in self.multiples.iter_mut().zip(&encoded.tokens) {
+            let class: u8 = token / 2;
+            let [top, len] =
+                select_unpredictable(class < SMALL, [class, 0], [1, class.wrapping_sub(RAW_BASE)]);
+            let bits: i128 =
+                i128::from_le_bytes(*encoded.raw.get(at / 8..)?.first_chunk()?) >> (at % 8);
+            let size: i128 = i128::from(top) << len | bits & ((1 << len) - 1);
+            sum = sum.wrapping_add(select_unpredictable(token % 2 == 0, size, -size));
+            (*multiple, at) = (sum, at + usize::from(len));
         }
-        cursor.finish(())
+        (at.div_ceil(8) == raw_len).then_some(())
     }
 }
 
@@ -74,7 +110,7 @@ impl Block {
 pub(crate) struct Column<'a> {
     frames: FrameReader<'a>,
     len: u64,
-    bytes: Vec<u8>,
+    encoded: Encoded,
     blocks: Recent<Block>,
 }
 
@@ -83,27 +119,50 @@ impl<'a> Column<'a> {
     pub(crate) fn open(container: &'a Container, tag: Tag, len: u64) -> Result<Column<'a>, Error> {
         let frames = FrameReader::open(container, tag)?;
         let ends = (1..=len.div_ceil(BLOCK_LEN as u64)).map(|i| len.min(i * BLOCK_LEN as u64));
-        if !frames.frames.iter().map(|frame| frame.items.end).eq(ends) {
+        if !frames.frames.iter().map(|frame| frame.items.end).eq(ends.flat_map(|end| [end; 2])) {
             return Err(frames.malformed());
         }
-        Ok(Column { frames, len, bytes: Vec::new(), blocks: Recent::new(2) })
+        Ok(Column { frames, len, encoded: Encoded::default(), blocks: Recent::new(2) })
     }
 
     /// The value at `position`, which is below the length.
     #[inline]
     pub(crate) fn get(&mut self, position: u64) -> Result<i128, Error> {
-        let frame = (position / BLOCK_LEN as u64) as usize;
+        let number = (position / BLOCK_LEN as u64) as usize;
         let offset = (position % BLOCK_LEN as u64) as usize;
-        let block: &Block = self.blocks.get(frame, |block| {
-            let len: u64 = (self.len - (position - offset as u64)).min(BLOCK_LEN as u64);
-            self.frames.read(frame, MAX_BLOCK_BYTES, &mut self.bytes)?;
-            block.decode(&self.bytes, len as usize).ok_or_else(|| self.frames.malformed())
+        let Column { frames, len, encoded, blocks } = self;
+        let block: &Block = blocks.get(number, |block| {
+            let len = (*len - (position - offset as u64)).min(BLOCK_LEN as u64) as usize;
+            frames.read(2 * number, len, &mut encoded.tokens)?;
+            frames.read(2 * number + 1, MAX_RAW_LEN, &mut encoded.raw)?;
+            block
+                .decode(encoded)
+                .filter(|()| encoded.tokens.len() == len)
+                .ok_or_else(|| frames.malformed())
         })?;
         Ok(block.multiples[offset].wrapping_mul(block.unit))
     }
 
-    /// Decodes every frame.
+    /// Decodes every block.
     pub(crate) fn verify(&mut self) -> Result<(), Error> {
         (0..self.len).step_by(BLOCK_LEN).try_for_each(|position| self.get(position).map(drop))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn differences_come_back_at_every_width_and_alignment() {
+        for (unit, shift) in (0..8).flat_map(|shift| [(1, shift), (1_000_000_000, shift)]) {
+            let edges = (0..70).flat_map(|bit| [1 << bit, 0, 1 - (1 << bit), (1 << bit) + 5, 3]);
+            let values: Vec<i128> =
+                [16 << shift].into_iter().chain(edges).map(|v| v * unit).collect();
+            let mut block = Block::default();
+            block.decode(&mut Encoded::new(&values)).unwrap();
+            assert_eq!(block.unit, unit);
+            assert!(block.multiples.iter().map(|multiple| multiple * unit).eq(values));
+        }
     }
 }

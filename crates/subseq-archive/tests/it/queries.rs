@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use quickcheck::{Arbitrary, Gen};
 use slp_testing::{below, check};
-use subseq_archive::{Context, Engine, Error, Format, Input, Key, Options, Query, Warning};
+use subseq_archive::{Context, Engine, Error, Format, Input, Key, Method, Options, Query, Warning};
 
 use crate::common::{input, listing, open, options, pack, packer, plain};
 use crate::oracle::{self, Event};
@@ -133,6 +133,34 @@ fn agrees_with_the_definition(case: Case) {
 #[test]
 fn files_archives_and_engines_agree_with_the_definition() {
     check(600, agrees_with_the_definition as fn(Case));
+}
+
+#[test]
+fn a_funnel_counts_the_keys_inside_rules() {
+    fn property(picks: Vec<u8>, steps: Vec<bool>, method: bool) {
+        let lines = ["a b a\n", "b\n", "a a c b b a\n", "c a\n"];
+        let file: String = picks
+            .iter()
+            .map(|pick| lines[usize::from(pick % 4)].repeat(usize::from(pick % 7)))
+            .collect();
+        let steps: Vec<&str> =
+            [true].iter().chain(&steps).take(4).map(|&a| if a { "a" } else { "b" }).collect();
+        let reached = |len: usize| {
+            let holds = |line: &&str| {
+                let mut words = line.split(' ');
+                steps[..len].iter().all(|step| words.any(|word| word == *step))
+            };
+            file.lines().filter(holds).count() as u64
+        };
+        let mut packer = plain(Format::Sequences);
+        packer.method = if method { Method::Auto } else { Method::Lz77 };
+        let archive = open(&pack(&packer, &[file.as_bytes()])).unwrap();
+        let stages = Query::new(steps.clone()).funnel(Input::from(&archive), &packer.options);
+        assert!(
+            stages.unwrap().value.iter().map(|stage| stage.keys).eq((1..=steps.len()).map(reached))
+        );
+    }
+    check(200, property as fn(Vec<u8>, Vec<bool>, bool));
 }
 
 #[test]
