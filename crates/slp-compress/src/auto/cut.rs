@@ -6,11 +6,21 @@
 use super::varint;
 
 /// The bytes that the rolling hash covers. A phrase is longer, unless it is the last.
-const WINDOW: usize = 16;
+pub(super) const WINDOW: usize = 16;
 
-/// The hash cuts at one place in this many. Longer phrases make for a slightly
-/// smaller grammar, but then each edit adds more to the dictionary.
-const RARITY: u64 = 400;
+/// How often the hash cuts. Longer phrases make for a slightly smaller grammar,
+/// but then each edit adds more to the dictionary.
+#[derive(Clone, Copy)]
+pub(super) struct Rate {
+    /// The hashes above this cut.
+    threshold: u64,
+}
+
+impl Rate {
+    pub(super) const fn one_in(places: u64) -> Rate {
+        Rate { threshold: u64::MAX - u64::MAX / places }
+    }
+}
 
 /// No phrase is longer than this many bytes, and no cut depends on a byte beyond them.
 pub(super) const MAX_LEN: usize = 4096;
@@ -25,11 +35,10 @@ pub(super) struct Cut {
 
 /// Where the first phrase of `text` ends, which is always between two symbols.
 /// Either `text` has [`MAX_LEN`] bytes or more, or it is the end of the input.
-pub(super) fn first_cut(text: &[u8]) -> Cut {
+pub(super) fn first_cut(text: &[u8], rate: Rate) -> Cut {
     let text: &[u8] = &text[..text.len().min(MAX_LEN)];
     let natural: Option<Place> = places(text, WINDOW).find(|place| {
-        place.last == b'\n'
-            || place.hash > u64::MAX - u64::MAX / RARITY && varint::ends_symbol(place.last)
+        place.last == b'\n' || place.hash > rate.threshold && varint::ends_symbol(place.last)
     });
     let len: usize = match natural {
         Some(place) => place.len,

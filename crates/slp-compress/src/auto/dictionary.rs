@@ -5,8 +5,9 @@ use std::hash::BuildHasher;
 use foldhash::fast::RandomState;
 use hashbrown::HashTable;
 use rayon::prelude::*;
+use slp::Slp;
 
-use super::cut::{self, Cut};
+use super::cut::{self, Cut, Rate};
 
 /// The bytes that one task parses.
 const PIECE_LEN: usize = 1 << 16;
@@ -30,13 +31,18 @@ impl Phrases {
         self.ends.len()
     }
 
+    /// The bytes of all phrases together.
+    pub(super) fn size(&self) -> usize {
+        self.bytes.len()
+    }
+
     #[inline]
     pub(super) fn get(&self, phrase: usize) -> &[u8] {
         let begin: usize = phrase.checked_sub(1).map_or(0, |previous| self.ends[previous]);
         &self.bytes[begin..self.ends[phrase]]
     }
 
-    fn push(&mut self, phrase: &[u8]) {
+    pub(super) fn push(&mut self, phrase: &[u8]) {
         self.bytes.extend_from_slice(phrase);
         self.ends.push(self.bytes.len());
     }
@@ -57,8 +63,8 @@ impl Found {
 }
 
 /// Keeps each phrase once. Phrases are compared in full, never by hash alone.
-#[derive(Default)]
 pub(super) struct Dictionary {
+    rate: Rate,
     phrases: Phrases,
     index: HashTable<PhraseId>,
     hasher: RandomState,
@@ -69,6 +75,17 @@ pub(super) struct Dictionary {
 }
 
 impl Dictionary {
+    pub(super) fn new(rate: Rate) -> Dictionary {
+        Dictionary {
+            rate,
+            phrases: Phrases::default(),
+            index: HashTable::new(),
+            hasher: RandomState::default(),
+            successors: Vec::new(),
+            last: None,
+        }
+    }
+
     /// Appends to `parse` the phrases that begin in `text[..limit]`, and returns where
     /// they end. Unless the input ends with `text`, [`cut::MAX_LEN`] bytes follow `limit`.
     ///
@@ -136,7 +153,7 @@ impl Dictionary {
                 };
             }
         }
-        let cut: Cut = cut::first_cut(text);
+        let cut: Cut = cut::first_cut(text, self.rate);
         let phrase: &[u8] = &text[..cut.len.into()];
         Found { cut, id: self.look_up(phrase, self.hasher.hash_one(phrase)) }
     }
@@ -164,7 +181,10 @@ impl Dictionary {
         if let Some(id) = self.look_up(phrase, hash) {
             return Ok(id);
         }
-        let id = PhraseId::try_from(self.phrases.len()).map_err(|_| slp::Error::TooManyRules)?;
+        if self.phrases.len() >= Slp::MAX_SIZE {
+            return Err(slp::Error::TooManyRules);
+        }
+        let id = self.phrases.len() as PhraseId;
         let Dictionary { phrases, index, hasher, successors, .. } = self;
         phrases.push(phrase);
         successors.push(None);

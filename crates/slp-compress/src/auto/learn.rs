@@ -26,36 +26,37 @@ struct Candidate {
     count: u32,
 }
 
-/// Adds rules for frequent pairs, and returns the rounds that apply them. It stops
-/// when `sample` has shrunk to `goal` symbols, or has no more to tell.
+/// Adds rules for frequent pairs, and returns the rounds that apply them. It applies them
+/// to `sample` until that has shrunk to `goal` symbols, or has no more to tell.
 pub(super) fn learn(
-    sample: Vec<u32>,
+    sample: &mut Vec<u32>,
     goal: usize,
     rules: &mut Rules,
 ) -> Result<Vec<Round>, slp::Error> {
-    let mut learner = Learner { sample, ..Learner::default() };
+    let mut learner = Learner::default();
     let mut rounds: Vec<Round> = Vec::new();
     let mut threshold: u32 = u32::MAX;
-    while learner.sample.len() > goal {
-        let mut candidates: Vec<Candidate> = learner.candidates();
+    while sample.len() > goal {
+        let mut candidates: Vec<Candidate> = learner.candidates(sample);
         let Some(best) = candidates.first() else { break };
         threshold = (threshold.min(best.count) / 2).max(MIN_COUNT);
         candidates.retain(|candidate| candidate.count >= threshold);
 
-        let round: Round = learner.round(candidates, threshold, rounds.len() as u32, rules)?;
-        let before: usize = learner.sample.len();
-        round.apply(&mut learner.sample, &mut learner.scratch);
+        let round: Round =
+            learner.round(sample, candidates, threshold, rounds.len() as u32, rules)?;
+        let before: usize = sample.len();
+        round.apply(sample, &mut learner.scratch);
         rounds.push(round);
-        if threshold == MIN_COUNT && before - learner.sample.len() <= before / MIN_GAIN {
+        if threshold == MIN_COUNT && before - sample.len() <= before / MIN_GAIN {
             break;
         }
     }
     Ok(rounds)
 }
 
+/// Memory that serves one round after another.
 #[derive(Default)]
 struct Learner {
-    sample: Vec<u32>,
     counts: HashMap<u64, u32, RandomState>,
     trial: Vec<u32>,
     scratch: Vec<u32>,
@@ -63,8 +64,8 @@ struct Learner {
 
 impl Learner {
     /// The pairs that are common enough to judge, the commonest first.
-    fn candidates(&mut self) -> Vec<Candidate> {
-        for &pair in self.sample.array_windows::<2>() {
+    fn candidates(&mut self, sample: &[u32]) -> Vec<Candidate> {
+        for &pair in sample.array_windows::<2>() {
             *self.counts.entry(key(pair)).or_default() += 1;
         }
         let mut candidates: Vec<Candidate> = self
@@ -82,6 +83,7 @@ impl Learner {
     /// them, and Re-Pair would not have chosen them yet.
     fn round(
         &mut self,
+        sample: &[u32],
         candidates: Vec<Candidate>,
         threshold: u32,
         seed: u32,
@@ -98,7 +100,7 @@ impl Learner {
             }
         }
 
-        self.trial.clone_from(&self.sample);
+        sample.clone_into(&mut self.trial);
         round.apply(&mut self.trial, &mut self.scratch);
         for symbol in &self.trial {
             if let Some(candidate) = tried.get_mut(symbol.wrapping_sub(first) as usize) {

@@ -9,16 +9,20 @@
 //! Navarro, Sakamoto and Takabatake, *Rpair: Rescaling RePair with Rsync* (2019).
 
 mod assemble;
+mod blocks;
 mod cut;
 mod dictionary;
 mod learn;
 mod polish;
 mod reduce;
 mod round;
+mod source;
+mod variants;
 mod varint;
 
 use slp::{Slp, Symbol};
 
+use self::cut::Rate;
 use self::dictionary::{Dictionary, PhraseId, Phrases};
 
 /// A stream of fewer bytes is not cut at all, as every cut costs a little compression.
@@ -26,6 +30,10 @@ const MIN_STREAM_LEN: usize = 1 << 20;
 
 /// The bytes that are gathered for one parallel parse.
 const BATCH_LEN: usize = 2 * MIN_STREAM_LEN;
+
+/// How often the input is cut, and how often a parse is, where edits lie closer together.
+const INPUT_RATE: Rate = Rate::one_in(400);
+const PARSE_RATE: Rate = Rate::one_in(128);
 
 /// The symbols that are added between checks for a full batch.
 const STEP_LEN: usize = 1 << 16;
@@ -92,7 +100,8 @@ impl Auto {
     fn parse(&mut self, depth: usize, margin: usize) -> Result<(), slp::Error> {
         if depth == self.levels.len() {
             let pending: Vec<u8> = std::mem::take(&mut self.top);
-            self.levels.push(Level { pending, dictionary: Dictionary::default() });
+            let rate: Rate = if depth == 0 { INPUT_RATE } else { PARSE_RATE };
+            self.levels.push(Level { pending, dictionary: Dictionary::new(rate) });
         }
         let Level { pending, dictionary } = &mut self.levels[depth];
         let mut parse: Vec<PhraseId> = Vec::new();

@@ -6,7 +6,7 @@
 
 use slp::{Pair, RuleId};
 
-use super::reduce::{BLOCK_LEN, reduce_exactly};
+use super::blocks::{BLOCK_LEN, reduce_exactly};
 use crate::repair::SEPARATOR;
 use crate::rules::{Concat, Rules};
 
@@ -19,7 +19,7 @@ pub(super) fn polish(
     mut start: Vec<RuleId>,
 ) -> Result<(Rules, Vec<RuleId>), slp::Error> {
     // Copies of a dissolved rule only meet again if they fall in one block.
-    if rules.len() + start.len() <= BLOCK_LEN / 4 {
+    if rules.len() + start.len() <= BLOCK_LEN / 2 {
         (rules, start) = pass(rules, start, SLACK)?;
     }
     pass(rules, start, 0)

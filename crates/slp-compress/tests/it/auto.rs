@@ -45,6 +45,18 @@ fn it_is_within_a_tenth_of_repair() {
 }
 
 #[test]
+fn a_few_long_copies_with_dense_edits() {
+    let mut page: Vec<Symbol> = noise(6).map(|random| 65 + (random >> 30)).take(MIB).collect();
+    let (mut text, mut places) = (Vec::new(), noise(7).map(|random| random as usize >> 12));
+    for _ in 0..6 {
+        text.extend_from_slice(&page);
+        places.by_ref().take(MIB / 300).for_each(|place| page[place] = 78);
+    }
+    let one = compress(&text[..MIB], Method::Auto).unwrap();
+    assert!(checked(&text, Method::Auto).size() < 2 * one.size());
+}
+
+#[test]
 fn hard_shapes() {
     for text in texts::hard_shapes(MIB + 1) {
         checked(&text, Method::Auto);
