@@ -73,8 +73,8 @@ impl BitMatrix {
     /// If `row` or `column` is out of range.
     #[inline]
     pub fn get(&self, row: usize, column: usize) -> bool {
-        self.check_column(column);
-        row::get(&self.words[self.span(row).start..], column)
+        check_range("column", column, self.columns);
+        self.words[self.span(row).start + column / 64] >> (column % 64) & 1 == 1
     }
 
     /// Writes one bit. O(1).
@@ -83,7 +83,7 @@ impl BitMatrix {
     /// If `row` or `column` is out of range.
     #[inline]
     pub fn set(&mut self, row: usize, column: usize, value: bool) {
-        self.check_column(column);
+        check_range("column", column, self.columns);
         row::set(self.row_mut(row), column, value);
     }
 
@@ -190,19 +190,26 @@ impl BitMatrix {
 
     #[inline]
     fn span(&self, row: usize) -> Range<usize> {
-        assert!(row < self.rows, "row {row} is out of range: there are {}", self.rows);
+        check_range("row", row, self.rows);
         row * self.stride..(row + 1) * self.stride
-    }
-
-    #[inline]
-    fn check_column(&self, column: usize) {
-        let columns: usize = self.columns;
-        assert!(column < columns, "column {column} is out of range: there are {columns}");
     }
 
     /// The bits of a row's last word that are not padding.
     fn last_word_mask(&self) -> u64 {
         !0 >> (self.columns.wrapping_neg() % 64)
+    }
+}
+
+/// The message is made out of line: an `assert!` would store its arguments on every call.
+#[inline]
+fn check_range(what: &str, index: usize, count: usize) {
+    #[cold]
+    #[inline(never)]
+    fn fail(what: &str, index: usize, count: usize) -> ! {
+        panic!("{what} {index} is out of range: there are {count}")
+    }
+    if index >= count {
+        fail(what, index, count);
     }
 }
 

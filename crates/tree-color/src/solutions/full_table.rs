@@ -80,11 +80,9 @@ impl FullTable {
     #[inline]
     fn entry(&self, node: NodeId, color: Color) -> u32 {
         let count: usize = self.node_count();
-        assert!((node as usize) < count, "node {node} is out of range: there are {count}");
-        if color as usize >= self.color_count {
-            return 0;
-        }
-        self.table[color as usize * count + node as usize]
+        assert!((node as usize) < count, "the node is out of range");
+        let is_known: bool = (color as usize) < self.color_count;
+        if is_known { self.table[color as usize * count + node as usize] } else { 0 }
     }
 
     /// Where `first_color(node, color)` is in the induced forest.
