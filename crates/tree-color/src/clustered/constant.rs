@@ -54,13 +54,13 @@ struct PackedPlace {
 
 const CELL_BYTES: usize = size_of::<Cell<u64>>();
 
-impl Place {
-    /// The node's own bit.
-    #[inline]
-    fn bit(self) -> u64 {
-        1 << (self.ancestors | 1).ilog2()
-    }
+/// A node's own bit among its `ancestors`.
+#[inline]
+fn own_bit(ancestors: u64) -> u64 {
+    1 << (ancestors | 1).ilog2()
+}
 
+impl Place {
     /// Whether the node is on `way`, the offsets of a path from the top of its cluster.
     #[inline]
     fn is_on(self, way: u64) -> bool {
@@ -75,32 +75,43 @@ const STAGE: usize = 128;
 // as many queries as it has room to keep waiting. Every instruction that depends on a miss takes
 // some of that room, so the single queries branch early where a batch selects.
 impl ClusteredConst {
-    /// Where `node` is. The promises to the compiler spare a query a shift and two bounds
-    /// checks, which is about an eighth of its time. Debug builds check them.
+    /// Where `node` is. The promises to the compiler spare a query its shifts and bounds
+    /// checks on the cluster. Debug builds check them.
     #[inline(always)]
     #[allow(unsafe_code)]
     fn place(&self, node: NodeId) -> Place {
         let PackedPlace { ancestors, cell } = self.places[node as usize];
         let cluster: usize = cell as usize / CELL_BYTES;
         // SAFETY: `places` stored `CELL_BYTES` times a cluster of the partition, which the
-        // limit on clusters keeps from overflowing. The table and the members have an entry for
+        // limit on clusters keeps from overflowing. The table has a seat for
         // each of those clusters, and nothing changes after the build.
         unsafe {
             assert_unchecked((cell as usize).is_multiple_of(CELL_BYTES));
             assert_unchecked(cluster < self.table.cluster_count());
-            assert_unchecked(cluster < self.members.len());
         }
         Place { ancestors, cluster }
     }
 
-    /// The lowest node with `color` at the offsets in `place`, or else above its cluster.
+    /// The lowest node with `color` among those ancestors of `node` that `keep` leaves in its
+    /// mask, or else above its cluster.
+    ///
+    /// Its addresses are worked out by hand, which saves about a third of its time.
+    /// [`first_colors`](Self::first_colors) finds the same answers with checked indexing.
     #[inline]
-    fn search(&self, place: Place, color: Color) -> Option<NodeId> {
-        let cell: &Cell<u64> = &self.table.column(color)?[place.cluster];
-        if let Some(offset) = (cell.local & place.ancestors).checked_ilog2() {
+    #[allow(unsafe_code)]
+    fn search(&self, node: NodeId, color: Color, keep: impl Fn(u64) -> u64) -> Option<NodeId> {
+        let PackedPlace { ancestors, cell: bytes } = self.places[node as usize];
+        let column: &[Cell<u64>] = self.table.column(color)?;
+        // SAFETY: `bytes` is `CELL_BYTES` times a cluster, and a column has a cell for each.
+        let cell: &Cell<u64> = unsafe { &*column.as_ptr().byte_add(bytes as usize) };
+        let hits: u64 = cell.local & keep(ancestors);
+        if hits != 0 {
             // Not rare, but this keeps it a branch.
             cold_path();
-            return Some(self.members[place.cluster][offset as usize]);
+            let slot: Slot = bytes as usize * (WIDTH / CELL_BYTES) + hits.ilog2() as usize;
+            // SAFETY: that is `WIDTH` times the cluster and less than `WIDTH` more, and there
+            // are `WIDTH` members for each cluster.
+            return Some(unsafe { *self.members.as_flattened().get_unchecked(slot) });
         }
         present(cell.above)
     }
@@ -111,7 +122,7 @@ impl ClusteredConst {
         let column: &[Cell<u64>] = self.table.column(color)?;
         let colored = |cluster: usize| column[cluster].local;
         let slot_in = |place: Place, hits: u64| Some(slot(place.cluster, highest(hits)?));
-        let from_upper = |hits: u64| slot_in(upper, hits & upper.bit().wrapping_neg());
+        let from_upper = |hits: u64| slot_in(upper, hits & own_bit(upper.ancestors).wrapping_neg());
         if !self.table.is_above(upper.cluster, lower.cluster) {
             let is_path: bool = upper.cluster == lower.cluster && upper.is_on(lower.ancestors);
             return from_upper(colored(upper.cluster) & lower.ancestors).filter(|_| is_path);
@@ -218,13 +229,12 @@ impl ColoredAncestors for ClusteredConst {
 
     #[inline]
     fn first_color(&self, node: NodeId, color: Color) -> Option<NodeId> {
-        self.search(self.place(node), color)
+        self.search(node, color, |ancestors| ancestors)
     }
 
     #[inline]
     fn strict_first_color(&self, node: NodeId, color: Color) -> Option<NodeId> {
-        let place: Place = self.place(node);
-        self.search(Place { ancestors: place.ancestors ^ place.bit(), ..place }, color)
+        self.search(node, color, |ancestors| ancestors ^ own_bit(ancestors))
     }
 
     #[inline]

@@ -136,7 +136,7 @@ where
         }
         heads.shrink_to_fit();
 
-        let mut cells: Vec<Cell<L>> = memory::zeroed(count * color_count);
+        let mut cells: Vec<Cell<L>> = memory::zeroed(count.strict_mul(color_count));
         fill(&seats, &mut cells);
         let steps: usize = cells.len();
         let columns = cells.chunks_mut(count.max(1));
@@ -149,10 +149,12 @@ where
 
     /// The cells of `color`, by cluster, unless it is out of range.
     #[inline]
+    #[allow(unsafe_code)]
     pub(super) fn column(&self, color: Color) -> Option<&[Cell<L>]> {
-        let count: usize = self.cluster_count();
-        let start: usize = usize::try_from(u64::from(color) * count as u64).ok()?;
-        self.cells.get(start..)?.get(..count)
+        let (color, count) = (color as usize, self.cluster_count());
+        // SAFETY: `new` made `count` cells for each colour below `color_count`.
+        (color < self.color_count)
+            .then(|| unsafe { self.cells.get_unchecked(color * count..(color + 1) * count) })
     }
 
     #[inline]
