@@ -22,6 +22,8 @@ pub(super) const ID: &str = "matching-windows";
 const REST: &[u8] = b"rammar";
 /// Marker k, which is the byte k, is written into the text 4^k times.
 const MARKERS: u8 = 5;
+/// Each further marker replaces the first byte of this many phrases, in every version of the text.
+const PHRASES: [usize; 2] = [2, 8];
 /// First steps that the text has of itself.
 const LETTERS: &[u8] = b"QZqjkge";
 /// An engine that takes longer than this many seconds gets no denser pattern.
@@ -34,14 +36,25 @@ pub(super) fn run(settings: &Settings) -> Result<Chart> {
         let position: usize = random.below(text.bytes.len());
         text.bytes[position] = marker;
     }
+    for (marker, phrases) in (MARKERS..).zip(PHRASES) {
+        for _ in 0..phrases {
+            let phrase: &[u8] = &text.bytes[random.below(text.bytes.len() - 32)..][..32];
+            for position in Vec::from_iter(memchr::memmem::find_iter(&text.bytes, phrase)) {
+                text.bytes[position] = marker;
+            }
+        }
+    }
     let (slp, mut unzstd): (Slp, Unzstd) = (grammars::packed(&text)?, Unzstd::new(&text)?);
 
     let query = |first: u8| {
         let steps: Vec<u8> = [&[first], REST].concat();
         (Digest::of(scan::windows(&text.bytes, &steps)), steps)
     };
-    let mut queries: Vec<(Digest, Vec<u8>)> =
-        (0..MARKERS).chain(LETTERS.iter().copied()).map(query).filter(|q| q.0.count > 0).collect();
+    let mut queries: Vec<(Digest, Vec<u8>)> = (0..MARKERS + PHRASES.len() as u8)
+        .chain(LETTERS.iter().copied())
+        .map(query)
+        .filter(|q| q.0.count > 0)
+        .collect();
     queries.sort_by_key(|(digest, _)| digest.count);
     queries.dedup_by(|next, kept| next.0.count < 2 * kept.0.count);
 

@@ -60,9 +60,7 @@ impl<G: Borrow<Slp>, C: ColoredAncestors> Heavy<G, C> {
         let rules = || (0..slp.rule_count() as u32).map(RuleId::new);
         let too_large = || Error::TooLarge { rules: slp.rule_count(), labels };
 
-        // The parents are a forest by construction, so only its size can be refused.
-        let parents = rules().map(|rule| forest.parent(rule).map(RuleId::get));
-        let shape: Forest = Forest::from_parents(parents).map_err(|_| too_large())?;
+        let shape: Forest = forest.to_forest().map_err(|_| too_large())?;
         let index = |is_left: bool| -> Option<C> {
             let mut colors: BitMatrix = BitMatrix::new(slp.rule_count(), labels).ok()?;
             for (rule, &pair) in rules().skip(slp.terminals().len()).zip(slp.pairs()) {

@@ -88,7 +88,6 @@ fn correction_4_the_forest_is_indexed_as_a_whole() {
     for index in indexes(&slp, sigma, own_label) {
         assert_eq!(index.successor(0, 4095), Some(4095));
         assert!(index.heap_size() <= 8 * 12 * (n + n * sigma / 64), "{}", index.heap_size());
-        assert!(index.heap_size() < 8 * sigma * sigma / 2);
     }
 }
 

@@ -18,8 +18,8 @@ const ABSENT: u32 = u32::MAX;
 
 /// A range of a grammar's string, a buffer at a time. See [`Slp::chunks`].
 ///
-/// The strings of short rules are worked out once and then copied. They take
-/// at most 2^24 values of `T`, and never more than the range itself.
+/// The strings of short rules are worked out once and then copied. Beside the
+/// terminals they take at most 2^24 values of `T`, or half the range if that is less.
 #[derive(Clone, Debug)]
 pub struct Chunks<'a, T> {
     slp: &'a Slp,

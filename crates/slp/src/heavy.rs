@@ -13,6 +13,8 @@
 use std::borrow::Borrow;
 use std::ops::Range;
 
+use tree_color::Forest;
+
 use crate::centroid::for_each_chain;
 use crate::{Pair, Rule, RuleId, Slp, Symbol};
 
@@ -109,6 +111,15 @@ impl<G: Borrow<Slp>> HeavyForest<G> {
     #[inline]
     pub fn anchor(&self, rule: RuleId) -> u64 {
         self.nodes[rule.index()].anchor
+    }
+
+    /// The forest in the form that `tree-color` indexes; node i is rule i. O(n).
+    ///
+    /// # Errors
+    /// If it has more nodes than a [`Forest`] can.
+    pub fn to_forest(&self) -> Result<Forest, tree_color::Error> {
+        let rules = (0..self.nodes.len()).map(RuleId::from_index);
+        Forest::from_parents(rules.map(|rule| self.parent(rule).map(RuleId::get)))
     }
 
     /// The symbol at `position`, or `None` past the end. O(log N).

@@ -5,6 +5,9 @@ use std::ops::Range;
 
 use crate::{Pair, Rule, RuleId, Slp, Symbol};
 
+/// A skip this long starts again from the root, in O(h) time.
+const FAR: usize = 64;
+
 /// The symbols of a range of a grammar's string. See [`Slp::symbols`].
 #[derive(Clone, Debug)]
 pub struct Symbols<'a> {
@@ -32,11 +35,20 @@ impl Iterator for Symbols<'_> {
     }
 
     fn nth(&mut self, skip: usize) -> Option<Symbol> {
-        if skip > 0 {
-            self.range.nth(skip - 1);
-            self.front = None;
+        if skip < FAR {
+            return (0..=skip).map(|_| self.next()).last()?;
         }
+        self.range.nth(skip - 1);
+        self.front = None;
         self.next()
+    }
+
+    fn last(mut self) -> Option<Symbol> {
+        self.next_back()
+    }
+
+    fn count(self) -> usize {
+        self.range.count()
     }
 
     fn size_hint(&self) -> (usize, Option<usize>) {
@@ -50,6 +62,15 @@ impl DoubleEndedIterator for Symbols<'_> {
         let position: u64 = self.range.next_back()?;
         let back = self.back.get_or_insert_with(|| Frontier::new(self.slp, position));
         Some(back.next_symbol(self.slp))
+    }
+
+    fn nth_back(&mut self, skip: usize) -> Option<Symbol> {
+        if skip < FAR {
+            return (0..=skip).map(|_| self.next_back()).last()?;
+        }
+        self.range.nth_back(skip - 1);
+        self.back = None;
+        self.next_back()
     }
 }
 

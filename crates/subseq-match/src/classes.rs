@@ -2,7 +2,6 @@
 
 use std::collections::HashMap;
 
-use packed_bits::row;
 use slp::Symbol;
 
 use crate::Pattern;
@@ -90,10 +89,5 @@ impl Classes {
     pub(crate) fn row(&self, class: Class) -> &[u64] {
         let words: usize = self.steps.div_ceil(64);
         &self.rows[class as usize * words..][..words]
-    }
-
-    /// The steps that `symbol` matches.
-    pub(crate) fn steps_of(&self, symbol: Symbol) -> impl Iterator<Item = usize> {
-        row::ones(self.row(self.of(symbol)))
     }
 }

@@ -8,7 +8,8 @@ use crate::Error;
 /// A way to find windows. All give the same answers.
 ///
 /// Costs are for a grammar of size n and height h, a string of length N, m
-/// steps, occ windows and words of w bits.
+/// steps and words of w bits. There are occ minimal windows, counting those
+/// that a barrier or the span limit rules out.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Engine {
@@ -16,6 +17,7 @@ pub enum Engine {
     #[default]
     Auto,
     /// A few words for each rule: O(n) to count, O(h) for any one window. At most 64 steps.
+    /// A span limit makes the count O(nmh) at worst.
     Packed,
     /// The paper's algorithm on label sets: O(n + nm/w + m h · occ).
     Walk,
@@ -110,6 +112,10 @@ impl Options {
 
     /// Refuses an engine whose tables would take more than about `bytes`.
     /// [`Engine::Auto`] chooses another instead.
+    ///
+    /// The limit is on each structure of each search, and counts the grammar's
+    /// [binary form](slp::Slp::binary) where that is needed. A listing has a cache
+    /// beside it: O(n) words and 16 MiB, or up to 64 MiB for `scan`.
     #[must_use]
     pub fn memory_limit(self, bytes: u64) -> Options {
         Options { memory_limit: bytes, ..self }

@@ -24,8 +24,7 @@ pub enum Error {
     },
     /// The engine that was asked for would pass the memory limit, or what can be allocated.
     #[error(
-        "the {engine} engine would need about {} MiB, which is more than it may have; \
-         auto chooses one that fits",
+        "the {engine} engine would need about {} MiB, which is more than it may have",
         needed.div_ceil(1 << 20)
     )]
     TooMuchMemory {

@@ -7,6 +7,9 @@ use slp::{Slp, Symbol};
 use crate::successors::Successors;
 use crate::{Engine, Error, Options, Pattern, Search, plan};
 
+/// Beyond this, an index is too large to build unasked.
+const MAX_AUTO_ALPHABET: usize = 1024;
+
 /// A successor index over a grammar's whole alphabet, built once and shared by threads.
 ///
 /// A [`Search`] on its own starts with a pass over the grammar. One made by an
@@ -48,7 +51,7 @@ impl<'a> Index<'a> {
     /// An index whose searches use `options`.
     ///
     /// The `packed`, `tables` and `scan` engines have nothing to share but the
-    /// grammar. Nor has `auto`, if the alphabet is too large for the memory limit.
+    /// grammar. Nor has `auto`, for more than 1,024 different symbols or past the memory limit.
     ///
     /// # Errors
     /// If the index of the engine asked for would pass the memory limit.
@@ -57,6 +60,7 @@ impl<'a> Index<'a> {
         alphabet.sort_unstable();
         alphabet.dedup();
         let engine: Option<Engine> = match options.engine {
+            Engine::Auto if alphabet.len() > MAX_AUTO_ALPHABET => None,
             Engine::Auto => plan::index_engine(slp, alphabet.len(), options),
             engine => engine.uses_successors().then_some(engine),
         };

@@ -72,7 +72,7 @@ impl Source for ForwardBackward<'_> {
 /// The leftmost position of each step from the start of `window`, while they fit in it.
 pub(crate) fn steps(index: &Successors<'_>, labels: &StepLabels, window: Window) -> Vec<u64> {
     let (mut probe, mut from): (Probe<'_>, u64) = (index.probe(), window.start);
-    let find = |step: &[Label]| -> Option<u64> {
+    let find = |step: &[Range<Label>]| -> Option<u64> {
         let position: u64 = probe.at_or_after(from, step).filter(|&found| found < window.end)?;
         from = position + 1;
         Some(position)

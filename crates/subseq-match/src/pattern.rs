@@ -14,7 +14,7 @@ use crate::{Error, SymbolSet};
 /// use subseq_match::Pattern;
 ///
 /// // a, then b, then c, on one line and within 40 bytes.
-/// let pattern = Pattern::new(*b"abc")?.without(b'\n').max_span(40);
+/// let pattern = Pattern::new(b"abc")?.without(b'\n').max_span(40);
 /// # Ok::<(), subseq_match::Error>(())
 /// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -31,6 +31,8 @@ impl Pattern {
     pub const MAX_STEPS: usize = 16_384;
 
     /// A pattern of these steps: symbols, bytes, characters, ranges or [sets](SymbolSet).
+    ///
+    /// For a `str`, say which you mean: `text.bytes()` or `text.chars()`.
     ///
     /// # Errors
     /// If there are no steps, or more than [`Pattern::MAX_STEPS`].

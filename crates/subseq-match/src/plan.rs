@@ -3,11 +3,12 @@
 //! The constants are nanoseconds, fitted to `cargo xtask bench auto`. Only their
 //! ratios matter, and a wrong choice costs time, never a wrong answer.
 
+use packed_bits::row;
 use slp::Slp;
 
-use crate::classes::Classes;
+use crate::classes::{BARRIER, Classes};
 use crate::successors::StepLabels;
-use crate::{Engine, Error, Options, Pattern, Task, packed, tables};
+use crate::{Engine, Error, Options, Pattern, Task, Window, packed, tables, tree};
 
 /// A join of the `packed` engine, and one that is looked up.
 const JOIN: f64 = 5.0;
@@ -34,7 +35,17 @@ const DEEP: u32 = 512;
 pub(crate) fn index_memory(slp: &Slp, engine: Engine, labels: usize) -> u64 {
     let row = labels.div_ceil(8) as u64;
     let rule: u64 = if engine == Engine::Walk { row } else { 200 + 12 * row };
-    rule.saturating_mul(slp.size() as u64)
+    rule.saturating_mul(slp.size() as u64).saturating_add(binary_memory(slp))
+}
+
+/// The bytes of the grammar's binary form, unless it is its own.
+fn binary_memory(slp: &Slp) -> u64 {
+    if slp.start().len() > 1 { 16 * slp.size() as u64 } else { 0 }
+}
+
+/// Whether reading all of `window` is quicker than a query for each step.
+pub(crate) fn is_worth_expanding(slp: &Slp, pattern: &Pattern, window: Window) -> bool {
+    window.range().size_hint().0 <= 32 * pattern.step_count() && slp.height() <= DEEP
 }
 
 pub(crate) fn check_memory(engine: Engine, needed: u64, options: Options) -> Result<(), Error> {
@@ -63,11 +74,27 @@ pub(crate) struct Job<'a> {
     pub(crate) shared: Option<Engine>,
 }
 
+/// What is known of how much there is to do.
+#[derive(Clone, Copy)]
+struct Amounts {
+    /// The windows, before any span limit.
+    windows: f64,
+    /// The windows that a forward and backward search finds, barriers aside.
+    searches: f64,
+    /// The moves that the matchers of a scan make.
+    moves: f64,
+}
+
 impl Job<'_> {
-    /// Whether `engine` can take the job.
-    pub(crate) fn check(&self, engine: Engine) -> Result<(), Error> {
+    /// Whether `engine` can do `task`. One that can list can also count.
+    pub(crate) fn check(&self, engine: Engine, task: Task) -> Result<(), Error> {
         let (slp, steps) = (self.slp, self.pattern.step_count());
-        let for_each_rule = |bytes: usize| bytes as u64 * slp.size() as u64;
+        let table = |bytes: usize| bytes as u64 * slp.rule_count() as u64;
+        let tree = |bytes: usize| {
+            let picks: u64 =
+                if self.pattern.disjoint { tree::disjoint_memory(slp, steps) } else { 0 };
+            (bytes as u64 + 8) * slp.size() as u64 + binary_memory(slp) + picks
+        };
         let needed: u64 = match engine {
             Engine::Packed if steps > packed::MAX_STEPS => {
                 return Err(Error::TooManyStepsForEngine {
@@ -76,8 +103,12 @@ impl Job<'_> {
                     limit: packed::MAX_STEPS,
                 });
             }
-            Engine::Packed => for_each_rule(2 * packed::entry_size(slp, steps) + 8),
-            Engine::Tables => for_each_rule(tables::entry_size(slp, steps) + 8),
+            Engine::Packed if self.is_plain_count(task) => table(packed::entry_size(slp, steps)),
+            Engine::Packed => tree(2 * packed::entry_size(slp, steps)),
+            Engine::Tables if task == Task::Count && !self.pattern.disjoint => {
+                table(tables::entry_size(slp, steps))
+            }
+            Engine::Tables => tree(tables::entry_size(slp, steps)),
             _ if engine.uses_successors() && self.shared.is_none() => {
                 index_memory(slp, engine, self.labels.count())
             }
@@ -90,25 +121,29 @@ impl Job<'_> {
     ///
     /// `packed_count` counts the windows of the first 64 steps, which bounds those of all.
     pub(crate) fn choose(&self, task: Task, packed_count: impl FnOnce() -> u64) -> Engine {
-        if self.shared.is_none() && self.is_plain_count(task) && self.check(Engine::Packed).is_ok()
+        if self.shared.is_none()
+            && self.is_plain_count(task)
+            && self.check(Engine::Packed, task).is_ok()
         {
             return Engine::Packed;
         }
-        let frequencies: Vec<u64> = self.step_frequencies();
-        let moves: f64 = frequencies.iter().map(|&frequency| frequency as f64).sum();
-        // No two windows give a step the same leftmost position.
-        let at_most: u64 = frequencies.iter().copied().min().unwrap_or(0);
-        let (engine, cost) = self.cheapest(task, at_most as f64, moves);
+        let (bounds, barriers) = self.bounds();
+        let given = |windows: f64| Amounts {
+            windows,
+            // A search that finds a barrier goes on behind it.
+            searches: bounds.searches.min(windows + barriers),
+            ..bounds
+        };
+        let (engine, cost) = self.cheapest(task, bounds);
+        let (rival, at_best) = self.cheapest(task, given(0.0));
 
         // The exact count is worth its pass if it is cheap and could change the choice.
-        let counting: f64 = self.count_cost();
-        let (_, at_best) = self.cheapest(task, 0.0, moves);
-        let can_count = packed::entry_size(self.slp, packed::MAX_STEPS) * self.slp.rule_count();
-        if cost > 3.0 * (counting + at_best)
-            && engine != Engine::Packed
-            && can_count as u64 <= self.options.memory_limit
+        let table: usize = packed::entry_size(self.slp, packed::MAX_STEPS) * self.slp.rule_count();
+        if rival != engine
+            && cost > 3.0 * (self.count_cost() + at_best)
+            && table as u64 <= self.options.memory_limit
         {
-            return self.cheapest(task, packed_count() as f64, moves).0;
+            return self.cheapest(task, given(packed_count() as f64)).0;
         }
         engine
     }
@@ -122,58 +157,66 @@ impl Job<'_> {
         task == Task::Count && self.pattern.max_span >= self.slp.len() && !self.pattern.disjoint
     }
 
-    /// How many symbols of the string match each step.
-    fn step_frequencies(&self) -> Vec<u64> {
+    /// Upper bounds from how often each step's symbols occur, and the number of barriers.
+    fn bounds(&self) -> (Amounts, f64) {
         let mut of_class: Vec<u64> = vec![0; self.classes.count()];
         for (&symbol, frequency) in self.slp.terminals().iter().zip(self.slp.frequencies()) {
             of_class[self.classes.of(symbol) as usize] += frequency;
         }
+        let barriers = of_class[BARRIER as usize] as f64;
         let mut of_step: Vec<u64> = vec![0; self.pattern.step_count()];
         for (class, frequency) in (0..).zip(of_class) {
-            for step in packed_bits::row::ones(self.classes.row(class)) {
+            for step in row::ones(self.classes.row(class)) {
                 of_step[step] += frequency;
             }
         }
-        of_step
+        // Matchers that take a step at one position are one, so no more take it
+        // than its symbols occur, nor than took the step before.
+        let (mut windows, mut moves): (f64, f64) = (f64::MAX, 0.0);
+        for frequency in of_step {
+            windows = windows.min(frequency as f64);
+            moves += windows;
+        }
+        // A shared index does not know that a barrier matches no step.
+        let searches: f64 = windows + if self.shared.is_some() { barriers } else { 0.0 };
+        (Amounts { windows, searches, moves }, barriers)
     }
 
-    fn cheapest(&self, task: Task, windows: f64, moves: f64) -> (Engine, f64) {
+    fn cheapest(&self, task: Task, amounts: Amounts) -> (Engine, f64) {
         let index: Option<Engine> =
             self.shared.or_else(|| index_engine(self.slp, self.labels.count(), self.options));
         let engines = [Engine::Packed, Engine::Tables].into_iter().chain(index);
         let costs = engines
-            .filter(|&engine| self.check(engine).is_ok())
-            .map(|engine| (engine, self.cost(engine, task, windows, moves)));
-        let scan: (Engine, f64) = (Engine::Scan, self.cost(Engine::Scan, task, windows, moves));
+            .filter(|&engine| self.check(engine, task).is_ok())
+            .map(|engine| (engine, self.cost(engine, task, amounts)));
+        let scan: (Engine, f64) = (Engine::Scan, self.cost(Engine::Scan, task, amounts));
         costs.fold(scan, |best, next| if next.1 < best.1 { next } else { best })
     }
 
-    /// The time for `engine` to do `task`, given how many `windows` there are
-    /// and how often a symbol matches a step.
-    fn cost(&self, engine: Engine, task: Task, windows: f64, moves: f64) -> f64 {
+    /// The time for `engine` to do `task`, leaving out what all engines spend on each window.
+    fn cost(&self, engine: Engine, task: Task, amounts: Amounts) -> f64 {
         let (rules, len) = (self.slp.size() as f64, self.slp.len() as f64);
-        let steps = self.pattern.step_count() as f64;
-        let height = f64::from(self.slp.height());
-        let queries: f64 = 2.0 * self.labels.steps().map(|labels| labels.len() as f64).sum::<f64>();
+        let steps: usize = self.pattern.step_count();
+        let labels: usize = self.labels.steps().flatten().map(|labels| labels.len()).sum();
+        let queries: f64 = (amounts.searches + 1.0) * 2.0 * labels as f64;
         let index_rules: f64 = if self.shared.is_some() { 0.0 } else { rules };
         // Most rules are low, so a window is found in far fewer levels than the height.
-        let descent: f64 = LEVEL * height / 2.0;
+        let descent: f64 = LEVEL * f64::from(self.slp.height()) / 2.0;
         match engine {
             Engine::Packed if self.is_plain_count(task) => self.count_cost(),
-            Engine::Packed => 2.0 * JOIN * rules + windows.min(rules / 2.0) * descent,
-            Engine::Tables => match tables::vector_width(self.slp, self.pattern.step_count()) {
+            Engine::Packed => 2.0 * JOIN * rules + amounts.windows.min(rules / 2.0) * descent,
+            Engine::Tables => match tables::vector_width(self.slp, steps) {
                 Some(width) => VECTOR_CELL * width as f64 * rules,
-                None => CELL * (steps + 1.0) * rules,
+                None => CELL * (steps + 1) as f64 * rules,
             },
             Engine::Walk => {
                 let row = self.labels.count() as f64 / 8.0;
-                (WALK_RULE + WALK_BYTE * row) * index_rules + (windows + 1.0) * queries * descent
+                (WALK_RULE + WALK_BYTE * row) * index_rules + queries * descent
             }
             Engine::HeavyLog | Engine::HeavyConst => {
-                let query: f64 = HEAVY_TREE * (len + 1.0).log2();
-                HEAVY_RULE * index_rules + (windows + 1.0) * queries * query
+                HEAVY_RULE * index_rules + queries * HEAVY_TREE * (len + 1.0).log2()
             }
-            _ => JOIN * rules + SYMBOL * len + MOVE * moves.min(steps * (windows + 1.0)),
+            _ => JOIN * rules + SYMBOL * len + MOVE * amounts.moves,
         }
     }
 }

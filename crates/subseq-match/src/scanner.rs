@@ -7,8 +7,8 @@ use crate::{Pattern, Window};
 
 /// Finds windows in symbols that arrive one after another, with no grammar.
 ///
-/// It takes O(m) time for a symbol at worst, and O(1) for one that no step
-/// waits for. Its memory does not grow with the input.
+/// It takes O(m) time for a symbol at worst. With up to 64 steps, a byte that
+/// no step waits for takes two look-ups. Its memory does not grow with the input.
 ///
 /// ```
 /// use subseq_match::{Pattern, Scanner};

@@ -68,7 +68,7 @@ impl<'a> Search<'a> {
         let mut search = Search::unchecked(slp, pattern, options, shared);
         let engine: Engine = options.engine;
         if engine != Engine::Auto {
-            search.job().check(engine)?;
+            search.job().check(engine, Task::List)?;
         }
         if engine.uses_successors() && shared.is_none() {
             let index = Successors::for_pattern(slp, engine, &search.classes, search.labels())?;
@@ -116,7 +116,8 @@ impl<'a> Search<'a> {
     pub fn count(&self) -> u64 {
         *self.count.get_or_init(|| {
             let engine: Engine = self.engine(Task::Count);
-            let direct: Option<u64> = self.direct_count(engine).filter(|_| !self.pattern.disjoint);
+            let direct: Option<u64> =
+                if self.pattern.disjoint { None } else { self.direct_count(engine) };
             direct.unwrap_or_else(|| self.run(engine, 0..self.slp.len()).skip_windows(u64::MAX))
         })
     }
@@ -124,9 +125,9 @@ impl<'a> Search<'a> {
     /// Whether there is a window.
     pub fn exists(&self) -> bool {
         let engine: Engine = self.engine(Task::Count);
-        match self.direct_count(engine) {
-            Some(count) => count > 0,
-            None => self.run(engine, 0..self.slp.len()).next().is_some(),
+        match engine {
+            Engine::Packed | Engine::Tables if !self.pattern.disjoint => self.count() > 0,
+            _ => self.run(engine, 0..self.slp.len()).next().is_some(),
         }
     }
 
@@ -172,10 +173,14 @@ impl<'a> Search<'a> {
 
     /// The position of each step in `window`, each as far left as it can be.
     ///
-    /// It takes m successor queries. If `window` is not one of this search's,
-    /// the result stops at the first step that does not fit.
+    /// A short window is expanded. Any other takes m successor queries, on an
+    /// index that the first such call builds; if none fits the memory limit, it is
+    /// expanded too. If `window` is not one of this search's, the result stops at
+    /// the first step that does not fit.
     pub fn steps(&self, window: Window) -> Vec<u64> {
-        if let Some(index) = self.successors() {
+        if !plan::is_worth_expanding(self.slp, &self.pattern, window)
+            && let Some(index) = self.successors()
+        {
             return paper::steps(index, self.labels(), window);
         }
         let mut symbols = window.range().zip(self.slp.symbols(window.range()));
@@ -196,10 +201,8 @@ impl<'a> Search<'a> {
     fn direct_count(&self, engine: Engine) -> Option<u64> {
         let max_span: u64 = self.pattern.max_span;
         match engine {
-            Engine::Packed if max_span >= self.slp.len() && !self.pattern.disjoint => {
-                Some(self.packed_count())
-            }
-            Engine::Tables if self.tables.get().is_none() && !self.pattern.disjoint => {
+            Engine::Packed if max_span >= self.slp.len() => Some(self.packed_count()),
+            Engine::Tables if self.tables.get().is_none() => {
                 Some(tables::count(self.slp, &self.classes, max_span))
             }
             _ => self.tree(engine).map(|tree| tree.total()),

@@ -1,6 +1,6 @@
 //! Sets of symbols.
 
-use std::ops::RangeInclusive;
+use std::ops::{Range, RangeInclusive};
 
 use slp::Symbol;
 use smallvec::SmallVec;
@@ -51,6 +51,24 @@ impl<S: Into<Symbol>> From<RangeInclusive<S>> for SymbolSet {
         let (first, last) = range.into_inner();
         let run = Run { first: first.into(), last: last.into() };
         SymbolSet { runs: SmallVec::from_iter((run.first <= run.last).then_some(run)) }
+    }
+}
+
+impl<S: Into<Symbol>> From<Range<S>> for SymbolSet {
+    fn from(range: Range<S>) -> SymbolSet {
+        let first: Symbol = range.start.into();
+        range
+            .end
+            .into()
+            .checked_sub(1)
+            .map(|last| SymbolSet::from(first..=last))
+            .unwrap_or_default()
+    }
+}
+
+impl<S: Clone + Into<SymbolSet>> From<&S> for SymbolSet {
+    fn from(set: &S) -> SymbolSet {
+        set.clone().into()
     }
 }
 

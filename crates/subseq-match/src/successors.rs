@@ -1,12 +1,14 @@
 //! The successor indexes, and how a pattern's steps become their labels.
 
 use std::collections::HashMap;
+use std::ops::Range;
 
 use labelled_successor::{Cursor, HeavyConst, HeavyLog, Label, SuccessorIndex, Walk};
+use packed_bits::row;
 use slp::{Slp, Symbol};
 use smallvec::SmallVec;
 
-use crate::classes::{BARRIER, Classes};
+use crate::classes::{BARRIER, Class, Classes};
 use crate::{Engine, Error, Pattern, SymbolSet, plan};
 
 /// The index of one of the three engines that use one.
@@ -25,9 +27,20 @@ impl<'a> Successors<'a> {
         classes: &Classes,
         labels: &StepLabels,
     ) -> Result<Self, Error> {
-        Successors::new(slp, engine, labels.count(), |symbol| {
-            let barrier = labels.barriers().iter().filter(move |_| classes.of(symbol) == BARRIER);
-            classes.steps_of(symbol).flat_map(|step| labels.step(step)).chain(barrier).copied()
+        // One step stands for each set, so that a symbol gets each label once.
+        let mut chosen: Vec<u64> = vec![0; classes.steps().div_ceil(64)];
+        let mut is_chosen: Vec<bool> = vec![false; labels.count()];
+        for (step, &set) in labels.steps.iter().enumerate() {
+            row::set(&mut chosen, step, !std::mem::replace(&mut is_chosen[set], true));
+        }
+        Successors::new(slp, engine, labels.count(), |symbol| -> SmallVec<[Label; 4]> {
+            let class: Class = classes.of(symbol);
+            let steps: SmallVec<[u64; 1]> =
+                classes.row(class).iter().zip(&chosen).map(|(all, chosen)| all & chosen).collect();
+            let sets = row::ones(&steps).map(|step| labels.steps[step]);
+            sets.chain(labels.barriers.filter(|_| class == BARRIER))
+                .map(|set| set as Label)
+                .collect()
         })
     }
 
@@ -85,29 +98,32 @@ pub(crate) enum Probe<'a> {
 
 impl Probe<'_> {
     #[inline]
-    pub(crate) fn at_or_after(&mut self, position: u64, labels: &[Label]) -> Option<u64> {
-        let find = |&label: &Label| match self {
+    pub(crate) fn at_or_after(&mut self, position: u64, labels: &[Range<Label>]) -> Option<u64> {
+        let find = |label: Label| match self {
             Probe::Cursor(cursor) => cursor.at_or_after(position, label),
             Probe::Index(index) => index.at_or_after(position, label),
         };
-        labels.iter().filter_map(find).min()
+        labels.iter().cloned().flatten().filter_map(find).min()
     }
 
     #[inline]
-    pub(crate) fn predecessor(&mut self, position: u64, labels: &[Label]) -> Option<u64> {
-        let find = |&label: &Label| match self {
+    pub(crate) fn predecessor(&mut self, position: u64, labels: &[Range<Label>]) -> Option<u64> {
+        let find = |label: Label| match self {
             Probe::Cursor(cursor) => cursor.predecessor(position, label),
             Probe::Index(index) => index.predecessor(position, label),
         };
-        labels.iter().filter_map(find).max()
+        labels.iter().cloned().flatten().filter_map(find).max()
     }
 }
+
+/// As ranges, so that a wide set of symbols takes little room.
+type Labels = SmallVec<[Range<Label>; 1]>;
 
 /// The labels that stand for each step, and for the barriers.
 #[derive(Clone, Debug)]
 pub(crate) struct StepLabels {
     /// The labels of each different set of symbols.
-    sets: Vec<SmallVec<[Label; 2]>>,
+    sets: Vec<Labels>,
     /// Which set each step is.
     steps: Vec<usize>,
     barriers: Option<usize>,
@@ -116,7 +132,9 @@ pub(crate) struct StepLabels {
 impl StepLabels {
     /// One label for each different set, so that σ ≤ m + 1.
     pub(crate) fn own(pattern: &Pattern) -> StepLabels {
-        StepLabels::new(pattern, |number, _| SmallVec::from_slice(&[number as Label]))
+        StepLabels::new(pattern, |number, _| {
+            Labels::from([number as Label..number as Label + 1; 1])
+        })
     }
 
     /// For an index in which a symbol's label is its place in the sorted `alphabet`.
@@ -126,16 +144,13 @@ impl StepLabels {
                 alphabet.partition_point(|&symbol| symbol < run.first) as Label
                     ..alphabet.partition_point(|&symbol| symbol <= run.last) as Label
             });
-            runs.flatten().collect()
+            runs.filter(|labels| !labels.is_empty()).collect()
         })
     }
 
-    fn new(
-        pattern: &Pattern,
-        labels_of: impl Fn(usize, &SymbolSet) -> SmallVec<[Label; 2]>,
-    ) -> StepLabels {
+    fn new(pattern: &Pattern, labels_of: impl Fn(usize, &SymbolSet) -> Labels) -> StepLabels {
         let mut numbers: HashMap<&SymbolSet, usize> = HashMap::new();
-        let mut sets: Vec<SmallVec<[Label; 2]>> = Vec::new();
+        let mut sets: Vec<Labels> = Vec::new();
         let mut steps: Vec<usize> = Vec::with_capacity(pattern.step_count());
         for step in pattern.steps.iter() {
             steps.push(*numbers.entry(step).or_insert_with(|| {
@@ -153,15 +168,11 @@ impl StepLabels {
         self.sets.len()
     }
 
-    fn step(&self, step: usize) -> &[Label] {
-        &self.sets[self.steps[step]]
-    }
-
-    pub(crate) fn steps(&self) -> impl DoubleEndedIterator<Item = &[Label]> {
+    pub(crate) fn steps(&self) -> impl DoubleEndedIterator<Item = &[Range<Label>]> {
         self.steps.iter().map(|&set| &self.sets[set][..])
     }
 
-    pub(crate) fn barriers(&self) -> &[Label] {
+    pub(crate) fn barriers(&self) -> &[Range<Label>] {
         self.barriers.map_or(&[], |set| &self.sets[set])
     }
 }

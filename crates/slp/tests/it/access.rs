@@ -40,8 +40,8 @@ fn any_range_expands_in_both_directions() {
         let (mut ours, mut plain) = (slp.symbols(range), part.iter().copied());
         for turn in 0..part.len() + 1 {
             match turns >> (2 * (turn % 32)) & 3 {
-                0 => assert_eq!(ours.next_back(), plain.next_back()),
-                1 => assert_eq!(ours.nth(turn % 5), plain.nth(turn % 5)),
+                0 => assert_eq!(ours.nth_back(turn % 3 * 32), plain.nth_back(turn % 3 * 32)),
+                1 => assert_eq!(ours.nth(turn % 5 * 21), plain.nth(turn % 5 * 21)),
                 _ => assert_eq!(ours.next(), plain.next()),
             }
         }
@@ -118,5 +118,6 @@ fn the_longest_strings_are_read_to_their_end() {
         let got = [slp.get(position), forest.get(position), index.get(position)];
         assert_eq!(got, [Some((position % 7) as u32); 3]);
     }
+    assert_eq!((slp.symbols(..).last(), slp.symbols(1..).count() as u64), (Some(6), slp.len() - 1));
     assert_eq!(expand(&slp, slp.len() - 2..u64::MAX), [5, 6]);
 }

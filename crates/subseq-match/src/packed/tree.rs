@@ -25,6 +25,7 @@ pub(crate) fn tree<'a>(slp: &'a Slp, classes: &Classes, max_span: u64) -> Box<dy
 
 struct Tree<'a, E> {
     slp: &'a Slp,
+    steps: usize,
     forward: Vec<E>,
     mirrored: Vec<E>,
     max_span: u64,
@@ -35,7 +36,14 @@ struct Tree<'a, E> {
 impl<'a, E: Entry> Tree<'a, E> {
     fn new(slp: &'a Slp, classes: &Classes, max_span: u64) -> Self {
         let forward: Vec<E> = dispatch(Build::<E, false>::new(slp, classes));
-        let mut tree = Tree { slp, forward, mirrored: Vec::new(), max_span, limited: Vec::new() };
+        let mut tree = Tree {
+            slp,
+            steps: classes.steps(),
+            forward,
+            mirrored: Vec::new(),
+            max_span,
+            limited: Vec::new(),
+        };
         if tree.total() > 0 {
             tree.mirrored = dispatch(Build::<E, true>::new(slp, classes));
             if max_span < slp.len() {
@@ -63,6 +71,7 @@ impl<'a, E: Entry> Tree<'a, E> {
     }
 
     /// Reports, in order, how far into a rule each of the windows of `entering` ends.
+    /// Past the span limit, it reports only that much.
     #[inline(always)]
     fn find_ends<const MIRRORED: bool>(
         &self,
@@ -73,7 +82,9 @@ impl<'a, E: Entry> Tree<'a, E> {
         let table: &[E] = if MIRRORED { &self.mirrored } else { &self.forward };
         let mut later: SmallVec<[Entering; 8]> = SmallVec::new();
         loop {
-            while let Rule::Pair(Pair { left, right }) = self.slp.rule(entering.rule) {
+            while entering.passed < self.max_span
+                && let Rule::Pair(Pair { left, right }) = self.slp.rule(entering.rule)
+            {
                 let (near, far) = if MIRRORED { (right, left) } else { (left, right) };
                 let Outcome { live, finished } =
                     table[near.index()].unpack().apply(ops, entering.states);
@@ -87,7 +98,9 @@ impl<'a, E: Entry> Tree<'a, E> {
                 entering.states = select_unpredictable(finished > 0, entering.states, live);
                 entering.passed = select_unpredictable(finished > 0, entering.passed, passed);
             }
-            report(entering.passed + 1);
+            for _ in 0..entering.windows {
+                report(entering.passed + 1);
+            }
             let Some(next) = later.pop() else { return };
             entering = next;
         }
@@ -108,6 +121,10 @@ impl<E: Entry> WindowTree for Tree<'_, E> {
     #[inline]
     fn slp(&self) -> &Slp {
         self.slp
+    }
+
+    fn steps(&self) -> usize {
+        self.steps
     }
 
     #[inline]

@@ -163,6 +163,10 @@ impl<C: Cell> WindowTree for Tables<'_, C> {
         self.slp
     }
 
+    fn steps(&self) -> usize {
+        self.scalar.steps
+    }
+
     #[inline]
     fn count(&self, rule: RuleId) -> u64 {
         self.counts[rule.index()]

@@ -3,7 +3,8 @@
 use super::{Part, WindowTree};
 use crate::Window;
 
-/// The cache starts afresh when it holds this many windows (16 MiB).
+/// The cache starts afresh when it holds this many windows (16 MiB). Its entries
+/// do not count: a deep rule needs many, and losing them would cost O(h) a window.
 const CAPACITY: usize = if cfg!(test) { 50 } else { 1 << 20 };
 
 /// The windows of the parts that were listed lately.
@@ -47,7 +48,7 @@ impl Cache {
     /// Stores the windows of `whole`. Each new rule below it gets an entry that
     /// points into them, and so takes no room of its own.
     fn work_out(&mut self, tree: &impl WindowTree, whole: Part) -> Entry {
-        if self.windows.len().max(self.entries.len()) >= CAPACITY {
+        if self.windows.len() >= CAPACITY {
             self.windows.clear();
             self.entries.drain(..).for_each(|entry| self.slots[entry.slot] = 0);
         }

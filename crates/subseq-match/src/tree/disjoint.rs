@@ -7,7 +7,7 @@
 
 use std::collections::HashMap;
 
-use slp::RuleId;
+use slp::{RuleId, Slp};
 
 use super::cache::Cache;
 use super::{Part, WindowTree};
@@ -15,6 +15,14 @@ use crate::Window;
 
 /// Listing this many windows is quicker than splitting their rule.
 const FEW: u64 = 64;
+
+/// About the most bytes that counting disjoint windows of `steps` steps can take.
+pub(crate) fn memory(slp: &Slp, steps: usize) -> u64 {
+    let is_long = |&rule: &u32| slp.rule_len(RuleId::new(rule)) > FEW;
+    let meetings: usize =
+        steps * (0..slp.rule_count() as u32).filter(is_long).count() + slp.start().len();
+    2 * size_of::<(Meeting, Picked)>() as u64 * meetings as u64
+}
 
 /// The disjoint windows of a stretch of the string.
 #[derive(Clone, Copy, Debug)]

@@ -66,14 +66,15 @@ impl<T: WindowTree> Source for Lister<'_, T> {
         let mut left: u64 = limit;
         while let Some(part) = self.pop(range) {
             let ends_inside: bool = self.end(part) <= range.end;
-            if ends_inside && disjoint {
+            // At least one window in m is picked, so a part with many more cannot be passed.
+            if ends_inside && disjoint && part.count / self.tree.steps() as u64 <= left {
                 let cache = self.cache.get_or_insert_with(|| Cache::new(self.tree));
                 let picked = self.picks.pick(self.tree, cache, part, range.start);
                 if picked.count <= left {
                     (left, range.start) = (left - picked.count, picked.free_from);
                     continue;
                 }
-            } else if ends_inside && part.start >= range.start && part.count <= left {
+            } else if ends_inside && !disjoint && part.start >= range.start && part.count <= left {
                 left -= part.count;
                 continue;
             }

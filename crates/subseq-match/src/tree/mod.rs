@@ -12,6 +12,7 @@ mod lister;
 
 use slp::{Pair, Rule, RuleId, Slp};
 
+pub(crate) use self::disjoint::memory as disjoint_memory;
 use self::lister::Lister;
 use crate::Window;
 use crate::windows::Source;
@@ -20,6 +21,9 @@ use crate::windows::Source;
 pub(crate) trait WindowTree: Send + Sync {
     /// The grammar.
     fn slp(&self) -> &Slp;
+
+    /// m, which is also the most windows that one position can lie in.
+    fn steps(&self) -> usize;
 
     /// How many windows lie in the string of `rule`.
     fn count(&self, rule: RuleId) -> u64;

@@ -21,6 +21,8 @@ fn windows_counts_and_ranks_agree() {
             assert_eq!(search.shortest(), shortest, "{search:?}");
             if let Some(&window) = expected.get(k) {
                 assert_eq!(search.steps(window), query.greedy(&text, window.start));
+                let to_the_end = subseq_match::Window { end: u64::MAX, ..window };
+                assert_eq!(search.steps(to_the_end), search.steps(window));
             }
         }
 

@@ -79,6 +79,9 @@ fn auto_does_not_descend_a_deep_grammar_for_each_window() {
     let search = Search::new(&slp, &Pattern::new([0_u32, 1]).unwrap());
     assert_eq!(search.engine(Task::List), Engine::Tables);
     assert_eq!(search.windows().map(Window::span).max(), Some(200_002));
+
+    let short = Pattern::new([0_u32, 1]).unwrap().max_span(4);
+    assert_eq!(Search::with_engine(&slp, &short, Engine::Packed).unwrap().count(), 2);
 }
 
 #[test]
@@ -88,4 +91,42 @@ fn the_longest_pattern_runs_on_every_engine_but_packed() {
     for search in searches(&slp, &pattern) {
         assert_eq!(search.windows().collect::<Vec<_>>(), [Window { start: 0, end: slp.len() }]);
     }
+}
+
+/// A successor engine would find each of the windows that the barriers spoil.
+#[test]
+fn auto_does_not_search_where_barriers_spoil_every_window() {
+    let powers = doubled(&[0, 1, 2, 3], 58);
+    let mut start = vec![slp::RuleId::new(3); 2000];
+    start.extend(powers.start());
+    let slp =
+        slp::Slp::from_parts(powers.terminals().to_vec(), powers.pairs().to_vec(), start).unwrap();
+    let pattern = Pattern::new([0_u32, 2]).unwrap().without(1_u32);
+    let index = subseq_match::Index::new(&slp).unwrap();
+    for pattern in
+        [pattern.clone().max_span(9), pattern.clone().disjoint(true), pattern.without(0_u32)]
+    {
+        for search in [Search::new(&slp, &pattern), index.search(&pattern).unwrap()] {
+            assert_eq!((search.windows().next(), search.count()), (None, 0));
+        }
+    }
+}
+
+#[test]
+fn auto_does_not_scan_where_matchers_move_without_finishing() {
+    let pattern = Pattern::new(std::iter::repeat_n(0_u32, 4095).chain([1])).unwrap();
+    assert_ne!(Search::new(&doubled(&[0], 17), &pattern).engine(Task::List), Engine::Scan);
+}
+
+/// Each rule of the chain needs an entry in the cache, though there is only one window in it.
+#[test]
+fn a_chain_longer_than_the_cache_is_walked_once() {
+    let mut text = vec![2; 1_100_000];
+    text[..2].copy_from_slice(&[0, 1]);
+    let chain = chain(&text, Lean::Left);
+    let start = (3..chain.rule_count() as u32).map(slp::RuleId::new).collect();
+    let slp =
+        slp::Slp::from_parts(chain.terminals().to_vec(), chain.pairs().to_vec(), start).unwrap();
+    let search = Search::new(&slp, &Pattern::new([0_u32, 1]).unwrap());
+    assert_eq!(search.windows().map(Window::span).sum::<u64>(), 2 * 1_099_999);
 }

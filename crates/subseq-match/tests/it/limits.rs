@@ -55,3 +55,31 @@ fn engines_are_parsed_by_their_names() {
     }
     assert!("fast".parse::<Engine>().unwrap_err().to_string().contains("auto, packed, walk"));
 }
+
+#[test]
+fn what_is_built_stays_within_the_lowest_limit_that_lets_it_through() {
+    let pattern = Pattern::new(b"abcabc").unwrap();
+    for &engine in &Engine::ALL[1..6] {
+        let slp: slp::Slp = b"abxc".iter().cycle().take(20_000).copied().collect();
+        let search = |limit| {
+            Search::with_options(&slp, &pattern, Options::new().engine(engine).memory_limit(limit))
+        };
+        let before = slp.heap_size();
+        let Err(Error::TooMuchMemory { needed, .. }) = search(0) else {
+            panic!("{engine} was not refused")
+        };
+        let search = search(needed).unwrap();
+        assert_eq!(search.windows().last().unwrap().end, 20_000);
+        let built = (search.heap_size() + slp.heap_size() - before) as u64;
+        assert!(needed / 3 < built && built < needed + 1000, "{engine}: {built} of {needed}");
+    }
+}
+
+#[test]
+fn the_index_of_a_pattern_does_not_grow_with_the_alphabet() {
+    let slp: slp::Slp = (0..50_000_u32).collect();
+    let pattern = Pattern::new(vec![0..u32::MAX; 4000]).unwrap();
+    let search = Search::with_engine(&slp, &pattern, Engine::Walk).unwrap();
+    assert_eq!((search.heap_size(), search.nth(1).unwrap().range()), (slp.size(), 1..4001));
+    assert_eq!(Index::new(&slp).unwrap().heap_size(), 0);
+}
