@@ -7,6 +7,7 @@ use std::ops::Range;
 use serde::Serialize;
 use subseq_archive::{Context, Found, Key, Step};
 
+use crate::decimal::number;
 use crate::terminal::{self, Role, Screen};
 use crate::{escape, json};
 
@@ -69,11 +70,6 @@ impl Listing {
         }
         out.push(b'\n');
     }
-}
-
-#[inline]
-fn number(value: u64, out: &mut Vec<u8>) {
-    out.extend_from_slice(itoa::Buffer::new().format(value).as_bytes());
 }
 
 /// Appends a step in colour, or else between brackets.

@@ -1,11 +1,13 @@
 //! A query on a grammar, with or without a log beside it.
 
+use std::ops::Range;
 use std::time::Duration;
 
 use event_log::Format;
 use slp::{Slp, Symbol};
 use subseq_match::{Pattern, Search, Task, Window, Windows};
 
+use super::found::MAX_GAP;
 use super::pager::Pager;
 use super::steps::Steps;
 use super::{Found, Job, Key, Query, Step, Tally, Visit, funnel};
@@ -56,10 +58,16 @@ impl<'a> Subject<'a> {
                 && pager.admits(window)
                 && let Some(visit) = &mut visit
             {
-                let shown: Vec<u64> = if query.show { search.steps(window) } else { Vec::new() };
-                match &mut places {
-                    Some(places) => places.report(window, &shown, visit)?,
-                    None => self.report_text(window, &shown, visit)?,
+                let found =
+                    Found { key: None, first: window.start + 1, last: window.end, steps: &[] };
+                match (&mut places, query.show) {
+                    (None, false) => visit(&found).map_err(Error::Output)?,
+                    (None, true) => {
+                        let steps: Vec<Step> = self.steps_in_text(window, &search.steps(window));
+                        visit(&Found { steps: &steps, ..found }).map_err(Error::Output)?;
+                    }
+                    (Some(places), false) => places.report(window, &[], visit)?,
+                    (Some(places), true) => places.report(window, &search.steps(window), visit)?,
                 }
             }
         }
@@ -80,12 +88,18 @@ impl<'a> Subject<'a> {
         Ok(Clock { times, most: most.as_nanos() as i128 })
     }
 
-    #[inline]
-    fn report_text(self, window: Window, shown: &[u64], visit: Visit) -> Result<(), Error> {
-        let fetch = |range| Coding::of_names(self.format).encode_all(self.grammar.symbols(range));
-        let steps: Vec<Step> = Step::in_text(shown, fetch);
-        let found = Found { key: None, first: window.start + 1, last: window.end, steps: &steps };
-        visit(&found).map_err(Error::Output)
+    /// The steps of a `window` in a text, which are at the positions `shown`.
+    fn steps_in_text(self, window: Window, shown: &[u64]) -> Vec<Step> {
+        let coding = Coding::of_names(self.format);
+        if window.span() > MAX_GAP {
+            return Step::in_text(shown, |range| coding.encode_all(self.grammar.symbols(range)));
+        }
+        // One descent serves the whole of a short window.
+        let symbols: Vec<Symbol> = self.grammar.symbols(window.range()).collect();
+        Step::in_text(shown, |Range { start, end }| {
+            let part = (start - window.start) as usize..(end - window.start) as usize;
+            coding.encode_all(symbols[part].iter().copied())
+        })
     }
 }
 

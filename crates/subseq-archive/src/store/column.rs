@@ -91,15 +91,23 @@ impl Block {
         self.unit = i128::from_le_bytes(*encoded.raw.first_chunk()?);
         self.multiples.resize(encoded.tokens.len(), 0);
         let (mut sum, mut at): (i128, usize) = (0, 128);
-        // Sizes are too mixed to predict, so small and large ones take the same path.
+        let raw: &[u8] = &encoded.raw;
         for (multiple, &token) in self.multiples.iter_mut().zip(&encoded.tokens) {
+            // Sizes are too mixed to predict, so all but the vast ones take the same path.
             let class: u8 = token / 2;
-            let [top, len] =
-                select_unpredictable(class < SMALL, [class, 0], [1, class.wrapping_sub(RAW_BASE)]);
-            let bits: i128 =
-                i128::from_le_bytes(*encoded.raw.get(at / 8..)?.first_chunk()?) >> (at % 8);
-            let size: i128 = i128::from(top) << len | bits & ((1 << len) - 1);
-            sum = sum.wrapping_add(select_unpredictable(token % 2 == 0, size, -size));
+            let len: u8 = select_unpredictable(class < SMALL, 0, class.wrapping_sub(RAW_BASE));
+            let bytes: &[u8; 16] = raw.get(at / 8..)?.first_chunk()?;
+            let difference: i128 = if len <= 56 {
+                let top: i64 = select_unpredictable(class < SMALL, class.into(), 1 << len);
+                let bits: i64 = i64::from_le_bytes(*bytes.first_chunk()?) >> (at % 8);
+                let size: i64 = top | bits & ((1 << len) - 1);
+                select_unpredictable(token % 2 == 0, size, -size).into()
+            } else {
+                let size: i128 =
+                    1 << len | i128::from_le_bytes(*bytes) >> (at % 8) & ((1 << len) - 1);
+                if token % 2 == 0 { size } else { -size }
+            };
+            sum = sum.wrapping_add(difference);
             (*multiple, at) = (sum, at + usize::from(len));
         }
         (at.div_ceil(8) == raw_len).then_some(())

@@ -111,8 +111,9 @@ impl Coding {
 
     /// The bytes of `symbols`.
     pub(crate) fn encode_all(self, symbols: impl IntoIterator<Item = Symbol>) -> Vec<u8> {
-        let mut bytes: Vec<u8> = Vec::new();
-        symbols.into_iter().for_each(|symbol| self.encode(symbol, &mut bytes));
+        let symbols = symbols.into_iter();
+        let mut bytes: Vec<u8> = Vec::with_capacity(symbols.size_hint().0);
+        symbols.for_each(|symbol| self.encode(symbol, &mut bytes));
         bytes
     }
 
