@@ -54,6 +54,7 @@ impl Summary {
     }
 
     /// Summarises plain symbols: O(1) each for up to 64 steps with no span limit, else O(m).
+    /// In the first case it counts several times faster than a [`Scanner`](crate::Scanner).
     ///
     /// # Errors
     /// If the pattern asks for disjoint windows.

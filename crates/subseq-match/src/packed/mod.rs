@@ -7,6 +7,7 @@
 
 mod effect;
 mod shapes;
+mod symbols;
 mod table;
 mod tree;
 
@@ -64,7 +65,10 @@ impl<E: Entry> Kernel for Count<'_, E> {
 /// The effect of a grammar's whole string.
 pub(crate) fn effect_of(slp: &Slp, classes: &Classes) -> Effect {
     let table: Vec<Effect> = dispatch(tree::Build::<Effect, false>::new(slp, classes));
-    joined(effect_of_nothing(classes), slp.start().iter().map(|rule| table[rule.index()]))
+    joined(
+        Effect::of_class(classes, NEUTRAL, false),
+        slp.start().iter().map(|rule| table[rule.index()]),
+    )
 }
 
 /// The effect of `symbols`.
@@ -72,8 +76,7 @@ pub(crate) fn effect_of_symbols(
     symbols: impl Iterator<Item = Symbol>,
     classes: &Classes,
 ) -> Effect {
-    let effects = symbols.map(|symbol| Effect::of_class(classes, classes.of(symbol), false));
-    joined(effect_of_nothing(classes), effects)
+    dispatch(symbols::OfSymbols { symbols, classes })
 }
 
 /// The effect of `first` and then each of `rest`.
@@ -93,10 +96,6 @@ pub(crate) fn joined(first: Effect, rest: impl Iterator<Item = Effect>) -> Effec
         }
     }
     dispatch(Join(first, rest))
-}
-
-fn effect_of_nothing(classes: &Classes) -> Effect {
-    Effect::of_class(classes, NEUTRAL, false)
 }
 
 #[cfg(test)]
