@@ -101,7 +101,11 @@ fn omission(symbols: u64) -> String {
 /// An indented line for each step. The steps of a sequence share theirs.
 fn show_lines(found: &Found<'_>, screen: Screen, out: &mut Vec<u8>) {
     let is_sequence: bool = matches!(found.key, Some(Key::Line(_)));
-    for steps in found.steps.chunk_by(|_, _| is_sequence) {
+    let line = |step: &Step| match step.context {
+        Context::Line { number, .. } => Some(number),
+        Context::Gap { .. } => None,
+    };
+    for steps in found.steps.chunk_by(|a, b| is_sequence && line(a) == line(b)) {
         let Context::Line { number: line, text, .. } = &steps[0].context else { continue };
         out.extend_from_slice(b"\n  ");
         screen.paint(Role::Faint, out, |out| number(*line, out));
