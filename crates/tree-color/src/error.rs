@@ -61,7 +61,7 @@ pub enum Error {
         limit: u64,
     },
     /// The system will not grant the memory that the build needs. None of it has been touched.
-    #[error("the build needs about {bytes} bytes of memory, which cannot be allocated")]
+    #[error("the build needs about {} MiB, which cannot be allocated", bytes.div_ceil(1 << 20))]
     #[non_exhaustive]
     OutOfMemory {
         /// The estimate that was refused.
