@@ -22,7 +22,7 @@ pub(super) fn run(
     options: &Options,
     job: Job<'_>,
 ) -> Result<Answer<Tally>, Error> {
-    let query = &Query { show: query.show && matches!(job, Job::Find(_)), ..query.clone() };
+    let query = Query { show: query.show && matches!(job, Job::Find(_)), ..query.clone() };
     let began = Instant::now();
     let mut route = Route { query, warnings: Vec::new(), loaded: began };
     let tally: Result<Tally, Error> = match input.open_warily()? {
@@ -35,14 +35,14 @@ pub(super) fn run(
     Ok(Answer { value: tally, warnings, stats })
 }
 
-struct Route<'a> {
-    query: &'a Query,
+struct Route {
+    query: Query,
     warnings: Vec<Warning>,
     /// When the search proper began.
     loaded: Instant,
 }
 
-impl Route<'_> {
+impl Route {
     fn archive(&mut self, archive: &Archive, given: &Options, job: Job) -> Result<Tally, Error> {
         let options: Options = archive.options_under(given);
         if !archive.answers_for(&options)? {
@@ -51,10 +51,11 @@ impl Route<'_> {
             return self.files(first, files, &options, job);
         }
         let (name, format) = (archive.name(), options.format.unwrap_or(archive.format()));
-        let steps = Steps::new(self.query, name, format)?;
+        let steps = Steps::new(&self.query, name, format)?;
         if format == Format::Text && text::has_only_strays(archive.grammar()?.terminals()) {
             self.warn_of_strays(name);
         }
+        self.excuse_if_empty(archive.grammar()?.is_empty());
         let log: Option<&dyn Log> = format.is_log().then_some(archive);
         self.search(Subject { name, format, grammar: archive.grammar()?, log }, steps, job)
     }
@@ -74,8 +75,9 @@ impl Route<'_> {
         {
             self.warn_of_strays(name);
         }
+        self.excuse_if_empty(first.head().is_empty());
         let files: Files<'a> = Box::new(iter::once(Ok(first)).chain(rest));
-        let mut steps = Steps::new(self.query, name, format)?;
+        let mut steps = Steps::new(&self.query, name, format)?;
         let may_stream: bool = matches!(self.query.engine, Engine::Auto | Engine::Scan);
         self.loaded = Instant::now();
 
@@ -83,7 +85,7 @@ impl Route<'_> {
             self.check_times(name, false)?;
             let reader = TextReader::new(name, format, options)?;
             if may_stream {
-                return stream_text::run(self.query, steps, reader, files, job);
+                return stream_text::run(&self.query, steps, reader, files, job);
             }
             let grammar: Slp = pack::compress_text(name, reader, files)?;
             return self.search(Subject { name, format, grammar: &grammar, log: None }, steps, job);
@@ -92,7 +94,7 @@ impl Route<'_> {
         let reader = Reader::new(format, options)?;
         self.check_times(name, reader.has_time())?;
         if may_stream && !reader.has_key() && !reader.has_time() {
-            return stream_log::run(self.query, steps, reader, files, job, &mut self.warnings);
+            return stream_log::run(&self.query, steps, reader, files, job, &mut self.warnings);
         }
         let mut table = TableBuilder::new(reader);
         let mut keep =
@@ -114,6 +116,11 @@ impl Route<'_> {
         }
     }
 
+    /// An empty file, such as a log just rotated, cannot show that it has times, and needs none.
+    fn excuse_if_empty(&mut self, is_empty: bool) {
+        self.query.within.take_if(|_| is_empty);
+    }
+
     /// Refuses a limit on time before a long input is read in vain.
     fn check_times(&self, name: &str, has_times: bool) -> Result<(), Error> {
         if self.query.within.is_some() && !has_times {
@@ -124,7 +131,7 @@ impl Route<'_> {
 
     fn search(&mut self, subject: Subject, mut steps: Steps, job: Job) -> Result<Tally, Error> {
         self.loaded = Instant::now();
-        let tally: Tally = subject.run(self.query, &mut steps, job)?;
+        let tally: Tally = subject.run(&self.query, &mut steps, job)?;
         if let Some(log) = subject.log {
             self.warnings.extend(steps.unmatched(log.names()?));
         }

@@ -230,6 +230,17 @@ fn a_long_gap_is_shown_by_its_ends_in_a_stream_too() {
 }
 
 #[test]
+fn a_count_on_a_stream_runs_across_its_reads() {
+    let text = format!("{}é", "ab".repeat(999)).repeat(200);
+    for (steps, count) in
+        [("ba".to_owned(), 999 * 200 - 1), ("é".repeat(64), 137), ("é".repeat(65), 136)]
+    {
+        let answer = Query::new([steps]).count(input("file", text.as_bytes()), &Options::default());
+        assert_eq!(answer.unwrap().value, count);
+    }
+}
+
+#[test]
 fn other_options_read_the_original_again() {
     let file = b"event,other,key\nA,X,1\nB,Y,2\nB,Y,1\n";
     let mut packer = packer(options(Format::Csv, ["event", "key", ""]));

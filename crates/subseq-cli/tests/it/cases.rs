@@ -133,6 +133,7 @@ fn an_empty_file() {
         let folder = assert_windows(b"", &format!("--format {format}"), "A", &[]);
         assert_eq!(folder.ok("unpack events.slp"), "");
     }
+    assert_windows(b"", "", "--within 1h /home /cart", &[]);
 }
 
 #[test]
