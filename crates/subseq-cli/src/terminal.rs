@@ -23,7 +23,7 @@ pub(crate) fn print(bytes: &[u8]) -> Result<(), Error> {
     write_out(bytes).map_err(Error::Output)
 }
 
-/// As [`print`], for callers that give an error back to the library.
+/// As [`print()`], for callers that give an error back to the library.
 pub(crate) fn write_out(bytes: &[u8]) -> io::Result<()> {
     let mut out = io::stdout().lock();
     out.write_all(bytes).and_then(|()| out.flush())
