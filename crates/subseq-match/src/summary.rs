@@ -54,7 +54,6 @@ impl Summary {
     }
 
     /// Summarises plain symbols: O(1) each for up to 64 steps with no span limit, else O(m).
-    /// In the first case it counts several times faster than a [`Scanner`](crate::Scanner).
     ///
     /// # Errors
     /// If the pattern asks for disjoint windows.
@@ -63,12 +62,14 @@ impl Summary {
         pattern: &Pattern,
     ) -> Result<Summary, Error> {
         let classes: Classes = classes_of(pattern)?;
-        let mut len: u64 = 0;
-        let symbols = symbols.into_iter().map(Into::into).inspect(|_| len += 1);
-        let state: State = if is_packed(pattern) {
-            State::Packed(packed::effect_of_symbols(symbols, &classes))
+        let (state, len) = if is_packed(pattern) {
+            let (effect, len) = packed::effect_of_symbols(symbols.into_iter(), &classes);
+            (State::Packed(effect), len)
         } else {
-            State::Tables(Ends::of_symbols(symbols, &classes, pattern.max_span))
+            let ends =
+                Ends::of_symbols(symbols.into_iter().map(Into::into), &classes, pattern.max_span);
+            let len: u64 = ends.len;
+            (State::Tables(ends), len)
         };
         Ok(Summary { pattern: pattern.clone(), len, state })
     }

@@ -71,11 +71,11 @@ pub(crate) fn effect_of(slp: &Slp, classes: &Classes) -> Effect {
     )
 }
 
-/// The effect of `symbols`.
+/// The effect of `symbols`, and how many they are.
 pub(crate) fn effect_of_symbols(
-    symbols: impl Iterator<Item = Symbol>,
+    symbols: impl Iterator<Item: Into<Symbol>>,
     classes: &Classes,
-) -> Effect {
+) -> (Effect, u64) {
     dispatch(symbols::OfSymbols { symbols, classes })
 }
 

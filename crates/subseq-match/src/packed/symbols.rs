@@ -21,38 +21,57 @@ impl Letter {
         let stays: States = if class == BARRIER { 0 } else { !matched };
         Letter { moves: matched ^ finishes, stays, finishes }
     }
+
+    #[inline(always)]
+    fn step(&self, states: States) -> States {
+        (states & self.moves) << 1 | states & self.stays
+    }
 }
 
-/// Works out the effect of `symbols`.
+/// Works out the effect of `symbols`, and how many they are.
 pub(super) struct OfSymbols<'a, I> {
     pub(super) symbols: I,
     pub(super) classes: &'a Classes,
 }
 
-impl<I: Iterator<Item = Symbol>> Kernel for OfSymbols<'_, I> {
-    type Output = Effect;
+impl<I: Iterator<Item: Into<Symbol>>> Kernel for OfSymbols<'_, I> {
+    type Output = (Effect, u64);
 
     #[inline(always)]
-    fn run<B: BitOps>(self, ops: B) -> Effect {
-        let classes: &Classes = self.classes;
-        let letter_of = |symbol: Symbol| Letter::new(classes, classes.of(symbol));
-        let bytes: [Letter; 256] = std::array::from_fn(|byte| letter_of(byte as Symbol));
-        let mut effect = Effect::of_class(classes, NEUTRAL, false);
-        for symbol in self.symbols {
-            let Letter { moves, stays, finishes } =
-                bytes.get(symbol as usize).copied().unwrap_or_else(|| letter_of(symbol));
-            let step = |states: States| (states & moves) << 1 | states & stays;
-            let dst: States = step(effect.dst);
-            // Runs merge or finish at most m times. Only then, or at a barrier, can `low` change.
-            if dst.count_ones() == effect.dst.count_ones() {
-                let live: States = effect.live | 1;
-                effect.count += u64::from(live & finishes != 0);
-                (effect.dst, effect.live) = (dst, step(live));
+    fn run<B: BitOps>(self, ops: B) -> (Effect, u64) {
+        let OfSymbols { mut symbols, classes } = self;
+        let letters: Vec<Letter> =
+            (0..classes.count() as Class).map(|class| Letter::new(classes, class)).collect();
+        let search = |symbol: Symbol| &letters[classes.of(symbol) as usize];
+        let bytes: [Letter; 256] = std::array::from_fn(|byte| *search(byte as Symbol));
+        let letter_of =
+            |symbol: Symbol| bytes.get(symbol as usize).unwrap_or_else(|| search(symbol));
+
+        let Effect { mut low, mut dst, mut live, mut count } =
+            Effect::of_class(classes, NEUTRAL, false);
+        let mut len: u64 = 0;
+        // Runs merge or finish at most m times. Only then, or at a barrier, can `low` change.
+        while dst != 0
+            && let Some(symbol) = symbols.next().map(Into::into)
+        {
+            let letter: &Letter = letter_of(symbol);
+            if letter.step(dst).count_ones() == dst.count_ones() {
+                count += u64::from((live | 1) & letter.finishes != 0);
+                (dst, live) = (letter.step(dst), letter.step(live | 1) & !1);
             } else {
-                effect.live &= !1;
-                effect = effect.join(ops, Effect::of_class(classes, classes.of(symbol), false));
+                let next = Effect::of_class(classes, classes.of(symbol), false);
+                Effect { low, dst, live, count } = Effect { low, dst, live, count }.join(ops, next);
+            }
+            len += 1;
+        }
+        // All runs have finished, which is soon in most texts. Only the live states are left.
+        if dst == 0 {
+            for symbol in symbols {
+                let letter: &Letter = letter_of(symbol.into());
+                count += u64::from((live | 1) & letter.finishes != 0);
+                (live, len) = (letter.step(live | 1), len + 1);
             }
         }
-        Effect { live: effect.live & !1, ..effect }
+        (Effect { low, dst, live: live & !1, count }, len)
     }
 }

@@ -13,7 +13,7 @@ pub(crate) struct Ends {
     suffix: Vec<u64>,
     /// Room for a new row.
     spare: Vec<u64>,
-    len: u64,
+    pub(crate) len: u64,
     ops: Scalar,
     pub(crate) count: u64,
 }
