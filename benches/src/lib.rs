@@ -6,6 +6,7 @@
 
 pub mod chart;
 pub mod own_text;
+pub mod process;
 pub mod random;
 pub mod report;
 pub mod rivals;

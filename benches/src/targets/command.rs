@@ -2,10 +2,11 @@
 
 use std::fs;
 use std::path::{Path, PathBuf};
-use std::process::{Command, Output, Stdio};
+use std::process::{Command, Stdio};
 
-use anyhow::{Context, Result, ensure};
+use anyhow::Result;
 
+use crate::process::{is_installed, run};
 use crate::report::{Case, Goal, Row};
 use crate::rivals::scan;
 use crate::settings::Settings;
@@ -13,11 +14,7 @@ use crate::timing::{race, show_time};
 use crate::workloads::texts::{Kind, Text};
 
 pub(super) fn measure(settings: &Settings) -> Result<Vec<Row>> {
-    if !settings.wants("cli-count") {
-        return Ok(Vec::new());
-    }
-    if Command::new("zstd").arg("--version").output().is_err() {
-        eprintln!("cli-count is left out: its rival, the zstd command, is not installed");
+    if !settings.wants("cli-count") || !is_installed("zstd", "cli-count") {
         return Ok(Vec::new());
     }
     let (subseq, directory) = (settings.subseq()?, tempfile::tempdir()?);
@@ -48,19 +45,10 @@ pub(super) fn measure(settings: &Settings) -> Result<Vec<Row>> {
 }
 
 fn count(subseq: &Path, archive: &Path, pattern: &str) -> Result<u64> {
-    let printed: Vec<u8> = run(Command::new(subseq).arg("count").arg(archive).arg(pattern))?;
+    let printed: Vec<u8> = run(Command::new(subseq).arg("count").arg(archive).arg(pattern))?.stdout;
     Ok(str::from_utf8(&printed)?.trim().parse()?)
 }
 
 fn unzstd(file: &Path) -> Result<()> {
     run(Command::new("zstd").args(["-dc", "--long=27"]).arg(file).stdout(Stdio::null())).map(drop)
-}
-
-/// What `command` prints. A count of 0 has status 1, so it is a message that marks a failure.
-fn run(command: &mut Command) -> Result<Vec<u8>> {
-    let Output { status, stdout, stderr } =
-        command.output().with_context(|| format!("cannot run {command:?}"))?;
-    let is_fine: bool = status.success() || (status.code() == Some(1) && stderr.is_empty());
-    ensure!(is_fine, "{command:?} failed: {}", String::from_utf8_lossy(&stderr));
-    Ok(stdout)
 }

@@ -2,14 +2,14 @@
 
 use std::collections::HashMap;
 use std::fs;
-use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
-use std::process::{Command, Output};
+use std::process::Command;
 
 use anyhow::{Context, Result, ensure};
 use event_log::{Error, Input, Options, Reader, Record, Time};
 use tempfile::TempDir;
 
+use crate::process::{is_installed, run};
 use crate::report::{Case, Goal, Row};
 use crate::settings::Settings;
 use crate::timing::{race, show_time};
@@ -27,12 +27,7 @@ pub(super) fn measure(settings: &Settings) -> Result<Vec<Row>> {
 }
 
 fn log_size(settings: &Settings) -> Result<Option<Row>> {
-    if Command::new("gzip")
-        .arg("--version")
-        .output()
-        .is_err_and(|e| e.kind() == ErrorKind::NotFound)
-    {
-        eprintln!("log-size is left out: its rival, the gzip command, is not installed");
+    if !is_installed("gzip", "log-size") {
         return Ok(None);
     }
     let mut cases: Vec<Case> = Vec::new();
@@ -118,9 +113,7 @@ impl Packed {
 }
 
 fn output_of(command: &mut Command) -> Result<Vec<u8>> {
-    let output: Output = command.output().with_context(|| format!("cannot run {command:?}"))?;
-    ensure!(output.status.success(), "{command:?}: {}", String::from_utf8_lossy(&output.stderr));
-    Ok(output.stdout)
+    Ok(run(command)?.stdout)
 }
 
 /// The keys that reach each step, found with no grammar: each key's events are sorted and scanned.

@@ -10,6 +10,7 @@ use slp_compress::Method;
 use subseq_archive::Archive;
 use tempfile::TempDir;
 
+use crate::process::{is_installed, run};
 use crate::report::{Case, Goal, Row};
 use crate::settings::Settings;
 use crate::timing::{race, show_time};
@@ -75,10 +76,7 @@ const TARGETS: [Target; 5] = [
 pub(super) fn measure(settings: &Settings) -> Result<Vec<Row>> {
     let mut rows: Vec<Row> = Vec::new();
     for target in TARGETS.iter().filter(|target| settings.wants(target.id)) {
-        if let Some(program) = target.needs
-            && run(Command::new(program).arg("--version")).is_err()
-        {
-            eprintln!("{} is left out: it needs GNU {program}, which is not installed", target.id);
+        if target.needs.is_some_and(|program| !is_installed(program, target.id)) {
             continue;
         }
         let case = |&kind: &Kind| (target.case)(settings, &Packed::new(settings, kind)?);
@@ -166,11 +164,4 @@ fn size(_: &Settings, packed: &Packed) -> Result<Case> {
 
 fn gzip(file: &Path) -> Result<()> {
     run(Command::new("gzip").args(["-6", "-c"]).arg(file).stdout(Stdio::null())).map(drop)
-}
-
-fn run(command: &mut Command) -> Result<Output> {
-    let output: Output = command.output().with_context(|| format!("cannot run {command:?}"))?;
-    let message = String::from_utf8_lossy(&output.stderr);
-    ensure!(output.status.success(), "{command:?} failed: {message}");
-    Ok(output)
 }

@@ -1,0 +1,26 @@
+//! Runs the `subseq` command and its rivals.
+
+use std::process::{Command, Output};
+
+use anyhow::{Context, Result, ensure};
+
+/// What `command` prints.
+///
+/// # Errors
+/// If it fails. A query that finds nothing has status 1 and no message, and has not failed.
+pub fn run(command: &mut Command) -> Result<Output> {
+    let output: Output = command.output().with_context(|| format!("cannot run {command:?}"))?;
+    let found_nothing: bool = output.status.code() == Some(1) && output.stderr.is_empty();
+    let message = String::from_utf8_lossy(&output.stderr);
+    ensure!(output.status.success() || found_nothing, "{command:?} failed: {message}");
+    Ok(output)
+}
+
+/// Whether `program` is installed. If not, says that `target` is left out.
+pub fn is_installed(program: &str, target: &str) -> bool {
+    let is_there: bool = run(Command::new(program).arg("--version")).is_ok();
+    if !is_there {
+        eprintln!("{target} is left out: it needs the `{program}` command, which is not installed");
+    }
+    is_there
+}
