@@ -1,17 +1,4 @@
-//! Compressors that turn symbols into a straight-line program.
-//!
-//! ```
-//! use slp_compress::{Method, compress_bytes};
-//!
-//! let text = "tick tock ".repeat(1000);
-//! let grammar = compress_bytes(text.as_bytes(), Method::Auto)?;
-//! assert_eq!(grammar.len(), 10_000);
-//! assert!(grammar.size() < 40);
-//! # Ok::<(), slp_compress::Error>(())
-//! ```
-//!
-//! A [`Compressor`] takes its input a piece at a time. Each [`Method`] says what
-//! it costs and when to choose it.
+#![doc = include_str!("../README.md")]
 
 mod alphabet;
 mod auto;
