@@ -28,7 +28,7 @@ pub(crate) const BYTE_ORDER_MARK: char = '\u{feff}';
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Layout {
     encoding: Encoding,
-    /// A line feed, or a carriage return in a file that has no line feeds.
+    /// A line feed, or a carriage return in a file whose lines end with that alone.
     line_end: u8,
 }
 
@@ -36,10 +36,9 @@ impl Layout {
     pub(crate) fn detect(head: &[u8], given: Option<Encoding>) -> Layout {
         let encoding = Encoding::detect(head, given);
         let [feeds, returns] = [b'\n', b'\r'].map(|line_end| Layout { encoding, line_end });
-        // A head that ends with its only carriage return may have been cut inside a CRLF.
-        let is_old_mac: bool = feeds.line_len(head).is_none()
-            && returns.line_len(head).is_some_and(|len| len < head.len());
-        if is_old_mac { returns } else { feeds }
+        let mut text = String::new();
+        feeds.decode(head, &mut text);
+        if ends_lines_with_returns(&text) { returns } else { feeds }
     }
 
     /// The file's encoding.
@@ -120,6 +119,21 @@ impl Layout {
             _ => Some(at + 1),
         }
     }
+}
+
+/// Whether the lines of a file that begins with `head` end with a carriage return alone.
+///
+/// Such a file may still have line feeds: a spreadsheet's in quoted cells, and an editor's last.
+fn ends_lines_with_returns(head: &str) -> bool {
+    let head: &str = head.trim_end_matches(['\r', '\n']);
+    let Some((before_feed, _)) = head.split_once('\n') else { return head.contains('\r') };
+    let is_in_cell: bool = before_feed
+        .rsplit_once('"')
+        .is_some_and(|(before_quote, _)| before_quote.ends_with([',', ';', '\t', '|', '\r', '"']));
+    let mut outside_quotes = head.split('"').step_by(2);
+    is_in_cell
+        && outside_quotes.clone().any(|part| part.contains('\r'))
+        && !outside_quotes.any(|part| part.contains('\n'))
 }
 
 /// `line` without the rest of a CRLF, or the mark that any line may have once files are joined.

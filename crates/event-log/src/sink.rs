@@ -2,6 +2,7 @@
 
 use std::mem::discriminant;
 use std::ops::ControlFlow;
+use std::rc::Rc;
 
 use crate::error::Quoted;
 use crate::lines::Line;
@@ -62,7 +63,8 @@ struct Held {
     key: Option<String>,
     time: Reading,
     line: u64,
-    source: String,
+    /// Shared among the records of a line, which may be a whole JSON array.
+    source: Rc<str>,
 }
 
 /// Takes the records of one file.
@@ -214,8 +216,15 @@ impl<'a> Sink<'a> {
             written.clone_into(&mut self.doubtful);
         }
         let &Record { event, key, line, source, .. } = record;
-        self.held_bytes += size_of::<Held>() + event.len() + key.map_or(0, str::len) + source.len();
-        let (event, key, source) = (event.to_owned(), key.map(str::to_owned), source.to_owned());
+        self.held_bytes += size_of::<Held>() + event.len() + key.map_or(0, str::len);
+        let source: Rc<str> = match self.held.last() {
+            Some(last) if last.line == line => Rc::clone(&last.source),
+            _ => {
+                self.held_bytes += source.len();
+                source.into()
+            }
+        };
+        let (event, key) = (event.to_owned(), key.map(str::to_owned));
         self.held.push(Held { event, key, time, line, source });
         if self.held_bytes > MAX_HELD_BYTES { Err(self.unsettled().into()) } else { Ok(()) }
     }

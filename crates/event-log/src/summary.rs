@@ -89,6 +89,14 @@ pub enum Assumption {
     Utc,
     /// Times near 45,000 are seconds, and not a spreadsheet's days.
     Seconds,
+    /// Among times that have no year, the year turns where the month jumps by more than six.
+    NewYear,
+    /// Times that have no date are all on one day, though the clock jumps by more than 12 hours.
+    OneDay,
+    /// A row that holds the header's names in other columns is the header of the rows below.
+    NewHeader,
+    /// Lines that look like rows, between two quotes, are part of one value.
+    QuotedRows,
     /// In a row with more fields than the header, the extra ones are the last.
     ExtraFields,
 }
@@ -115,6 +123,22 @@ impl fmt::Display for Assumption {
             Assumption::Seconds => f.write_str(
                 "the times were read as seconds, but look like a spreadsheet's days; \
                  give --time-format spreadsheet or --time-format unix",
+            ),
+            Assumption::NewYear => f.write_str(
+                "the times have no year and the month jumps by more than six, \
+                 so the year was taken to turn here",
+            ),
+            Assumption::OneDay => f.write_str(
+                "the times have no date and the clock jumps by more than 12 hours, \
+                 but all were taken to be on one day; without --time, events keep the file's order",
+            ),
+            Assumption::NewHeader => f.write_str(
+                "this row has the header's names in other columns, \
+                 and was taken for the header of the rows below",
+            ),
+            Assumption::QuotedRows => f.write_str(
+                "a quote opens here and closes on a later line, so lines that look like rows \
+                 were read as one value; a value that begins with a quote needs quotes of its own",
             ),
             Assumption::ExtraFields => f.write_str(
                 "a row has more fields than the header, and the last ones were ignored; \

@@ -4,6 +4,9 @@
 //! takes them all is several times faster than trying patterns in turn. The
 //! calendar itself, and the rules of zones, are jiff's.
 
+/// In seconds.
+pub(super) const HALF_DAY: u32 = 12 * 3600;
+
 const MONTHS: [&[u8]; 12] = [
     b"january",
     b"february",
@@ -234,7 +237,7 @@ impl<'a> Scanner<'a> {
 
     /// Reads `10:00`, `10:00:00.5`, `100000` or `9:00 PM`.
     fn clock(&mut self) -> Option<Clock> {
-        let mut hour: u32 = self.number(1, 2)?;
+        let hour: u32 = self.number(1, 2)?;
         let has_colons: bool = self.eat_any(b":");
         let minute: u32 = self.number(2, 2)?;
         let has_seconds: bool = if has_colons { self.eat_any(b":") } else { self.at_digit() };
@@ -244,12 +247,18 @@ impl<'a> Scanner<'a> {
             // A leap second comes after all of second 59, and before the next minute.
             (second, nanos) = (59, 999_999_999);
         }
-        if let Some(is_afternoon) = self.meridiem() {
-            hour = (hour <= 12).then_some(hour % 12 + if is_afternoon { 12 } else { 0 })?;
-        }
         let seconds: u32 = hour * 3600 + minute * 60 + second;
-        (minute < 60 && second < 60 && (hour < 24 || (seconds, nanos) == (24 * 3600, 0)))
-            .then_some(Clock { seconds, nanos })
+        let exists: bool =
+            minute < 60 && second < 60 && (hour < 24 || (seconds, nanos) == (24 * 3600, 0));
+        self.half_of_day(exists.then_some(Clock { seconds, nanos })?)
+    }
+
+    /// Reads AM or PM, if one follows, and moves `clock` to that half of the day.
+    #[inline]
+    pub(super) fn half_of_day(&mut self, clock: Clock) -> Option<Clock> {
+        let Some(is_afternoon) = self.meridiem() else { return Some(clock) };
+        let seconds: u32 = clock.seconds % HALF_DAY + u32::from(is_afternoon) * HALF_DAY;
+        (clock.seconds < HALF_DAY + 3600).then_some(Clock { seconds, ..clock })
     }
 
     /// Reads AM or PM, and says whether it is PM.

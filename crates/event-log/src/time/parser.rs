@@ -39,6 +39,7 @@ pub(crate) enum Fault {
     Yearless,
     UnknownZone,
     AmbiguousZone,
+    SecondZone,
     DateOrNumber,
     BothOrders,
 }
@@ -57,6 +58,7 @@ impl Fault {
             Fault::Yearless => "is ambiguous: it has no year of four digits",
             Fault::UnknownZone => "does not end with a known zone",
             Fault::AmbiguousZone => "is ambiguous: several zones have that abbreviation",
+            Fault::SecondZone => "is ambiguous: --time-zone stands for an earlier abbreviation",
             Fault::DateOrNumber => "is ambiguous: it may be a date or a Unix time",
             Fault::BothOrders => "has its day and month in the other order than an earlier one",
         }
@@ -70,6 +72,7 @@ impl Fault {
             Fault::UnknownZone | Fault::AmbiguousZone => {
                 "give a --time-zone such as Europe/London or +05:30"
             }
+            Fault::SecondZone => "a --time-zone such as America/Halifax reads summer time too",
             Fault::DateOrNumber => "give a --time-format such as '%Y%m%d', '%Y%m%d%H%M%S' or unix",
             Fault::BothOrders => "give a --time-format such as '%d/%m/%Y' or '%m/%d/%Y'",
         }
@@ -177,7 +180,11 @@ impl TimeParser {
                 return time.map(Reading::Sure).ok_or(Fault::Unfitting);
             }
             Style::Serial => Number::parse(text).and_then(Number::to_serial_date),
-            Style::Pattern(pattern) => pattern.fit(text),
+            Style::Pattern(pattern) => {
+                let resolved: Option<Resolved<'_>> = pattern.fit(text);
+                self.assumption = pattern.assumption.take().or(self.assumption);
+                resolved
+            }
         };
         let Resolved { day, clock, zone } = resolved.ok_or(Fault::Unfitting)?;
         self.instant(day, clock, zone).map(Reading::Sure)

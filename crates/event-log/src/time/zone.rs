@@ -76,6 +76,8 @@ pub(super) struct Zones {
     given: Option<TimeZone>,
     /// The last zone that a time named in full.
     named: Option<TimeZone>,
+    /// The one abbreviation that a given offset stands for: the first that needed it.
+    adopted: Option<Vec<u8>>,
 }
 
 impl Zones {
@@ -99,7 +101,7 @@ impl Zones {
             ),
         };
         let given = given.map(|name| find(name).ok_or_else(|| unknown(name))).transpose()?;
-        Ok(Zones { given, named: None })
+        Ok(Zones { given, named: None, adopted: None })
     }
 
     pub(super) fn is_given(&self) -> bool {
@@ -149,7 +151,8 @@ impl Zones {
             (None, Err(_))
                 if given.iana_name().is_none() && name.iter().all(u8::is_ascii_uppercase) =>
             {
-                Ok(offsets[0].seconds())
+                let adopted: &[u8] = self.adopted.get_or_insert_with(|| name.to_vec());
+                if adopted == name { Ok(offsets[0].seconds()) } else { Err(Fault::SecondZone) }
             }
             (None, known) => known,
         }

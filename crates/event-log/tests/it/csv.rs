@@ -1,6 +1,6 @@
 //! Tables.
 
-use event_log::Input;
+use event_log::{Assumption, Input};
 
 use crate::common::*;
 
@@ -32,7 +32,9 @@ fn rows_agree_with_the_csv_crate() {
             line += 1 + row.concat().matches('\n').count() as u64;
         }
         let log = read("a.csv", writer.into_inner().unwrap(), OPTIONS);
-        log.records() == records && log.lines() == lines && log.notes().is_empty()
+        let is_sound = log.summary.skipped.is_none()
+            && log.summary.warnings.iter().all(|w| w.assumption == Assumption::QuotedRows);
+        log.records() == records && log.lines() == lines && is_sound
     }
     check(500, property as fn(_, _) -> _);
 }
@@ -53,6 +55,8 @@ fn every_dress_of_a_table_gives_the_same_records() {
         ",user id,step,\n0,1,A,\n1,2,B,\n",
         "user id,step,note\n1,A\n2,B",
         "user id,step\n1,A\n\u{feff}user id,step\n2,B\n",
+        "user id,step\n1,A\n User ID ,STEP,note\r\n2,B,\n",
+        "\"User\nid\",step\n1,A\n\"User\r\nid\",step\n2,B\n",
         "user id,Step,step\n1,x,A\n2,y,B\n",
     ] {
         let log = read("a.csv", file, OPTIONS);
@@ -130,4 +134,33 @@ fn rows_of_the_wrong_shape_are_reported() {
     assert_mentions(&notes("user id,step\n1,A\n2,B,C\n"), &["a.csv:3", "more fields"]);
     assert_mentions(&notes("user id,step,x\n1,A,\n2,Bet"), &["a.csv:3", "only 2 of 3"]);
     assert_mentions(&notes("0,A\nuser id,step\n1,A\n"), &["a.csv:1", "above the header"]);
+}
+
+#[test]
+fn joined_files_may_differ_in_their_columns() {
+    for second in ["step,user id\nB,2\n", "a,b,user id,step\n,\"x\ny\",2,B\n"] {
+        let log = read("a.csv", format!("user id,step\n1,A\n{second}"), OPTIONS);
+        assert_eq!(log.records(), ["A|1", "B|2"]);
+        assert_mentions(&log.notes(), &["a.csv:3", "header of the rows below"]);
+    }
+    let log = read("a.csv", "user id,step,x\nuser id,step,1\n", OPTIONS);
+    assert_eq!(log.records(), ["step|user id"]);
+}
+
+#[test]
+fn rows_between_two_stray_quotes_draw_a_warning() {
+    let notes = |rows: &str| read("a.tsv", format!("user id\tstep\tq\n{rows}"), OPTIONS).notes();
+    assert_mentions(&notes("1\tA\t\"best\n1\tB\tx\n2\tA\t40\"\n"), &["a.tsv:2", "look like rows"]);
+    assert_eq!(notes("1\tA\t\"two\nlines\"\n"), "");
+}
+
+#[test]
+fn rows_that_end_with_cr_may_have_line_feeds_among_them() {
+    for file in ["user id,step\r1,A\r2,B\r\n", "user id,step,x\r1,A,\"a\nb\"\r2,B,\r"] {
+        let log = read("a.csv", file, OPTIONS);
+        assert_eq!((log.records(), log.lines()), (vec!["A|1".into(), "B|2".into()], vec![2, 3]));
+    }
+    for first in ["1%\r2%", "1%\r2% of a 5\" disk"] {
+        assert_eq!(read("a.log", format!("{first}\ndone\n"), &[]).records(), [first, "done"]);
+    }
 }

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use event_log::{Error, Time};
+use event_log::{Error, Format, Input, Reader, Record, Time};
 use jiff::Timestamp;
 use jiff::tz::{Offset, TimeZone};
 
@@ -193,6 +193,9 @@ fn a_pattern_reads_the_rest() {
         ("%Y-%m-%d %H:%M:%S,%f %Z", "2025-04-03 10:00:00,25 CEST", "2025-04-03T08:00:00.25Z"),
         ("%Y-%m-%dT%H:%M:%S%z", "2025-04-03T10:00:00Z", "2025-04-03T10:00:00Z"),
         ("%H:%M %z %Y-%j", "10:00 +0100 2025-032", "2025-02-01T09:00:00Z"),
+        ("%d/%m/%Y %H:%M:%S", "03/04/2025 01:00:00 PM", "2025-04-03T13:00:00Z"),
+        ("%d/%m/%Y %I:%M", "03/04/2025 12:30 am +01:00", "2025-04-02T23:30:00Z"),
+        ("%d/%m/%Y %H:%M %p", "03/04/2025 01:00 PM", "2025-04-03T13:00:00Z"),
         ("%Y-%m", "2025-04", "2025-04-01T00:00:00Z"),
         ("%H:%M:%S", "10:00:01", "2001-01-01T10:00:01Z"),
         ("@%s", "@7.5", "1970-01-01T00:00:07.5Z"),
@@ -216,8 +219,8 @@ fn the_year_turns_in_a_log_that_has_none() {
         [0, 1, 0, 2, 59, 60]
     );
     assert_eq!(
-        days(&["Feb 28", "Feb 29", "Mar  1", "Dec 31", "Jan  1", "Dec 31"]),
-        [0, 1, 2, 307, 308, 307]
+        days(&["Feb 28", "Feb 29", "Mar  1", "Aug  1", "Dec 31", "Jan  1", "Dec 31"]),
+        [0, 1, 2, 155, 307, 308, 307]
     );
 }
 
@@ -232,4 +235,40 @@ fn a_spreadsheets_days_draw_a_warning_until_they_are_named() {
         times(&lines, &["time-format=spreadsheet"]),
         ["2025-03-04T10:00:00Z", "2025-03-05T00:00:00Z", "2025-03-05T00:00:00Z"]
     );
+}
+
+#[test]
+fn a_turn_of_the_year_or_the_day_that_is_in_doubt_draws_a_warning() {
+    let log = try_times(&["Nov 30", "Feb 29", "Dec  1"], &["time-format=%b %e"]).unwrap();
+    let days: Vec<_> = log.events.iter().map(|event| &event.time.as_ref().unwrap()[..10]).collect();
+    assert_eq!(days, ["2001-11-30", "2002-03-01", "2001-12-01"]);
+    assert_mentions(&log.notes(), &["t.log:2", "no year"]);
+
+    let log = try_times(&["23:59", "23:58", "00:01"], &["time-format=%H:%M"]).unwrap();
+    assert_mentions(&log.notes(), &["t.log:3", "one day"]);
+}
+
+#[test]
+fn an_offset_stands_for_one_abbreviation() {
+    let lines = ["2025-03-04 10:00 AST", "2025-07-04 10:00 ADT"];
+    let log = try_times(&lines, &["time-zone=-04:00"]).unwrap();
+    assert_mentions(&log.notes(), &["skipped 1 record, at t.log:2", "America/Halifax"]);
+    assert_eq!(
+        times(&lines, &["time-zone=America/Halifax"]),
+        ["2025-03-04T14:00:00Z", "2025-07-04T13:00:00Z"]
+    );
+}
+
+#[test]
+fn the_records_of_one_long_line_can_wait_for_the_order() {
+    let file = format!(r#"[{}{{"t":"13/04/2025"}}]"#, r#"{"t":"03/04/2025"},"#.repeat(10_000));
+    let options = options(&["event=t", "time=t"]);
+    let mut reader = Reader::new(Format::Jsonl, &options).unwrap();
+    let mut times = Vec::new();
+    let visit = |record: Record<'_>| {
+        times.push(record.time.unwrap().to_string());
+        Ok::<(), Error>(())
+    };
+    reader.read(Input::new("a.json", file.as_bytes()).unwrap(), visit).unwrap();
+    assert_eq!((times.len(), &*times[0]), (10_001, "2025-04-03T00:00:00Z"));
 }

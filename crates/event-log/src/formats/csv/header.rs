@@ -14,6 +14,8 @@ const SEPARATORS: [u8; 4] = *b",;\t|";
 const MAX_TITLE_ROWS: usize = 100;
 /// The most columns of a header that runs over several lines.
 const MAX_BROKEN_WIDTH: usize = 1 << 14;
+/// How many of a header's names a row must hold to be a header too.
+const COMPARED_NAMES: usize = 64;
 
 /// A row, taken for the header.
 #[derive(Debug)]
@@ -69,7 +71,13 @@ impl Header {
                 candidates(text, first_line, separator).take(MAX_TITLE_ROWS + 1).collect();
             let (likeness, best) =
                 (0..rows.len()).map(|row| (Likeness::of(&rows, row, rank, wanted), row)).max()?;
-            Some((likeness, rows.swap_remove(best)))
+            // Of files that were joined, a later one may have the wider header.
+            let is_earlier_header = |&row: &usize| {
+                rows[row].names_are_all(|name| rows[best].columns_called(name).next().is_some())
+                    && Likeness::of(&rows, row, rank, wanted).wanted_names == likeness.wanted_names
+            };
+            let first: usize = (0..best).find(is_earlier_header).unwrap_or(best);
+            Some((likeness, rows.swap_remove(first)))
         };
         let bests = SEPARATORS.into_iter().enumerate().filter_map(best_with);
         bests.max_by_key(|&(likeness, _)| likeness).map(|(_, header)| header)
@@ -111,6 +119,20 @@ impl Header {
             };
         }
         Ok(columns)
+    }
+
+    /// Whether `row` is a header too, as where files are joined. It may have more columns,
+    /// or another order.
+    #[inline]
+    pub(super) fn comes_again(&self, row: &Row, text: &str) -> bool {
+        self.names_are_all(|name| row.holds(text, name))
+    }
+
+    /// Whether it has several names, and another row holds them. One name could be an event.
+    #[inline]
+    fn names_are_all(&self, is_held: impl Fn(&str) -> bool) -> bool {
+        let names = self.names.iter().filter(|name| !name.is_empty()).take(COMPARED_NAMES);
+        names.clone().all(|name| is_held(name)) && names.count() > 1
     }
 
     /// The columns called `name`, case and spaces aside. `id#2` is the second called `id`.

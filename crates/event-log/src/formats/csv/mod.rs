@@ -32,7 +32,7 @@ pub(super) fn read(
     };
     let columns: ByRole<usize> = header.columns(wanted, sink.place(header.line))?;
     let mut row = Row::new(header.separator, header.names.len() + 1);
-    let mut table = Table { header, columns, rooms: Default::default(), is_ragged: false };
+    let mut table = Table { wanted, header, columns, rooms: Default::default(), is_ragged: false };
     while !lines.ahead().is_empty() || lines.look_ahead(1)? {
         // Doubling the text keeps the work linear, however long the quotes stay open.
         while row.split(lines.ahead()) == Split::Open
@@ -45,11 +45,13 @@ pub(super) fn read(
         let ends_abruptly: bool = row.len == text.len() && lines.lacks_last_line_end();
         table.read(&row, text, line, ends_abruptly, sink)?;
         lines.consume(row.len, row.lines);
+        row.max_width = table.header.names.len() + 1;
     }
     Ok(())
 }
 
-struct Table {
+struct Table<'a> {
+    wanted: &'a ByRole<String>,
     header: Header,
     columns: ByRole<usize>,
     /// Room for the values that have escapes.
@@ -58,7 +60,7 @@ struct Table {
     is_ragged: bool,
 }
 
-impl Table {
+impl Table<'_> {
     /// Takes `row`, which was split from `text` and begins with `line`.
     #[inline]
     fn read(
@@ -73,6 +75,9 @@ impl Table {
         let filled_width: usize = row.filled_width(text);
         if filled_width == 0 && !row.is_cut {
             return Ok(());
+        }
+        if line.number > self.header.line && self.header.comes_again(row, text) {
+            return self.change_header(row, text, line, sink);
         }
         // At the very end, a table's only short row was cut inside its last field.
         let is_short: bool = row.width() < *header_width;
@@ -90,10 +95,8 @@ impl Table {
             }
             return Ok(());
         }
-        // Files that were joined have a header each. In one column, that could be an event.
-        let event_name: Option<&str> = self.columns[0].map(|column| names[column].as_str());
-        if fields[0] == event_name && *header_width > 1 && row.values(text) == *names {
-            return Ok(());
+        if row.lines > 1 && *header_width > 1 && row.could_be_rows(text, names.len()) {
+            sink.warn(line.number, Assumption::QuotedRows);
         }
         if filled_width > names.len() {
             sink.warn(line.number, Assumption::ExtraFields);
@@ -103,5 +106,23 @@ impl Table {
             (_, true) => format!(", since it has only {} of {header_width} fields", row.width()),
             _ => String::new(),
         })
+    }
+
+    /// Takes `row` for the header of the rows below it.
+    #[cold]
+    fn change_header(
+        &mut self,
+        row: &Row,
+        text: &str,
+        line: Line<'_>,
+        sink: &mut Sink<'_>,
+    ) -> Result<(), Stop> {
+        self.header.names = row.values(text);
+        self.header.filled_width = row.filled_width(text);
+        let columns: ByRole<usize> = self.header.columns(self.wanted, sink.place(line.number))?;
+        if std::mem::replace(&mut self.columns, columns) != columns {
+            sink.warn(line.number, Assumption::NewHeader);
+        }
+        Ok(())
     }
 }

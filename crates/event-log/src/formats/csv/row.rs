@@ -34,7 +34,7 @@ pub(super) enum Split {
 pub(super) struct Row {
     separator: u8,
     /// The most fields that a row of several lines may have.
-    max_width: usize,
+    pub(super) max_width: usize,
     fields: Vec<Span>,
     /// The row's length with its line end.
     pub(super) len: usize,
@@ -111,6 +111,27 @@ impl Row {
         let span: &Span = self.fields.get(column)?;
         let value: &str = text[span.start..span.end].trim_ascii();
         Some(if span.needs_rewriting { rewrite(value, room) } else { value })
+    }
+
+    /// Whether a value is `name`, in any ASCII case.
+    #[inline]
+    pub(super) fn holds(&self, text: &str, name: &str) -> bool {
+        self.fields.iter().any(|span| {
+            if span.needs_rewriting && name.contains(['"', '\n']) {
+                let value: &str = text[span.start..span.end].trim_ascii();
+                return rewrite(value, &mut String::new()).eq_ignore_ascii_case(name);
+            }
+            let value: &[u8] = &text.as_bytes()[span.start..span.end];
+            value.len() >= name.len() && value.trim_ascii().eq_ignore_ascii_case(name.as_bytes())
+        })
+    }
+
+    /// Whether each of its lines would be a row of `width` fields, if quotes meant nothing.
+    /// Programs that separate with tabs or bars often write quotes so.
+    #[cold]
+    pub(super) fn could_be_rows(&self, text: &str, width: usize) -> bool {
+        let is_row = |line: &str| memchr_iter(self.separator, line.as_bytes()).count() + 1 == width;
+        matches!(self.separator, b'\t' | b'|') && text[..self.len].lines().all(is_row)
     }
 
     /// All its values.
