@@ -55,13 +55,13 @@ impl BitMatrix {
         Ok(BitMatrix { words, rows, columns, stride })
     }
 
-    /// How many rows there are.
+    /// How many rows there are. O(1).
     #[inline]
     pub fn rows(&self) -> usize {
         self.rows
     }
 
-    /// How many bits a row has.
+    /// How many bits a row has. O(1).
     #[inline]
     pub fn columns(&self) -> usize {
         self.columns
@@ -183,7 +183,7 @@ impl BitMatrix {
         Ok(result)
     }
 
-    /// The bytes that it holds on the heap.
+    /// The bytes that it holds on the heap. O(1).
     pub fn heap_size(&self) -> usize {
         self.words.capacity() * size_of::<u64>()
     }

@@ -1,22 +1,21 @@
 //! `pext` and `pdep`, and the run-time choice between their two forms.
 
-#[cfg_attr(target_arch = "x86_64", path = "x86_64.rs")]
-#[cfg_attr(not(target_arch = "x86_64"), path = "absent.rs")]
-mod hardware;
 mod portable;
+#[cfg(target_arch = "x86_64")]
+mod x86_64;
 
-pub use hardware::Hardware;
 pub use portable::Portable;
 
 mod sealed {
     pub trait Sealed {}
     impl Sealed for super::Portable {}
-    impl Sealed for super::Hardware {}
+    #[cfg(target_arch = "x86_64")]
+    impl Sealed for super::x86_64::Hardware {}
 }
 
-/// A way to gather and scatter bits: [`Portable`] or [`Hardware`].
+/// A way to gather and scatter bits: [`Portable`], or the instructions that [`dispatch`] finds.
 ///
-/// Both are tokens of no size. The trait is sealed.
+/// Each is a token of no size. The trait is sealed.
 pub trait BitOps: Copy + Send + Sync + std::fmt::Debug + 'static + sealed::Sealed {
     /// The bits of `value` that `mask` selects, moved together at the low end. O(1).
     ///
@@ -48,14 +47,18 @@ pub trait Kernel {
     fn run<B: BitOps>(self, ops: B) -> Self::Output;
 }
 
-/// Runs `kernel` with [`Hardware`] where there is one, and with [`Portable`] elsewhere.
+/// Runs `kernel` with the processor's own instructions if they are fast, or else with [`Portable`].
+///
+/// They are fast on x86-64 from Intel's Haswell and AMD's Zen 3 on. There the
+/// kernel is also compiled with BMI1, POPCNT, LZCNT and AVX2.
 ///
 /// The choice is made once and cached. It then costs a load and a call, so
 /// dispatch a loop rather than each turn of it.
 #[inline]
 pub fn dispatch<K: Kernel>(kernel: K) -> K::Output {
-    match Hardware::detect() {
-        Some(hardware) => hardware.run(kernel),
-        None => kernel.run(Portable),
+    #[cfg(target_arch = "x86_64")]
+    if let Some(hardware) = x86_64::Hardware::detect() {
+        return hardware.run(kernel);
     }
+    kernel.run(Portable)
 }

@@ -11,12 +11,12 @@ use super::{BitOps, Kernel};
 /// Haswell on, and AMD from Zen 3 on. Earlier AMD processors have the two
 /// instructions in microcode, at up to hundreds of cycles each, and are left out.
 #[derive(Clone, Copy, Debug)]
-pub struct Hardware(());
+pub(super) struct Hardware(());
 
 impl Hardware {
     /// The token, if this processor qualifies. O(1): the answer is cached.
     #[inline]
-    pub fn detect() -> Option<Hardware> {
+    pub(super) fn detect() -> Option<Hardware> {
         static FOUND: LazyLock<bool> = LazyLock::new(|| {
             is_x86_feature_detected!("bmi1")
                 && is_x86_feature_detected!("bmi2")
@@ -73,6 +73,18 @@ fn is_microcoded(vendor: &[u8], signature: u32) -> bool {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn dispatch_takes_the_hardware_when_there_is_one() {
+        struct Name;
+        impl Kernel for Name {
+            type Output = String;
+            fn run<B: BitOps>(self, ops: B) -> String {
+                format!("{ops:?}")
+            }
+        }
+        assert_eq!(crate::dispatch(Name).starts_with("Hardware"), Hardware::detect().is_some());
+    }
 
     #[test]
     fn amd_before_zen_3_is_left_out() {

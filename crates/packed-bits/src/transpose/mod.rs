@@ -54,7 +54,7 @@ impl Transposer {
         paths.into_iter().flatten().map(Transposer)
     }
 
-    /// The path's name, such as `portable`, `avx2` or `avx512-gfni`.
+    /// The path's name, such as `portable`, `avx2` or `avx512-gfni`. O(1).
     pub fn name(self) -> &'static str {
         match self.0 {
             Path::Portable => "portable",

@@ -1,4 +1,4 @@
-use packed_bits::{BitOps, Hardware, Kernel, Portable, dispatch};
+use packed_bits::{BitOps, Kernel, Portable, dispatch};
 
 use crate::{check, words};
 
@@ -24,9 +24,6 @@ fn assert_every_path_is_right(value: u64, mask: u64) {
     }
     assert_eq!(Both { value, mask }.run(Portable), expected, "{value:#x} {mask:#x}");
     assert_eq!(dispatch(Both { value, mask }), expected, "{value:#x} {mask:#x}");
-    if let Some(hardware) = Hardware::detect() {
-        assert_eq!(Both { value, mask }.run(hardware), expected, "{value:#x} {mask:#x}");
-    }
 }
 
 #[test]
@@ -64,16 +61,4 @@ fn every_byte_of_value_and_mask() {
             assert_every_path_is_right(value * (!0 / 255), mask * (!0 / 255));
         }
     }
-}
-
-#[test]
-fn dispatch_takes_the_hardware_when_there_is_one() {
-    struct Name;
-    impl Kernel for Name {
-        type Output = String;
-        fn run<B: BitOps>(self, ops: B) -> String {
-            format!("{ops:?}")
-        }
-    }
-    assert_eq!(dispatch(Name).starts_with("Hardware"), Hardware::detect().is_some());
 }
