@@ -1,6 +1,6 @@
 //! Why a forest or an index was refused.
 
-use crate::{Color, Forest, NodeId};
+use crate::{Color, Forest, MatrixError, NodeId};
 
 /// Why a forest or an index could not be built.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -46,6 +46,9 @@ pub enum Error {
         /// How many nodes there are.
         nodes: usize,
     },
+    /// A [`BitMatrix`](crate::BitMatrix) could not be made. This lets `?` pass that error on.
+    #[error(transparent)]
+    Matrix(#[from] MatrixError),
     /// There are more than [`Forest::MAX_NODES`] nodes.
     #[error("the forest has more than the limit of {} nodes", Forest::MAX_NODES)]
     TooManyNodes,
@@ -60,7 +63,7 @@ pub enum Error {
         /// How many there may be.
         limit: u64,
     },
-    /// The system will not grant the memory that the build needs. None of it has been touched.
+    /// The system will not grant the memory that the build needs. It was asked for before use.
     #[error("the build needs about {} MiB, which cannot be allocated", bytes.div_ceil(1 << 20))]
     #[non_exhaustive]
     OutOfMemory {

@@ -5,6 +5,14 @@ use std::iter::FusedIterator;
 
 use crate::{BitMatrix, Color, Error, Forest, NodeId, memory, parallel};
 
+/// Keeps other crates from implementing [`ColoredAncestors`], so that it can grow.
+pub trait Sealed {
+    /// The bytes that a build of this size takes at the least, whatever the forest and colours.
+    fn least_bytes(nodes: usize, colors: usize) -> u128
+    where
+        Self: Sized;
+}
+
 /// An index of a forest in which each node has any number of colours.
 ///
 /// [`ColorIndex`](crate::ColorIndex) is the one to start with. Each type states
@@ -14,8 +22,20 @@ use crate::{BitMatrix, Color, Error, Forest, NodeId, memory, parallel};
 /// A colour beyond [`color_count`](Self::color_count) is one that no node has.
 /// A node beyond [`node_count`](Self::node_count) is a mistake in the program,
 /// and a query on one panics.
-pub trait ColoredAncestors: Debug + Send + Sync {
+///
+/// The trait is sealed. To choose an index at run time, use `dyn ColoredAncestors`.
+pub trait ColoredAncestors: Debug + Send + Sync + Sealed {
     /// Indexes `forest`, where node `v` has colour `c` if bit `c` of row `v` of `colors` is set.
+    ///
+    /// ```
+    /// use tree_color::{BitMatrix, ColorIndex, ColoredAncestors, Forest};
+    ///
+    /// let forest = Forest::from_parents([None, Some(0), Some(1)])?;
+    /// let colors = BitMatrix::from_words(3, 2, vec![0b11, 0b01, 0b00])?;
+    /// let index = ColorIndex::new(&forest, &colors)?;
+    /// assert_eq!((index.first_color(2, 0), index.first_color(2, 1)), (Some(1), Some(0)));
+    /// # Ok::<(), tree_color::Error>(())
+    /// ```
     ///
     /// # Errors
     /// If there is not one row for each node, or the index would be too large.
@@ -25,7 +45,8 @@ pub trait ColoredAncestors: Debug + Send + Sync {
 
     /// Indexes `forest` with the colours that `(node, colour)` pairs give it, in any order.
     ///
-    /// The pairs are packed into a matrix, at O(1) each, for [`new`](Self::new).
+    /// The colours are `0..color_count`. The pairs are packed for [`new`](Self::new),
+    /// at O(1) each, into a matrix of tσ bits that is dropped afterwards.
     ///
     /// # Errors
     /// If a node or colour is out of range, or the index would be too large.
@@ -38,10 +59,12 @@ pub trait ColoredAncestors: Debug + Send + Sync {
         Self: Sized,
     {
         check_color_count(color_count)?;
-        let mut colors: BitMatrix = blank_matrix(forest.node_count(), color_count)?;
+        let nodes: usize = forest.node_count();
+        memory::check(matrix_bytes(nodes, color_count) + Self::least_bytes(nodes, color_count))?;
+        let mut colors: BitMatrix = blank_matrix(nodes, color_count)?;
         for (node, color) in pairs {
-            if node as usize >= forest.node_count() {
-                return Err(Error::UnknownNode { node, nodes: forest.node_count() });
+            if node as usize >= nodes {
+                return Err(Error::UnknownNode { node, nodes });
             }
             if color as usize >= color_count {
                 return Err(Error::UnknownColor { color, colors: color_count });
@@ -75,7 +98,7 @@ pub trait ColoredAncestors: Debug + Send + Sync {
 
     /// Every node with `color` from `node` up to its root, `node` included, lowest first.
     ///
-    /// Each costs one query.
+    /// Each costs one query. For a `dyn ColoredAncestors`, call [`Ancestors::new`].
     ///
     /// # Panics
     /// If `node` is out of range.
@@ -83,7 +106,7 @@ pub trait ColoredAncestors: Debug + Send + Sync {
     where
         Self: Sized,
     {
-        Ancestors { index: self, color, next: self.first_color(node, color) }
+        Ancestors::new(self, node, color)
     }
 
     /// The [`first_color`](Self::first_color) of each query, in order.
@@ -138,19 +161,29 @@ pub struct LastQuery {
 
 /// The iterator that [`ColoredAncestors::ancestors_with_color`] returns.
 #[derive(Debug)]
-pub struct Ancestors<'a, I> {
+pub struct Ancestors<'a, I: ?Sized> {
     index: &'a I,
     color: Color,
     next: Option<NodeId>,
 }
 
-impl<I> Clone for Ancestors<'_, I> {
+impl<'a, I: ColoredAncestors + ?Sized> Ancestors<'a, I> {
+    /// The same as [`ColoredAncestors::ancestors_with_color`], but it also takes a trait object.
+    ///
+    /// # Panics
+    /// If `node` is out of range.
+    pub fn new(index: &'a I, node: NodeId, color: Color) -> Ancestors<'a, I> {
+        Ancestors { index, color, next: index.first_color(node, color) }
+    }
+}
+
+impl<I: ?Sized> Clone for Ancestors<'_, I> {
     fn clone(&self) -> Self {
         Ancestors { ..*self }
     }
 }
 
-impl<I: ColoredAncestors> Iterator for Ancestors<'_, I> {
+impl<I: ColoredAncestors + ?Sized> Iterator for Ancestors<'_, I> {
     type Item = NodeId;
 
     #[inline]
@@ -161,7 +194,7 @@ impl<I: ColoredAncestors> Iterator for Ancestors<'_, I> {
     }
 }
 
-impl<I: ColoredAncestors> FusedIterator for Ancestors<'_, I> {}
+impl<I: ColoredAncestors + ?Sized> FusedIterator for Ancestors<'_, I> {}
 
 fn answer_all<Q: Copy + Sync>(
     queries: &[Q],

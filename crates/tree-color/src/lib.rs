@@ -13,7 +13,7 @@ pub use clustered::{ClusteredConst, ClusteredLog};
 pub use error::Error;
 pub use index::{Ancestors, ColoredAncestors, FirstQuery, LastQuery};
 #[doc(no_inline)]
-pub use packed_bits::BitMatrix;
+pub use packed_bits::{BitMatrix, Error as MatrixError};
 pub use solutions::{FullTable, PathSummaries, TransposedMatrix};
 pub use tree::{ClusterId, ClusterPartition, Forest, HeavyPaths, LevelAncestors};
 

@@ -2,9 +2,9 @@
 
 use std::hint::{assert_unchecked, cold_path, select_unpredictable};
 
-use super::macro_table::{Cell, MacroTable, Seat, Slot, slot};
+use super::macro_table::{Cell, MacroTable, Seat, Slot, check_cluster_count, slot};
 use crate::gather::transpose_groups;
-use crate::index::{answer_in_chunks, check_coloring};
+use crate::index::{Sealed, answer_in_chunks, check_coloring};
 use crate::memory::{self, held, prefetch};
 use crate::tree::{Members, WIDTH};
 use crate::{BitMatrix, ClusterPartition, Color, ColoredAncestors, Error, Forest, NodeId};
@@ -23,8 +23,8 @@ use crate::{FirstQuery, LastQuery, NONE, parallel, present};
 /// at most one node number, whatever the forest.
 ///
 /// It takes about 17 bytes a node, and 2 bits for each node and colour when the
-/// clusters are full; about 3 on a random tree. The limit is 2^25 clusters,
-/// which is enough for any forest of 350 million nodes.
+/// clusters are full; about 2.6 on a random tree, and 6 on the worst shape known.
+/// The limit is 2^25 clusters, which is enough for any forest of 350 million nodes.
 #[derive(Clone, Debug)]
 pub struct ClusteredConst {
     /// By node.
@@ -202,14 +202,25 @@ fn places(partition: &ClusterPartition, node_count: usize) -> Vec<PackedPlace> {
     places
 }
 
+/// The bytes that a build takes once it has its partition.
+fn build_bytes(nodes: usize, clusters: usize, colors: usize) -> u128 {
+    MacroTable::<u64>::bytes(clusters, colors) + memory::bytes(nodes, size_of::<PackedPlace>())
+}
+
+impl Sealed for ClusteredConst {
+    fn least_bytes(nodes: usize, colors: usize) -> u128 {
+        build_bytes(nodes, nodes.div_ceil(WIDTH), colors)
+    }
+}
+
 impl ColoredAncestors for ClusteredConst {
     fn new(forest: &Forest, colors: &BitMatrix) -> Result<ClusteredConst, Error> {
         check_coloring(forest, colors)?;
         let count: usize = forest.node_count();
         let partition = ClusterPartition::new(forest)?;
         let members: &[Members] = &partition.members;
-        let place_bytes: u128 = memory::bytes(count, size_of::<PackedPlace>());
-        MacroTable::<u64>::check(members.len(), colors.columns(), place_bytes)?;
+        check_cluster_count(members.len())?;
+        memory::check(build_bytes(count, members.len(), colors.columns()))?;
 
         let fill = |seats: &[Seat], cells: &mut [Cell<u64>]| {
             transpose_groups(colors, members.as_flattened(), cells, |cluster, colored| {

@@ -4,8 +4,8 @@ use std::hint::select_unpredictable;
 
 use packed_bits::row;
 
-use super::macro_table::{Cell, MacroTable, Seat, Slot};
-use crate::index::{blank_matrix, check_coloring, matrix_bytes};
+use super::macro_table::{Cell, MacroTable, Seat, Slot, check_cluster_count};
+use crate::index::{Sealed, blank_matrix, check_coloring, matrix_bytes};
 use crate::memory::{self, held};
 use crate::tree::WIDTH;
 use crate::{BitMatrix, ClusterId, ClusterPartition, Color, ColoredAncestors, Error, Forest};
@@ -21,8 +21,9 @@ use crate::{NONE, NodeId, PathSummaries, parallel, present};
 /// are searched as by [`PathSummaries`]. A table says which cluster to search
 /// next. Nothing is transposed, which saves a factor of log w in the bound.
 ///
-/// It takes about 20 bytes a node, and 4 to 5 bits for each node and colour. It
-/// has the same limit as [`ClusteredConst`](crate::ClusteredConst).
+/// It takes about 20 bytes a node, and 4 to 6 bits for each node and colour, with
+/// the colours rounded up to a multiple of 64. It has the same limit as
+/// [`ClusteredConst`](crate::ClusteredConst).
 #[derive(Clone, Debug)]
 pub struct ClusteredLog {
     /// By node.
@@ -67,16 +68,28 @@ impl ClusteredLog {
     }
 }
 
+/// The bytes that a build takes once it has its partition.
+fn build_bytes(nodes: usize, clusters: usize, colors: usize) -> u128 {
+    MacroTable::<()>::bytes(clusters, colors)
+        + PathSummaries::least_bytes(nodes, colors)
+        + matrix_bytes(clusters, colors)
+        + memory::bytes(nodes, Forest::BUILD_BYTES)
+}
+
+impl Sealed for ClusteredLog {
+    fn least_bytes(nodes: usize, colors: usize) -> u128 {
+        build_bytes(nodes, nodes.div_ceil(WIDTH), colors)
+    }
+}
+
 impl ColoredAncestors for ClusteredLog {
     fn new(forest: &Forest, colors: &BitMatrix) -> Result<ClusteredLog, Error> {
         check_coloring(forest, colors)?;
         let (count, color_count) = (forest.node_count(), colors.columns());
         let partition = ClusterPartition::new(forest)?;
         let clusters: usize = partition.members.len();
-        let other_bytes: u128 = PathSummaries::bytes(count, color_count)
-            + matrix_bytes(clusters, color_count)
-            + memory::bytes(count, Forest::BUILD_BYTES);
-        MacroTable::<()>::check(clusters, color_count, other_bytes)?;
+        check_cluster_count(clusters)?;
+        memory::check(build_bytes(count, clusters, color_count))?;
 
         let mut places: Vec<Place> = vec![Place(0); count];
         let mut parents: Vec<NodeId> = vec![NONE; count];

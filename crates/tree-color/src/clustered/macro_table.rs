@@ -32,6 +32,11 @@ pub(super) type Slot = usize;
 /// The distance between two slots has to fit in 31 bits.
 const MAX_CLUSTERS: u64 = (1 << 31) / WIDTH as u64;
 
+/// Refuses more clusters than a table can have.
+pub(super) fn check_cluster_count(clusters: usize) -> Result<(), Error> {
+    Error::check_limit("clusters", clusters, MAX_CLUSTERS)
+}
+
 #[inline]
 pub(super) fn slot(cluster: usize, offset: u32) -> Slot {
     cluster * WIDTH + offset as usize
@@ -98,10 +103,9 @@ impl<L: Send> MacroTable<L>
 where
     Cell<L>: Zeroable,
 {
-    /// Checks that there is room for a table, and for `other_bytes` beside it.
-    pub(super) fn check(clusters: usize, colors: usize, other_bytes: u128) -> Result<(), Error> {
-        Error::check_limit("clusters", clusters, MAX_CLUSTERS)?;
-        memory::check(memory::bytes(clusters, colors) * size_of::<Cell<L>>() as u128 + other_bytes)
+    /// The bytes of the cells of a table of this size.
+    pub(super) fn bytes(clusters: usize, colors: usize) -> u128 {
+        memory::bytes(clusters, colors) * size_of::<Cell<L>>() as u128
     }
 
     /// A table for the macro tree of `partition`. O(1) a cell.

@@ -3,7 +3,7 @@
 use packed_bits::row;
 
 use super::transposed_matrix::transpose_in_preorder;
-use crate::index::{check_coloring, matrix_bytes};
+use crate::index::{Sealed, check_coloring, matrix_bytes};
 use crate::memory::{self, held};
 use crate::tree::{Ladders, Position, Span};
 use crate::{BitMatrix, Color, ColoredAncestors, Error, Forest, NONE, NodeId, parallel, present};
@@ -92,13 +92,17 @@ impl FullTable {
     }
 }
 
+impl Sealed for FullTable {
+    fn least_bytes(nodes: usize, colors: usize) -> u128 {
+        memory::bytes(nodes, colors) * 4 + matrix_bytes(colors, nodes) + memory::bytes(nodes, 16)
+    }
+}
+
 impl ColoredAncestors for FullTable {
     fn new(forest: &Forest, colors: &BitMatrix) -> Result<FullTable, Error> {
         check_coloring(forest, colors)?;
         let (count, color_count) = (forest.node_count(), colors.columns());
-        let fixed_bytes: u128 = memory::bytes(count, color_count) * 4
-            + matrix_bytes(color_count, count)
-            + memory::bytes(count, 16);
+        let fixed_bytes: u128 = FullTable::least_bytes(count, color_count);
         memory::check(fixed_bytes)?;
         let by_color: BitMatrix = transpose_in_preorder(forest, colors)?;
         let ones = |words: &[u64]| words.iter().map(|word| word.count_ones() as usize).sum();

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use packed_bits::row;
 
-use crate::index::{blank_matrix, check_coloring, matrix_bytes};
+use crate::index::{Sealed, blank_matrix, check_coloring, matrix_bytes};
 use crate::tree::Position;
 use crate::{BitMatrix, Color, ColoredAncestors, Error, Forest, HeavyPaths, NodeId};
 use crate::{memory, parallel, present};
@@ -62,11 +62,6 @@ impl Run {
 }
 
 impl PathSummaries {
-    /// The bytes of an index of this size.
-    pub(crate) fn bytes(nodes: usize, colors: usize) -> u128 {
-        3 * matrix_bytes(nodes, colors) + memory::bytes(nodes, HeavyPaths::BYTES_A_NODE)
-    }
-
     /// The highest node with `color` from the root of `bottom` down to `bottom`.
     #[inline]
     pub(crate) fn last_color_from_root(&self, bottom: NodeId, color: Color) -> Option<NodeId> {
@@ -169,10 +164,16 @@ fn summarize_runs(paths: &HeavyPaths, colors: &BitMatrix) -> Result<BitMatrix, E
     Ok(runs)
 }
 
+impl Sealed for PathSummaries {
+    fn least_bytes(nodes: usize, colors: usize) -> u128 {
+        3 * matrix_bytes(nodes, colors) + memory::bytes(nodes, HeavyPaths::BYTES_A_NODE)
+    }
+}
+
 impl ColoredAncestors for PathSummaries {
     fn new(forest: &Forest, colors: &BitMatrix) -> Result<PathSummaries, Error> {
         check_coloring(forest, colors)?;
-        memory::check(PathSummaries::bytes(colors.rows(), colors.columns()))?;
+        memory::check(PathSummaries::least_bytes(colors.rows(), colors.columns()))?;
         let paths = HeavyPaths::new(forest)?;
         let (prefixes, runs) = parallel::join(
             colors.words().len(),

@@ -1,7 +1,7 @@
 //! The third solution: a row of bits for each colour, and masks of ancestors.
 
 use crate::gather::transpose_groups;
-use crate::index::{check_coloring, matrix_bytes};
+use crate::index::{Sealed, check_coloring, matrix_bytes};
 use crate::memory::{self, held};
 use crate::tree::Position;
 use crate::{BitMatrix, Color, ColoredAncestors, Error, Forest, NONE, NodeId, present};
@@ -47,8 +47,7 @@ pub(super) fn transpose_in_preorder(
     let groups: usize = forest.node_count().div_ceil(64);
     let mut words: Vec<u64> = vec![0; groups * colors.columns()];
     transpose_groups(colors, &forest.nodes, &mut words, |_, word| word);
-    BitMatrix::from_words(colors.columns(), colors.rows(), words)
-        .map_err(|_| Error::RowCount { rows: colors.rows(), nodes: forest.node_count() })
+    Ok(BitMatrix::from_words(colors.columns(), colors.rows(), words)?)
 }
 
 impl TransposedMatrix {
@@ -72,11 +71,17 @@ impl TransposedMatrix {
     }
 }
 
+impl Sealed for TransposedMatrix {
+    fn least_bytes(nodes: usize, colors: usize) -> u128 {
+        matrix_bytes(colors, nodes) + memory::bytes(nodes, 20)
+    }
+}
+
 impl ColoredAncestors for TransposedMatrix {
     fn new(forest: &Forest, colors: &BitMatrix) -> Result<TransposedMatrix, Error> {
         check_coloring(forest, colors)?;
         let count: usize = forest.node_count();
-        memory::check(matrix_bytes(colors.columns(), count) + memory::bytes(count, 20))?;
+        memory::check(TransposedMatrix::least_bytes(count, colors.columns()))?;
         let mut ancestries: Vec<Ancestry> = Vec::with_capacity(count);
         for (position, &parent) in forest.parent_positions.iter().enumerate() {
             let Ancestry { mask, link } = if parent != NONE && parent as usize / 64 == position / 64

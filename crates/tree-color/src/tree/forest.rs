@@ -25,7 +25,8 @@ impl Span {
 
 /// Any number of rooted trees, over the nodes `0..node_count` in any order.
 ///
-/// It takes 20 bytes a node, and O(t) time to build.
+/// It takes 20 bytes a node, and O(t) time to build. A method that is given a
+/// node out of range panics.
 ///
 /// ```
 /// use tree_color::Forest;
@@ -73,14 +74,19 @@ impl Forest {
     pub fn from_parents(
         parents: impl IntoIterator<Item = Option<NodeId>>,
     ) -> Result<Forest, Error> {
-        let parents = parents.into_iter();
-        check_size(parents.size_hint().0)?;
+        let given = parents.into_iter();
+        let expected: usize = given.size_hint().0;
+        check_size(expected)?;
+        let mut parents: Vec<NodeId> = Vec::with_capacity(expected);
         let mut greatest: Option<NodeId> = None;
-        let parents: Vec<NodeId> = parents
-            .take(Forest::MAX_NODES + 1)
-            .inspect(|&parent| greatest = greatest.max(parent))
-            .map(|parent| parent.unwrap_or(NONE))
-            .collect();
+        for parent in given.take(Forest::MAX_NODES + 1) {
+            // The iterator may be longer than it said, or endless.
+            if parents.len() == parents.capacity() {
+                check_size(parents.len() + 1)?;
+            }
+            greatest = greatest.max(parent);
+            parents.push(parent.unwrap_or(NONE));
+        }
         check_size(parents.len())?;
         greatest.map_or(Ok(()), |node| check_node(node, parents.len()))?;
         Forest::lay_out(parents)
@@ -158,7 +164,7 @@ impl Forest {
     /// The parent of `node`, or `None` for a root. O(1).
     ///
     /// # Panics
-    /// If `node` is out of range, as do the other methods that take a node.
+    /// If `node` is out of range.
     #[inline]
     pub fn parent(&self, node: NodeId) -> Option<NodeId> {
         present(self.parents[node as usize])

@@ -121,20 +121,31 @@ fn pairs_iterators_and_batches_agree_with_the_walk() {
         (0..2000).flat_map(|v| colors.ones(v).map(move |c| (v as NodeId, c as Color))).collect();
     let twice = pairs.iter().rev().chain(&pairs).copied();
     let index = ColorIndex::from_pairs(&forest(&parents), 9, twice).unwrap();
+    let indexes = SOLUTIONS.map(|(name, build)| (name, build(&forest(&parents), &colors).unwrap()));
 
     let (mut firsts, mut lasts, mut lowest, mut highest) = (vec![], vec![], vec![], vec![]);
-    for (node, color) in (0..18_000).map(|i| (i / 9, i % 9)) {
-        let mut way = walk(&parents, node);
-        lasts.push(LastQuery { top: way[way.len() - 1], bottom: node, color });
+    // Colour 9 does not exist.
+    for (node, color) in (0..20_000).map(|i| (i / 10, i % 10)) {
+        let has = |&v: &NodeId| color < 9 && colors.get(v as usize, color as usize);
+        let way = walk(&parents, node);
+        let found: Vec<_> = way.iter().copied().filter(has).collect();
+        assert_eq!(index.ancestors_with_color(node, color).collect::<Vec<_>>(), found);
+        let (name, any) = &indexes[node as usize % indexes.len()];
+        assert_eq!(Ancestors::new(&**any, node, color).collect::<Vec<_>>(), found, "{name}");
         firsts.push(FirstQuery { node, color });
-        way.retain(|&v| colors.get(v as usize, color as usize));
-        assert_eq!(index.ancestors_with_color(node, color).collect::<Vec<_>>(), way);
-        lowest.push(way.first().copied());
-        highest.push(way.last().copied());
+        lowest.push(found.first().copied());
+
+        let ancestor = way[random.below(way.len() as u32) as usize];
+        let top = if random.below(4) == 0 { random.below(2000) } else { ancestor };
+        let rise = way.iter().position(|&v| v == top);
+        lasts.push(LastQuery { top, bottom: node, color });
+        highest.push(rise.and_then(|rise| way[..=rise].iter().copied().rfind(has)));
     }
-    for len in [0, 1, 63, 65, 1025, 18_000] {
-        assert_eq!(index.first_colors(&firsts[..len]), lowest[..len]);
-        assert_eq!(index.last_colors(&lasts[..len]), highest[..len]);
+    for (name, index) in &indexes {
+        for len in [0, 1, 127, 128, 129, 1025, 20_000] {
+            assert_eq!(index.first_colors(&firsts[..len]), lowest[..len], "{name}");
+            assert_eq!(index.last_colors(&lasts[..len]), highest[..len], "{name}");
+        }
     }
 }
 

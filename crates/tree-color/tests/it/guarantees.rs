@@ -95,6 +95,7 @@ fn assert_clusters(parents: &Parents, forest: &Forest) {
     let partition = ClusterPartition::new(forest).unwrap();
     let tree = partition.macro_tree();
     assert!(tree.node_count() <= 6 * parents.len() / 64 + 1);
+    assert_eq!(partition.heap_size(), 342 * tree.node_count());
     assert!(tree.preorder().iter().copied().eq(0..tree.node_count() as ClusterId));
     let mut homes = vec![None; parents.len()];
     for &cluster in tree.preorder() {
@@ -155,6 +156,22 @@ fn clusters_are_well_filled() {
         let fill = f64::from(count) / partition.unwrap().macro_tree().node_count() as f64;
         assert!(fill >= least, "{}: {fill}", shape.0);
     }
+}
+
+/// The worst shape known. Each leg fills a cluster, and each fork above is then alone in its own.
+#[test]
+fn a_binary_tree_with_long_legs_fills_a_third_of_its_clusters() {
+    const LEGS: u32 = 128;
+    const FORKS: u32 = 2 * LEGS - 1;
+    let forks = (0..FORKS).map(|v| Some(v.checked_sub(1)? / 2));
+    let parents: Parents =
+        forks.chain((FORKS..FORKS + 64 * LEGS).map(|v| Some(v - LEGS))).collect();
+    let forest = forest(&parents);
+    assert_clusters(&parents, &forest);
+    let clusters = ClusterPartition::new(&forest).unwrap().macro_tree().node_count();
+    assert_eq!(parents.len() / clusters, 22);
+    let size = ColorIndex::from_pairs(&forest, 320, []).unwrap().heap_size();
+    assert!(size <= parents.len() * (32 + 6 * 320 / 8));
 }
 
 #[test]

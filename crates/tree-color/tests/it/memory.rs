@@ -97,6 +97,31 @@ fn nothing_is_allocated_for_each_cluster_path_or_colour() {
     }
 }
 
+#[test]
+fn parents_of_unknown_length_are_refused_once_they_would_not_fit() {
+    let endless = || std::iter::from_fn(|| Some(None));
+    let (built, _) = audit(1 << 20, || Forest::from_parents(endless()));
+    assert!(matches!(built, Err(Error::OutOfMemory { .. })));
+    let (built, _) = audit(1 << 20, || Forest::from_parents(endless().take(20_000)));
+    assert_eq!(built, Forest::from_edges(20_000, []));
+}
+
+/// The matrix alone would be granted, and so would the smallest index alone.
+#[test]
+fn pairs_are_not_packed_for_an_index_that_would_not_fit() {
+    fn assert_refused<I: ColoredAncestors>() {
+        let forest = path(2048);
+        let (built, account) = audit(2 * 2048 * 2048 / 8, || I::from_pairs(&forest, 2048, []));
+        assert!(matches!(built, Err(Error::OutOfMemory { .. })));
+        assert_eq!(account.peak, 0);
+    }
+    assert_refused::<FullTable>();
+    assert_refused::<PathSummaries>();
+    assert_refused::<TransposedMatrix>();
+    assert_refused::<ClusteredLog>();
+    assert_refused::<ClusteredConst>();
+}
+
 /// Each array alone would be granted, as it is on a system that overcommits.
 #[test]
 fn a_build_that_would_not_fit_is_refused_before_it_starts() {
