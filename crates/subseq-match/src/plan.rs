@@ -11,23 +11,26 @@ use crate::successors::StepLabels;
 use crate::{Engine, Error, Options, Pattern, Task, Window, packed, tables, tree};
 
 /// A join of the `packed` engine, and one that is looked up.
-const JOIN: f64 = 5.0;
-const LOOK_UP: f64 = 1.5;
-/// One step of the pattern in one rule of the `tables` engine.
-const CELL: f64 = 5.0;
-const VECTOR_CELL: f64 = 1.5;
+const JOIN: f64 = 4.8;
+const LOOK_UP: f64 = 1.2;
+/// A cell of a row of the `tables` engine, without and with vector registers.
+const CELL: f64 = 4.0;
+const VECTOR_CELL: f64 = 1.0;
+/// A byte of a table so large that its pages come fresh from the system.
+const FRESH_BYTE: f64 = 0.6;
+const FRESH_FROM: f64 = 32e6;
 /// A rule of the `walk` index, and a byte more of its labels.
-const WALK_RULE: f64 = 1.0;
-const WALK_BYTE: f64 = 0.15;
+const WALK_RULE: f64 = 0.8;
+const WALK_BYTE: f64 = 0.1;
 /// A rule of a heavy index.
-const HEAVY_RULE: f64 = 150.0;
+const HEAVY_RULE: f64 = 250.0;
 /// One level of a descent.
-const LEVEL: f64 = 6.0;
+const LEVEL: f64 = 3.2;
 /// One heavy tree in a query.
-const HEAVY_TREE: f64 = 25.0;
+const HEAVY_TREE: f64 = 40.0;
 /// Expanding and scanning a symbol, and moving a matcher.
-const SYMBOL: f64 = 1.2;
-const MOVE: f64 = 10.0;
+const SYMBOL: f64 = 0.9;
+const MOVE: f64 = 12.0;
 /// Beyond this height, a walk is slower than the heavy forest.
 const DEEP: u32 = 512;
 
@@ -204,11 +207,17 @@ impl Job<'_> {
         let descent: f64 = LEVEL * f64::from(self.slp.height()) / 2.0;
         match engine {
             Engine::Packed if self.is_plain_count(task) => self.count_cost(),
-            Engine::Packed => 2.0 * JOIN * rules + amounts.windows.min(rules / 2.0) * descent,
-            Engine::Tables => match tables::vector_width(self.slp, steps) {
-                Some(width) => VECTOR_CELL * width as f64 * rules,
-                None => CELL * (steps + 1) as f64 * rules,
-            },
+            Engine::Packed => 2.0 * (JOIN * rules + amounts.windows.min(rules / 2.0) * descent),
+            Engine::Tables => {
+                let cells: f64 = match tables::vector_width(self.slp, steps) {
+                    Some(width) => VECTOR_CELL * width as f64,
+                    None => CELL * (steps + 1) as f64,
+                };
+                let rows: usize =
+                    if task == Task::Count { self.slp.rule_count() } else { self.slp.size() };
+                let bytes: f64 = tables::entry_size(self.slp, steps) as f64 * rows as f64;
+                cells * rules + if bytes > FRESH_FROM { FRESH_BYTE * bytes } else { 0.0 }
+            }
             Engine::Walk => {
                 let row = self.labels.count() as f64 / 8.0;
                 (WALK_RULE + WALK_BYTE * row) * index_rules + queries * descent

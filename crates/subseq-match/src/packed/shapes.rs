@@ -1,8 +1,8 @@
 //! Counting by table look-up, for short patterns.
 //!
 //! An effect without its count is a *shape*. A short pattern has few shapes:
-//! 14 for three different steps, and 42 for four. Once every join of two of
-//! them is in a table, a rule costs one look-up.
+//! 164 for four different steps. Once every join of two of them is in a table,
+//! a rule costs one look-up.
 
 use packed_bits::{BitOps, Kernel};
 use slp::{Pair, RuleId, Slp};
@@ -11,7 +11,7 @@ use super::effect::Effect;
 use crate::classes::{BARRIER, Class, Classes, NEUTRAL};
 
 /// Longer patterns have too many shapes.
-pub(crate) const MAX_STEPS: usize = 5;
+pub(crate) const MAX_STEPS: usize = 4;
 const MAX_SHAPES: usize = 255;
 /// The start sequence is cut into this many parts, whose look-ups overlap in time.
 const LANES: usize = 4;
@@ -38,30 +38,16 @@ impl Kernel for Count<'_> {
         let letters = (0..classes.count() as Class)
             .filter(|&class| class != BARRIER || terminals.contains(&BARRIER))
             .map(|class| Effect::of_class(classes, class, false));
-        let limit: usize = MAX_SHAPES.min((slp.size() / 2).isqrt());
+        let limit: usize = MAX_SHAPES.min(slp.size().isqrt());
         let mut shapes = Shapes::of_all_strings(ops, classes, Vec::from_iter(letters), limit)?;
-        let joins = Joins::new(ops, &mut shapes);
-
         let mut entries: Vec<Entry> = vec![0; slp.rule_count()];
         for (entry, &class) in entries.iter_mut().zip(&terminals) {
             *entry = shapes.entry(Effect::of_class(classes, class, false));
         }
-        for (rule, &Pair { left, right }) in (terminals.len()..).zip(slp.pairs()) {
-            entries[rule] = joins.join(entries[left.index()], entries[right.index()]);
-        }
-
-        let append = |entry: Entry, rule: &RuleId| joins.join(entry, entries[rule.index()]);
-        let lane_len: usize = slp.start().len() / LANES;
-        let parts: [&[RuleId]; LANES] =
-            std::array::from_fn(|i| &slp.start()[i * lane_len..][..lane_len]);
-        let mut lanes: [Entry; LANES] = [0; LANES];
-        for i in 0..lane_len {
-            for (lane, part) in lanes.iter_mut().zip(parts) {
-                *lane = append(*lane, &part[i]);
-            }
-        }
-        let joined: Entry = lanes.into_iter().fold(0, |entry, lane| joins.join(entry, lane));
-        Some(slp.start()[LANES * lane_len..].iter().fold(joined, append) >> 8)
+        Some(match shapes.list.len() {
+            ..=64 => Joins::<64>::new(&shapes).count(slp, &mut entries),
+            _ => Joins::<256>::new(&shapes).count(slp, &mut entries),
+        })
     }
 }
 
@@ -71,6 +57,9 @@ struct Shapes {
     list: Vec<Effect>,
     /// By a shape's three sets side by side, 1 + its number, or 0.
     numbers: Vec<u8>,
+    letters: usize,
+    /// The entry for shape s and then letter l is at `s * letters + l`.
+    extended: Vec<Entry>,
 }
 
 impl Shapes {
@@ -83,7 +72,13 @@ impl Shapes {
         limit: usize,
     ) -> Option<Shapes> {
         let steps: usize = classes.steps();
-        let mut shapes = Shapes { steps, list: Vec::new(), numbers: vec![0; 1 << (3 * steps)] };
+        let mut shapes = Shapes {
+            steps,
+            list: Vec::new(),
+            numbers: vec![0; 1 << (3 * steps)],
+            letters: letters.len(),
+            extended: Vec::new(),
+        };
         shapes.entry(Effect::of_class(classes, NEUTRAL, false));
         let mut done: usize = 0;
         while let Some(&shape) = shapes.list.get(done) {
@@ -91,7 +86,8 @@ impl Shapes {
                 if shapes.list.len() >= limit {
                     return None;
                 }
-                shapes.entry(shape.join(ops, letter));
+                let entry: Entry = shapes.entry(shape.join(ops, letter));
+                shapes.extended.push(entry);
             }
             done += 1;
         }
@@ -112,30 +108,62 @@ impl Shapes {
 }
 
 /// For each two shapes, what must be added to the sum of their entries to give that of their join.
-struct Joins {
-    corrections: Vec<i16>,
-    shapes: usize,
+///
+/// There are at most `N` shapes. A fixed size spares each look-up its bounds check.
+struct Joins<const N: usize> {
+    /// By the right shape, and then the left.
+    corrections: Box<[[i16; N]; N]>,
 }
 
-impl Joins {
-    #[inline(always)]
-    fn new(ops: impl BitOps, shapes: &mut Shapes) -> Joins {
-        let count: usize = shapes.list.len();
-        let mut corrections: Vec<i16> = Vec::with_capacity(count * count);
-        for right in 0..count {
-            for left in 0..count {
-                let joined: Entry = shapes.entry(shapes.list[left].join(ops, shapes.list[right]));
-                corrections.push(joined as i16 - (left + right) as i16);
+impl<const N: usize> Joins<N> {
+    /// Each shape was first met as an earlier one and a letter, so its joins follow from that one's.
+    fn new(shapes: &Shapes) -> Self {
+        let zeros: Box<[[i16; N]]> = vec![[0; N]; N].into_boxed_slice();
+        let mut joins = Joins { corrections: zeros.try_into().expect("it has N rows") };
+        let mut right: usize = 1;
+        for (index, &origin) in shapes.extended.iter().enumerate() {
+            if usize::from(origin as u8) != right {
+                continue;
+            }
+            let (earlier, letter) = (index / shapes.letters, index % shapes.letters);
+            for left in 0..shapes.list.len() {
+                let before: Entry = joins.join(left as Entry, earlier as Entry);
+                let shape = usize::from(before as u8);
+                let after: Entry =
+                    (before & !0xff) + shapes.extended[shape * shapes.letters + letter];
+                joins.corrections[right][left] = after as i16 - origin as i16 - left as i16;
+            }
+            right += 1;
+        }
+        joins
+    }
+
+    /// The windows of the string, given the `entries` of the terminals and room for the rest.
+    #[inline(never)]
+    fn count(&self, slp: &Slp, entries: &mut [Entry]) -> u64 {
+        for (rule, &Pair { left, right }) in (slp.terminals().len()..entries.len()).zip(slp.pairs())
+        {
+            entries[rule] = self.join(entries[left.index()], entries[right.index()]);
+        }
+        let append = |entry: Entry, rule: &RuleId| self.join(entry, entries[rule.index()]);
+        let lane_len: usize = slp.start().len() / LANES;
+        let parts: [&[RuleId]; LANES] =
+            std::array::from_fn(|i| &slp.start()[i * lane_len..][..lane_len]);
+        let mut lanes: [Entry; LANES] = [0; LANES];
+        for i in 0..lane_len {
+            for (lane, part) in lanes.iter_mut().zip(parts) {
+                *lane = append(*lane, &part[i]);
             }
         }
-        Joins { corrections, shapes: count }
+        let joined: Entry = lanes.into_iter().fold(0, |entry, lane| self.join(entry, lane));
+        slp.start()[LANES * lane_len..].iter().fold(joined, append) >> 8
     }
 
     /// It wraps only for a rule that is too long to be in use.
     #[inline(always)]
     fn join(&self, left: Entry, right: Entry) -> Entry {
-        let index: usize = usize::from(right as u8) * self.shapes + usize::from(left as u8);
-        left.wrapping_add(right).wrapping_add_signed(self.corrections[index].into())
+        let correction: i16 = self.corrections[right as usize % N][left as usize % N];
+        left.wrapping_add(right).wrapping_add_signed(correction.into())
     }
 }
 
@@ -148,11 +176,20 @@ mod tests {
     use crate::{Pattern, Scanner};
 
     #[test]
+    fn four_different_steps_have_164_shapes() {
+        let classes = Classes::new(&Pattern::new(b"ACGT").unwrap());
+        let letters =
+            b"ACGT".map(|byte| Effect::of_class(&classes, classes.of(byte.into()), false));
+        let shapes = Shapes::of_all_strings(Portable, &classes, letters.to_vec(), MAX_SHAPES);
+        assert_eq!(shapes.unwrap().list.len(), 164);
+    }
+
+    #[test]
     fn look_ups_count_what_a_scan_counts() {
         fn property(Sample { slp, text }: Sample, steps: Vec<u8>, barrier: u8) {
             // Unused rules make the grammar large enough for a table to pay.
             let mut pairs = slp.pairs().to_vec();
-            pairs.resize(2 * 255 * 255, Pair::default());
+            pairs.resize(255 * 255, Pair::default());
             let slp =
                 Slp::from_parts(slp.terminals().to_vec(), pairs, slp.start().to_vec()).unwrap();
 
