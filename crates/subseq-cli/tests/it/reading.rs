@@ -91,3 +91,16 @@ fn a_text_in_windows_1252_is_read_as_that_only_when_asked() {
     assert_eq!(folder.ok("find told.slp é€"), "4\t7\n");
     assert_eq!(folder.run("unpack told.slp").bytes, file);
 }
+
+#[test]
+fn an_original_that_looks_compressed_is_not_decompressed_again() {
+    let zstd = zstd::encode_all(&b"hello"[..], 1).unwrap();
+    for original in [gzip(b"hello"), zstd, b"\x1f\x8b".to_vec(), b"P*M\x18 is no frame".to_vec()] {
+        let folder = Folder::with("twice.gz", gzip(&original));
+        folder.ok("pack twice.gz -o first.slp");
+        folder.ok("pack first.slp -o second.slp");
+        assert_eq!(folder.run("unpack second.slp").bytes, original);
+        let count = folder.ok("count first.slp --encoding latin1 -E .");
+        assert_eq!(count, format!("{}\n", original.len()));
+    }
+}
