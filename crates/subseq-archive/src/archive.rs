@@ -190,12 +190,13 @@ impl Archive {
             Some(format) if format.is_log() => {
                 Reader::new(format, options)?.options() == self.options()
             }
-            // In plain ASCII, characters and bytes are the same.
+            // In plain ASCII, characters and bytes are the same. With NULs, it may be UTF-16.
             Some(_) if !self.format().is_log() && *options == bare => {
                 let is_plain = |file: &File| -> bool {
                     !file.has_mark && Coding::of(Format::Text, file.layout) == Coding::Utf8
                 };
-                are_below(self.grammar()?, 0x80) && self.files()?.iter().all(is_plain)
+                self.grammar()?.terminals().iter().all(|symbol| (1..0x80).contains(symbol))
+                    && self.files()?.iter().all(is_plain)
             }
             _ => false,
         })

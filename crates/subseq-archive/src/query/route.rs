@@ -55,7 +55,7 @@ impl Route {
         if format == Format::Text && text::has_only_strays(archive.grammar()?.terminals()) {
             self.warn_of_strays(name);
         }
-        self.excuse_if_empty(archive.grammar()?.is_empty());
+        self.excuse_if_empty(archive.grammar()?.is_empty() && archive.original_len()? == 0);
         let log: Option<&dyn Log> = format.is_log().then_some(archive);
         self.search(Subject { name, format, grammar: archive.grammar()?, log }, steps, job)
     }

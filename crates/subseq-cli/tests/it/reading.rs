@@ -104,3 +104,25 @@ fn an_original_that_looks_compressed_is_not_decompressed_again() {
         assert_eq!(count, format!("{}\n", original.len()));
     }
 }
+
+#[test]
+fn only_an_empty_file_or_its_archive_takes_within_with_no_times() {
+    for (content, status) in [("", 1), ("\n\n", 2), ("A\n", 2)] {
+        let folder = Folder::with("app.log", content);
+        folder.ok("pack app.log -o app.slp");
+        for input in ["app.log", "app.slp"] {
+            assert_eq!(folder.run(&format!("count {input} A --within 1s")).status, status);
+        }
+    }
+}
+
+#[test]
+fn an_imported_text_in_utf_16_is_read_as_its_file_is() {
+    let folder = Folder::with("wide", b"a\0b\0c\0d\0".repeat(10));
+    folder.ok("pack wide -o wide.slp");
+    folder.ok("export wide.slp -o wide");
+    folder.ok("import wide.R -o imported.slp");
+    for input in ["wide", "imported.slp"] {
+        assert_eq!(folder.ok(&format!("find {input} --format text bc --limit 1")), "2\t3\n");
+    }
+}
