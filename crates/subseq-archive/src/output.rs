@@ -53,10 +53,8 @@ impl OutputFile {
                 return Ok(OutputFile { name, path, may_replace, file, staging: Staging::Direct });
             }
             Some(_) if is_among(&path, inputs) => return Err(Error::OutputIsInput { file: name }),
-            Some(_) if may_replace => path = fs::canonicalize(path).map_err(Error::io(&name))?,
-            _ if !may_replace && path.symlink_metadata().is_ok() => {
-                return Err(Error::Exists { file: name });
-            }
+            _ if may_replace => path = follow_links(path).map_err(Error::io(&name))?,
+            _ if path.symlink_metadata().is_ok() => return Err(Error::Exists { file: name }),
             _ => {}
         }
         let (file, staging) = stage(folder(&path)).map_err(Error::io(&name))?;
@@ -113,6 +111,18 @@ fn is_among(path: &Path, inputs: &[PathBuf]) -> bool {
     let files = inputs.iter().filter(|input| input.is_file()).map(Handle::from_path);
     let mut handles = files.chain([Handle::stdin()]).flatten();
     Handle::from_path(path).is_ok_and(|output| handles.any(|input| input == output))
+}
+
+/// Where `path` leads, whether or not a file is there yet.
+fn follow_links(mut path: PathBuf) -> io::Result<PathBuf> {
+    const MAX_LINKS: usize = 40;
+    for _ in 0..=MAX_LINKS {
+        if !path.is_symlink() {
+            return Ok(path);
+        }
+        path = folder(&path).join(path.read_link()?);
+    }
+    Err(io::Error::other("too many levels of symbolic links"))
 }
 
 fn folder(path: &Path) -> &Path {

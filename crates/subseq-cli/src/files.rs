@@ -108,6 +108,7 @@ fn write_file<T>(
     write: impl FnOnce(&mut (dyn Write + Send)) -> Result<T, Error>,
 ) -> Result<T, Error> {
     if terminal::is_standard(path) {
+        terminal::check_output(inputs)?;
         return write(&mut io::stdout());
     }
     let mut file = OutputFile::create(path, force, inputs)?;

@@ -47,6 +47,7 @@ impl From<CountArgs> for Request {
 }
 
 pub(crate) fn find(args: FindArgs) -> anyhow::Result<Outcome> {
+    terminal::check_output(&[&args.windows.query.input])?;
     let Request { mut query, options, input, progress, json, stats } = args.windows.into();
     query.show = args.show;
     let mut listing = Listing::new(Screen::detect(), json);

@@ -5,6 +5,7 @@ use std::fmt::Display;
 use std::io::{self, IsTerminal, Write};
 use std::path::Path;
 
+use same_file::Handle;
 use subseq_archive::{Error, Input, Warning};
 
 use crate::escape;
@@ -16,6 +17,24 @@ pub(crate) fn is_standard(path: &Path) -> bool {
 
 pub(crate) fn input(path: &Path) -> Input {
     if is_standard(path) { Input::reader("standard input", io::stdin()) } else { Input::file(path) }
+}
+
+/// Refuses a standard output that leads to one of `inputs`, which would then read its own output.
+pub(crate) fn check_output(inputs: &[impl AsRef<Path>]) -> Result<(), Error> {
+    let is_file = |handle: &Handle| handle.as_file().metadata().is_ok_and(|data| data.is_file());
+    let Some(output) = Handle::stdout().ok().filter(is_file) else { return Ok(()) };
+    for path in inputs.iter().map(AsRef::as_ref) {
+        let (input, file): (io::Result<Handle>, String) = match path {
+            _ if is_standard(path) => (Handle::stdin(), "standard input".to_owned()),
+            _ if path.is_file() => (Handle::from_path(path), path.display().to_string()),
+            // Opening a pipe to compare it would disturb its writer.
+            _ => continue,
+        };
+        if input.is_ok_and(|input| input == output) {
+            return Err(Error::OutputIsInput { file });
+        }
+    }
+    Ok(())
 }
 
 /// Writes to standard output, and flushes it.

@@ -62,6 +62,13 @@ fn links_and_permissions_are_respected() {
     OutputFile::create(&soft, true, &[]).unwrap().commit().unwrap();
     assert!(soft.is_symlink() && fs::read(&real).unwrap().is_empty());
     assert_eq!(real.metadata().unwrap().permissions().mode() & 0o777, 0o600);
+
+    let [dangling, cycle] = ["dangling", "cycle"].map(|name| folder.path().join(name));
+    symlink("absent", &dangling).unwrap();
+    OutputFile::create(&dangling, true, &[]).unwrap().commit().unwrap();
+    assert!(dangling.is_symlink() && folder.path().join("absent").is_file());
+    symlink("cycle", &cycle).unwrap();
+    assert!(matches!(OutputFile::create(&cycle, true, &[]), Err(Error::Io { .. })));
 }
 
 #[test]

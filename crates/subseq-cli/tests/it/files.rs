@@ -72,3 +72,21 @@ fn a_grammar_goes_out_and_comes_back() {
     folder.ok("export app.slp -o app");
     assert_eq!(folder.read("app.names"), b"A\\tB\nC\n");
 }
+
+#[test]
+fn standard_output_may_not_lead_to_an_input() {
+    let folder = Folder::with("text", "abab");
+    folder.ok("pack text -o text.slp");
+    for (args, name) in [
+        ("pack text -o -", "text"),
+        ("pack - -o -", "text"),
+        ("find text ab", "text"),
+        ("unpack text.slp", "text.slp"),
+    ] {
+        let (before, path) = (folder.read(name), folder.path(name));
+        let mut command = folder.command(args);
+        command.stdin(File::open(&path).unwrap());
+        let run = command.stdout(File::options().append(true).open(&path).unwrap()).output();
+        assert_eq!((run.unwrap().status.code(), folder.read(name)), (Some(2), before), "{args}");
+    }
+}
