@@ -26,6 +26,12 @@ pub enum Warning {
         /// The file's name.
         file: String,
     },
+    /// A regex needs several symbols, and in `text` and `bytes` it is tried on one at a time.
+    #[non_exhaustive]
+    LongRegex {
+        /// The step.
+        step: String,
+    },
     /// A step matches no event of the log.
     #[non_exhaustive]
     NoSuchEvent {
@@ -63,6 +69,11 @@ impl fmt::Display for Warning {
                 f,
                 "{file}: the text is not UTF-8, so its accented letters match nothing; \
                  try --encoding windows-1252"
+            ),
+            Warning::LongRegex { step } => write!(
+                f,
+                "no event matches {step:?}, since an event here is one character or byte; \
+                 give a regex for each step, or add --format lines"
             ),
             Warning::NoSuchEvent { step, nearest, is_part } => {
                 write!(f, "no event matches {step:?}")?;

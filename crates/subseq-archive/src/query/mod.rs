@@ -5,6 +5,7 @@ mod found;
 mod funnel;
 mod grammar;
 mod greedy;
+mod long_regex;
 mod nearest;
 mod pager;
 mod route;

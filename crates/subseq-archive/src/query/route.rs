@@ -9,7 +9,7 @@ use subseq_match::Engine;
 
 use super::grammar::Subject;
 use super::steps::Steps;
-use super::{Answer, Files, Job, Query, Stats, Tally, stream_log, stream_text};
+use super::{Answer, Files, Job, Query, Stats, Tally, long_regex, stream_log, stream_text};
 use crate::input::Opened;
 use crate::log::Log;
 use crate::table::{Table, TableBuilder};
@@ -51,7 +51,7 @@ impl Route {
             return self.files(first, files, &options, job);
         }
         let (name, format) = (archive.name(), options.format.unwrap_or(archive.format()));
-        let steps = Steps::new(&self.query, name, format)?;
+        let steps: Steps = self.steps(name, format)?;
         if format == Format::Text && text::has_only_strays(archive.grammar()?.terminals()) {
             self.warn_of_strays(name);
         }
@@ -77,7 +77,7 @@ impl Route {
         }
         self.excuse_if_empty(first.head().is_empty());
         let files: Files<'a> = Box::new(iter::once(Ok(first)).chain(rest));
-        let mut steps = Steps::new(&self.query, name, format)?;
+        let mut steps: Steps = self.steps(name, format)?;
         let may_stream: bool = matches!(self.query.engine, Engine::Auto | Engine::Scan);
         self.loaded = Instant::now();
 
@@ -106,6 +106,12 @@ impl Route {
         self.warnings.extend(Warning::from_summary(table.summary.clone()));
         let grammar: Slp = table.flat_grammar();
         self.search(Subject { name, format, grammar: &grammar, log: Some(&table) }, steps, job)
+    }
+
+    fn steps(&mut self, name: &str, format: Format) -> Result<Steps, Error> {
+        let steps = Steps::new(&self.query, name, format)?;
+        self.warnings.extend(long_regex::warnings(&self.query, format));
+        Ok(steps)
     }
 
     /// Warns if the query names characters that a text which is not UTF-8 cannot have.

@@ -196,3 +196,19 @@ fn every_command_has_an_example_in_its_help_and_the_man_page() {
     }
     assert!(folder.ok("generate bash").contains("--max-span"));
 }
+
+#[test]
+fn a_regex_for_several_symbols_of_a_text_gets_a_warning() {
+    let folder = Folder::with("text", "error é 12");
+    folder.ok("pack text -o text.slp");
+    for input in ["text", "text.slp"] {
+        for regex in ["error", r"\d{2}", "(er|ro)", r"\w\w", "é --format bytes"] {
+            let run = folder.run(&format!("find {input} -E {regex}"));
+            assert!(run.status == 1 && run.err.contains("one character or byte"), "{run:?}");
+        }
+        for regex in ["é", r"^\d+$", "er?", "error|e", "error --format lines"] {
+            let run = folder.run(&format!("find {input} -E {regex}"));
+            assert!(run.status == 0 && run.err.is_empty(), "{run:?}");
+        }
+    }
+}
