@@ -5,8 +5,6 @@
 //! huge pages, and never frees them. All others, and all where the system has no such pages,
 //! come from the system's allocator.
 
-#![allow(unsafe_code, reason = "an allocator cannot be written without it")]
-
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::ptr;
 use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
@@ -63,6 +61,7 @@ impl Heap {
 
 // SAFETY: `take` gives aligned, disjoint parts of a mapping that is never unmapped. Every other
 // block comes from `System` and goes back to it, and `owns` tells the two apart by address.
+#[allow(unsafe_code, reason = "an allocator cannot be written without it")]
 unsafe impl GlobalAlloc for Heap {
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
         // SAFETY: the caller's promises are those that `System` needs.
@@ -99,6 +98,7 @@ unsafe impl GlobalAlloc for Heap {
 }
 
 #[cfg(target_os = "linux")]
+#[allow(unsafe_code, reason = "only a mapping of our own can ask for huge pages")]
 fn map_arena() -> Option<*mut u8> {
     use rustix::mm::{self, Advice, MapFlags, ProtFlags};
 
@@ -122,6 +122,7 @@ mod tests {
     use super::*;
 
     /// Blocks of mixed sizes and alignments, more than the arena holds, each filled and regrown.
+    #[allow(unsafe_code, reason = "it calls the allocator")]
     fn blocks_stay_apart(heap: &Heap) {
         let mut blocks = Vec::new();
         for fill in 1..=255_u8 {
