@@ -41,35 +41,53 @@ impl<G: Borrow<Slp>> Walk<G> {
         Cursor::new(self.grammar.borrow().binary(), &self.sets)
     }
 
-    /// The paper walks down to the position and back up to the first sibling
-    /// with the label. Remembering that sibling on the way down needs no stack.
     #[inline]
     fn find<const AHEAD: bool>(&self, position: u64, label: Label) -> Option<u64> {
         let slp: &Slp = self.grammar.borrow().binary();
         let column: Column<'_> = self.sets.column(label)?;
         let (root, position) = Place::root::<AHEAD>(slp, position)?;
 
-        // No sibling is the root, so the root stands for none.
-        let (mut place, mut sibling): (Place, Place) = (root, root);
-        while column.has(place.rule) {
-            let Rule::Pair(pair) = slp.rule(place.rule) else { return Some(position) };
-            let split: Split = place.split::<AHEAD>(slp, pair);
-            let is_near: bool = split.is_near::<AHEAD>(position);
-            sibling =
-                select_unpredictable(is_near & column.has(split.far.rule), split.far, sibling);
-            place = select_unpredictable(is_near, split.near, split.far);
+        // A common label is found in the same rule of the start sequence, with no walk down to it.
+        let (rule, start) = self.grammar.borrow().covering(position)?;
+        if rule != root.rule
+            && let Some(found) = search::<AHEAD>(slp, column, Place { rule, start }, position)
+        {
+            return Some(found);
         }
-        if sibling.rule == root.rule {
-            return None;
-        }
-
-        place = sibling;
-        while let Rule::Pair(pair) = slp.rule(place.rule) {
-            let Split { near, far, .. } = place.split::<AHEAD>(slp, pair);
-            place = select_unpredictable(column.has(near.rule), near, far);
-        }
-        Some(place.start)
+        search::<AHEAD>(slp, column, root, position)
     }
+}
+
+/// The nearest position with the label inside `top`, from `position` on.
+///
+/// The paper walks down to the position and back up to the first sibling with
+/// the label. Remembering that sibling on the way down needs no stack.
+#[inline]
+fn search<const AHEAD: bool>(
+    slp: &Slp,
+    column: Column<'_>,
+    top: Place,
+    position: u64,
+) -> Option<u64> {
+    // No sibling is `top`, so that stands for none.
+    let (mut place, mut sibling): (Place, Place) = (top, top);
+    while column.has(place.rule) {
+        let Rule::Pair(pair) = slp.rule(place.rule) else { return Some(position) };
+        let split: Split = place.split::<AHEAD>(slp, pair);
+        let is_near: bool = split.is_near::<AHEAD>(position);
+        sibling = select_unpredictable(is_near & column.has(split.far.rule), split.far, sibling);
+        place = select_unpredictable(is_near, split.near, split.far);
+    }
+    if sibling.rule == top.rule {
+        return None;
+    }
+
+    place = sibling;
+    while let Rule::Pair(pair) = slp.rule(place.rule) {
+        let Split { near, far, .. } = place.split::<AHEAD>(slp, pair);
+        place = select_unpredictable(column.has(near.rule), near, far);
+    }
+    Some(place.start)
 }
 
 impl<G> Sealed for Walk<G> {}

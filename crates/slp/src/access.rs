@@ -7,7 +7,7 @@ use crate::{Error, Rule, RuleId, Slp, Symbol};
 /// The children of a node. With 32-bit words a node is one cache line.
 const FANOUT: usize = 8;
 /// A rule this short is stored as its string.
-const LEAF_LEN: u64 = 16;
+const LEAF_LEN: u64 = 64;
 /// A grammar higher than this many times log₂ N is balanced first.
 const MAX_STRETCH: u32 = 4;
 
@@ -114,7 +114,14 @@ struct Tree<W> {
     shift: u32,
     tops: Vec<Top<W>>,
     nodes: Vec<Node<W>>,
-    leaves: Vec<Symbol>,
+    leaves: Leaves,
+}
+
+/// The strings of the short rules.
+#[derive(Clone, Debug)]
+enum Leaves {
+    Bytes(Box<[u8]>),
+    Symbols(Box<[Symbol]>),
 }
 
 impl<W: Word> Tree<W> {
@@ -134,8 +141,9 @@ impl<W: Word> Tree<W> {
             }
             nodes.push(node);
         }
-        let mut leaves: Vec<Symbol> = linker.leaves;
-        leaves.shrink_to_fit();
+        let bytes: Result<Box<[u8]>, _> = linker.leaves.iter().map(|&s| u8::try_from(s)).collect();
+        let leaves: Leaves =
+            bytes.map_or_else(|_| Leaves::Symbols(linker.leaves.into()), Leaves::Bytes);
         nodes.shrink_to_fit();
 
         let shift: u32 = (slp.len() / (tops.len() as u64 + 1) + 1).ilog2();
@@ -165,11 +173,20 @@ impl<W: Word> Tree<W> {
             let child: usize = node.starts[1..].iter().filter(|&&start| start <= offset).count();
             (link, offset) = (node.links[child].into(), offset - node.starts[child]);
         }
-        Some(self.leaves[((link >> 1) + offset.into()) as usize])
+        let place = ((link >> 1) + offset.into()) as usize;
+        Some(match &self.leaves {
+            Leaves::Bytes(bytes) => bytes[place].into(),
+            Leaves::Symbols(symbols) => symbols[place],
+        })
     }
 
     fn heap_size(&self) -> usize {
-        (self.buckets.capacity() + self.leaves.capacity()) * size_of::<u32>()
+        let leaves: usize = match &self.leaves {
+            Leaves::Bytes(bytes) => bytes.len(),
+            Leaves::Symbols(symbols) => size_of_val(&**symbols),
+        };
+        leaves
+            + self.buckets.capacity() * size_of::<u32>()
             + self.tops.capacity() * size_of::<Top<W>>()
             + self.nodes.capacity() * size_of::<Node<W>>()
     }

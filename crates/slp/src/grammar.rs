@@ -191,6 +191,13 @@ impl Slp {
         })
     }
 
+    /// The rule of the start sequence that covers `position`, and the position
+    /// at which it begins; `None` past the end. O(log n).
+    #[inline]
+    pub fn covering(&self, position: u64) -> Option<(RuleId, u64)> {
+        self.locate(position).map(|(index, offset)| (self.start[index], position - offset))
+    }
+
     /// The symbol at `position`, or `None` past the end. O(h).
     pub fn get(&self, position: u64) -> Option<Symbol> {
         let (index, mut offset) = self.locate(position)?;
@@ -247,6 +254,7 @@ impl Slp {
 
     /// The index in the start sequence of the rule that covers `position`, and
     /// the offset within that rule.
+    #[inline]
     pub(crate) fn locate(&self, position: u64) -> Option<(usize, u64)> {
         if position >= self.len {
             return None;

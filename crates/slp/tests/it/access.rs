@@ -113,6 +113,8 @@ fn a_grammar_of_height_a_million_needs_no_stack() {
 #[test]
 fn the_longest_strings_are_read_to_their_end() {
     let slp = doubled(&[0, 1, 2, 3, 4, 5, 6], 60);
+    assert_eq!(AccessIndex::new(&doubled(&[255, 256], 9)).unwrap().get(777), Some(256));
+    assert_eq!([slp.covering(9), slp.covering(slp.len())], [Some((slp.start()[0], 0)), None]);
     let (forest, index) = (HeavyForest::new(&slp), AccessIndex::new(&slp).unwrap());
     for position in [0, 1 << 32, 1 << 62, slp.len() - 1] {
         let got = [slp.get(position), forest.get(position), index.get(position)];
