@@ -8,6 +8,7 @@ use slp::Slp;
 use subseq_match::{Engine, Pattern, Search, Task};
 
 use crate::rivals::scan::{self, Digest, Unzstd};
+use crate::say;
 use crate::settings::Settings;
 use crate::timing::{show_time, time};
 use crate::workloads::grammars;
@@ -31,7 +32,7 @@ pub fn measure(settings: &Settings, path: &Path, steps: &str) -> Result<Vec<Timi
     let (slp, mut unzstd): (Slp, Unzstd) = (grammars::packed(&text)?, Unzstd::new(&text)?);
     let expected = Digest::of(scan::windows(&text.bytes, steps.as_bytes()));
     let (len, rules, height, windows) = (slp.len(), slp.size(), slp.height(), expected.count);
-    println!("{}: {len} bytes, {rules} rules, height {height}, {windows} windows\n", text.name);
+    say!("{}: {len} bytes, {rules} rules, height {height}, {windows} windows\n", text.name);
 
     let scan: f64 = time(settings, &expected, || {
         Ok(Digest::of(scan::windows(unzstd.expand()?, steps.as_bytes())))
@@ -39,10 +40,10 @@ pub fn measure(settings: &Settings, path: &Path, steps: &str) -> Result<Vec<Timi
     let mut timings: Vec<Timing> = Vec::new();
     let mut report = |name: String, count: f64, list: f64| {
         let show = |seconds: f64| format!("{:>10}{:>9.1}×", show_time(seconds), scan / seconds);
-        println!("{name:<28}{}{}", show(count), show(list));
+        say!("{name:<28}{}{}", show(count), show(list));
         timings.push(Timing { name, count, list });
     };
-    println!("{:<28}{:>10}{:>10}{:>10}{:>10}", "", "count", "speed-up", "list", "speed-up");
+    say!("{:<28}{:>10}{:>10}{:>10}{:>10}", "", "count", "speed-up", "list", "speed-up");
     report("unzstd + scan".to_owned(), scan, scan);
     for &engine in Engine::ALL {
         let search = || Search::with_engine(&slp, &pattern, engine);
@@ -52,7 +53,7 @@ pub fn measure(settings: &Settings, path: &Path, steps: &str) -> Result<Vec<Timi
             }
             Ok(_) => engine.to_string(),
             Err(error) => {
-                println!("{engine:<28}{error}");
+                say!("{engine:<28}{error}");
                 continue;
             }
         };

@@ -4,6 +4,16 @@ use std::fmt;
 
 use serde::Serialize;
 
+/// Like `println!`, but a closed pipe ends the program quietly.
+#[macro_export]
+macro_rules! say {
+    ($($format:tt)*) => {
+        if std::io::Write::write_all(&mut std::io::stdout(), (format!($($format)*) + "\n").as_bytes()).is_err() {
+            std::process::exit(0);
+        }
+    };
+}
+
 /// A condition on a ratio.
 #[derive(Clone, Copy, Debug)]
 pub enum Goal {

@@ -9,6 +9,7 @@ use std::time::Instant;
 use anyhow::{Result, ensure};
 use benches::rivals::euler_tour::EulerTour;
 use benches::rivals::parent_walk::ParentWalk;
+use benches::say;
 use benches::workloads::trees::{Shape, Workload, chase, checksum};
 use clap::Parser;
 use tree_color::{
@@ -179,7 +180,7 @@ impl Cell {
     fn measure<S: Subject>(&self, name: &str, peak: f64) -> Result<()> {
         let Workload { forest, colors, firsts, lasts } = &self.workload;
         if peak > self.room {
-            println!("{}\t{name}\tleft out: needs {:.0} GiB", self.label, peak / 2f64.powi(30));
+            say!("{}\t{name}\tleft out: needs {:.0} GiB", self.label, peak / 2f64.powi(30));
             return Ok(());
         }
         let mut built: Option<S> = None;
@@ -200,14 +201,14 @@ impl Cell {
             "-".to_owned()
         };
         let (build, bytes) = (build * 1e3, subject.bytes());
-        println!("{}\t{name}\t{build:.3}\t{bytes}\t{first}\t{latency}\t{last}", self.label);
+        say!("{}\t{name}\t{build:.3}\t{bytes}\t{first}\t{latency}\t{last}", self.label);
         Ok(())
     }
 }
 
 impl Grid {
     fn run(&self) -> Result<()> {
-        println!(
+        say!(
             "shape\tnodes\tcolors\trarity\tstructure\tbuild_ms\tbytes\tfirst_ns\tlatency_ns\tlast_ns"
         );
         for &log_nodes in &self.log_nodes {
@@ -228,7 +229,7 @@ impl Grid {
         let pairs: f64 = nodes as f64 * colors as f64 / f64::from(rarity);
         let room: f64 = self.memory * 2f64.powi(30) - matrix - 100.0 * nodes as f64;
         if 3.0 * matrix > room {
-            println!("{label}\tall\tleft out: the colours alone need too much memory");
+            say!("{label}\tall\tleft out: the colours alone need too much memory");
             return Ok(());
         }
         let workload = Workload::new(shape, nodes, colors, rarity, QUERIES)?;

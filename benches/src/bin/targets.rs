@@ -8,6 +8,7 @@ use anyhow::{Context, Result};
 use benches::chart::Chart;
 use benches::own_text;
 use benches::report::Row;
+use benches::say;
 use benches::settings::Settings;
 use benches::studies::STUDIES;
 use benches::targets::GROUPS;
@@ -40,7 +41,7 @@ fn run(settings: &Settings) -> Result<()> {
     let path: PathBuf = out.join("report.json");
     fs::write(&path, format!("{report:#}\n"))
         .with_context(|| format!("cannot write {}", path.display()))?;
-    println!("\nWrote {}", path.display());
+    say!("\nWrote {}", path.display());
     Ok(())
 }
 
@@ -50,27 +51,27 @@ fn suite(settings: &Settings) -> Result<Value> {
         let chart: Chart = (study.run)(settings)?;
         let path: PathBuf = settings.out.join(study.id).with_extension("svg");
         chart.draw(&path).with_context(|| format!("cannot write {}", path.display()))?;
-        println!("{} ({})\n  {}", chart.title, path.display(), chart.subtitle);
-        chart.findings.iter().for_each(|finding| println!("  {finding}"));
-        println!();
+        say!("{} ({})\n  {}", chart.title, path.display(), chart.subtitle);
+        chart.findings.iter().for_each(|finding| say!("  {finding}"));
+        say!("");
         charts.push(chart);
     }
 
     let mut rows: Vec<Row> = Vec::new();
     for measure in GROUPS {
         for row in measure(settings)? {
-            println!("{row}");
+            say!("{row}");
             rows.push(row);
         }
     }
     let workloads: &str = if settings.data.is_some() { "real" } else { "generated" };
     if !rows.is_empty() {
         let caveat: &str = if settings.quick { ", too small for the figures to count" } else { "" };
-        println!("Targets, on {workloads} texts and logs{caveat}");
-        println!("{}", Row::heading());
-        rows.iter().for_each(|row| println!("{}", row.summary()));
+        say!("Targets, on {workloads} texts and logs{caveat}");
+        say!("{}", Row::heading());
+        rows.iter().for_each(|row| say!("{}", row.summary()));
     } else if charts.is_empty() {
-        println!("No target or chart has the filter in its id.");
+        say!("No target or chart has the filter in its id.");
     }
     Ok(
         json!({ "workloads": workloads, "quick": settings.quick, "targets": rows, "charts": charts }),

@@ -17,7 +17,10 @@ use crate::workloads::grammars;
 use crate::workloads::probes::{Probe, chase, plain_successors, probes};
 use crate::workloads::texts::{Kind, Text};
 
-const QUERIES: usize = 50_000;
+/// Enough that a run is not mostly spent bringing its structure back into the cache.
+fn queries(settings: &Settings) -> usize {
+    settings.size(10_000, 200_000, 200_000)
+}
 
 pub(super) fn measure(settings: &Settings) -> Result<Vec<Row>> {
     let (mut accesses, mut successors): (Vec<Case>, Vec<Case>) = (Vec::new(), Vec::new());
@@ -55,7 +58,7 @@ fn each(seconds: f64, probes: &[Probe]) -> String {
 fn access(settings: &Settings, text: &Text) -> Result<Case> {
     let slp: Slp = grammars::repair(settings, text)?;
     let (index, descent) = (AccessIndex::new(&slp)?, Descent::new(&slp));
-    let probes: Vec<Probe> = probes(QUERIES, slp.len(), |_| 0);
+    let probes: Vec<Probe> = probes(queries(settings), slp.len(), |_| 0);
     let expected: u64 = chase(&probes, |position, _| Some(text.bytes[position as usize].into()));
     let mut ours = || Ok(chase(&probes, |position, _| index.get(position).map(u64::from)));
     let mut theirs = || Ok(chase(&probes, |position, _| Some(descent.get(position).into())));
@@ -100,8 +103,14 @@ fn successor(settings: &Settings, text: &Text, cases: &mut Vec<Case>) -> Result<
 
     let mut is_small: bool = true;
     for (labels, probes) in [
-        ("labels as in the text", probes(QUERIES, slp.len(), |r| Label::from(*r.pick(&plain)))),
-        ("labels uniform", probes(QUERIES, slp.len(), |random| random.below(sigma) as Label)),
+        (
+            "labels as in the text",
+            probes(queries(settings), slp.len(), |r| Label::from(*r.pick(&plain))),
+        ),
+        (
+            "labels uniform",
+            probes(queries(settings), slp.len(), |random| random.below(sigma) as Label),
+        ),
     ] {
         let mut ours = || Ok(chase(&probes, |position, label| walk.successor(position, label)));
         let mut by_flat = || Ok(dispatch(RankSelect(&flat, &probes)));
