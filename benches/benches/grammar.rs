@@ -6,7 +6,7 @@ use benches::workloads::grammars;
 use benches::workloads::probes::{Probe, chase, probes};
 use benches::workloads::texts::{Kind, Text};
 use criterion::{Criterion, Throughput, criterion_group, criterion_main};
-use labelled_successor::{HeavyConst, HeavyLog, Label, SuccessorIndex, Walk};
+use labelled_successor::{HeavyConst, HeavyLog, Label, SuccessorIndex, Walk, Wide};
 use slp::{AccessIndex, HeavyForest, Slp, Symbol};
 
 fn grammar(criterion: &mut Criterion) {
@@ -16,6 +16,7 @@ fn grammar(criterion: &mut Criterion) {
     let itself = |symbol: Symbol| [symbol];
     let access = || AccessIndex::new(&slp).expect("it is small");
     let walk = || Walk::new(&slp, 256, itself).expect("it is small");
+    let wide = || Wide::new(&slp, 256, itself).expect("it is small");
     let heavy_log = || HeavyLog::new(&slp, 256, itself).expect("it is small");
     let heavy_const = || HeavyConst::new(&slp, 256, itself).expect("it is small");
 
@@ -25,6 +26,7 @@ fn grammar(criterion: &mut Criterion) {
     group.bench_function("access-index", |bencher| bencher.iter(access));
     group.bench_function("heavy-forest", |bencher| bencher.iter(|| HeavyForest::new(&slp)));
     group.bench_function("walk", |bencher| bencher.iter(walk));
+    group.bench_function("wide", |bencher| bencher.iter(wide));
     group.bench_function("heavy-log", |bencher| bencher.iter(heavy_log));
     group.bench_function("heavy-const", |bencher| bencher.iter(heavy_const));
     group.finish();
@@ -44,8 +46,12 @@ fn grammar(criterion: &mut Criterion) {
         let distance = memchr::memchr(label as u8, &text.bytes[position as usize + 1..])?;
         Some(position + 1 + distance as u64)
     });
-    let indexes: [(&str, &dyn SuccessorIndex); 3] =
-        [("walk", &walk()), ("heavy-log", &heavy_log()), ("heavy-const", &heavy_const())];
+    let indexes: [(&str, &dyn SuccessorIndex); 4] = [
+        ("wide", &wide()),
+        ("walk", &walk()),
+        ("heavy-log", &heavy_log()),
+        ("heavy-const", &heavy_const()),
+    ];
     for (name, index) in indexes {
         time(&format!("successor/{name}"), successors, &|at, label| index.successor(at, label));
     }

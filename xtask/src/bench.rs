@@ -66,8 +66,8 @@ pub(crate) fn run(words: &[&str]) -> Result<(), String> {
             Some(_) => &["--measurement-time=5"],
             None => &["--warm-up-time=0.1", "--measurement-time=0.5"],
         };
-        let mut criterion: Command = cargo("bench --quiet --package benches --bench * -- --quiet");
-        execute(criterion.args(effort).args(options.filter))?;
+        let mut criterion: Command = cargo("bench --package benches --bench * --");
+        execute(criterion.arg("--output-format=bencher").args(effort).args(options.filter))?;
     }
     if options.size == Some("--full") && !options.has_input && options.filter.is_none() {
         execute(&mut cargo("run --release --package benches --bin color_grid"))?;

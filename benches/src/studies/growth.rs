@@ -3,7 +3,7 @@
 use std::fmt::Debug;
 
 use anyhow::Result;
-use labelled_successor::{HeavyConst, HeavyLog, Label, SuccessorIndex, Walk};
+use labelled_successor::{HeavyConst, HeavyLog, Label, SuccessorIndex, Walk, Wide};
 use slp::{AccessIndex, HeavyForest, Slp, Symbol};
 use slp_compress::Method;
 use subseq_match::{Engine, Pattern, Search};
@@ -142,6 +142,8 @@ impl Costs<'_> {
         let (packed, transposing) = ("O(n + nσ/w)", "O(n + (nσ/w) log w)");
         let walk =
             self.build("Walk", packed, || Ok(Walk::new(&slp, 128, itself)?), Walk::heap_size)?;
+        let wide =
+            self.build("Wide", transposing, || Ok(Wide::new(&slp, 128, itself)?), Wide::heap_size)?;
         let log = self.build(
             "HeavyLog",
             packed,
@@ -154,8 +156,9 @@ impl Costs<'_> {
             || Ok(HeavyConst::new(&slp, 128, itself)?),
             HeavyConst::heap_size,
         )?;
-        let indexes: [(&str, &'static str, &dyn SuccessorIndex); 3] = [
+        let indexes: [(&str, &'static str, &dyn SuccessorIndex); 4] = [
             ("Walk", "O(h)", &walk),
+            ("Wide", "O(log N)", &wide),
             ("HeavyLog", "O(log N log w)", &log),
             ("HeavyConst", "O(log N)", &constant),
         ];

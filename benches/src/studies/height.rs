@@ -1,7 +1,7 @@
 //! Labelled successor: query time against the grammar's height.
 
 use anyhow::Result;
-use labelled_successor::{HeavyConst, HeavyLog, Label, SuccessorIndex, Walk};
+use labelled_successor::{HeavyConst, HeavyLog, Label, SuccessorIndex, Walk, Wide};
 use slp::{Slp, Symbol};
 
 use super::crossing;
@@ -28,7 +28,7 @@ pub(super) fn run(settings: &Settings) -> Result<Chart> {
             ("walk", &Walk::new(&slp, SIGMA, itself)?, few),
             ("heavy-const", &HeavyConst::new(&slp, SIGMA, itself)?, &all),
             ("heavy-log", &HeavyLog::new(&slp, SIGMA, itself)?, &all),
-            ("walk, once balanced", &Walk::new(slp.balanced()?, SIGMA, itself)?, &all),
+            ("wide", &Wide::new(&slp, SIGMA, itself)?, &all),
         ];
         for (name, index, probes) in indexes {
             let run = || Ok(chase(probes, |position, label| index.successor(position, label)));

@@ -3,7 +3,7 @@
 //! Each query's position depends on the answer before it, so these are latencies.
 
 use anyhow::Result;
-use labelled_successor::{HeavyConst, Label, SuccessorIndex, Walk};
+use labelled_successor::{HeavyConst, Label, SuccessorIndex, Walk, Wide};
 use packed_bits::{BitOps, Kernel, dispatch};
 use qwt::mem_dbg::{MemSize, SizeFlags};
 use qwt::{HQWT256, QWT256, RankUnsigned, SelectUnsigned};
@@ -97,8 +97,8 @@ fn successor(settings: &Settings, text: &Text, cases: &mut Vec<Case>) -> Result<
     }
     let sigma: usize = slp.terminals().len();
     let plain: Vec<u8> = text.bytes.iter().map(|&byte| labels[usize::from(byte)]).collect();
-    let walk = Walk::new(slp.binary().clone(), sigma, |byte| [labels[byte as usize].into()])?;
-    let our_bytes: usize = walk.heap_size() + slp.binary().heap_size();
+    let index = Wide::new(&slp, sigma, |byte| [labels[byte as usize].into()])?;
+    let our_bytes: usize = index.heap_size();
     let (flat, huffman) = (QWT256::from(plain.clone()), HQWT256::from(plain.clone()));
 
     let mut is_small: bool = true;
@@ -112,7 +112,7 @@ fn successor(settings: &Settings, text: &Text, cases: &mut Vec<Case>) -> Result<
             probes(queries(settings), slp.len(), |random| random.below(sigma) as Label),
         ),
     ] {
-        let mut ours = || Ok(chase(&probes, |position, label| walk.successor(position, label)));
+        let mut ours = || Ok(chase(&probes, |position, label| index.successor(position, label)));
         let mut by_flat = || Ok(dispatch(RankSelect(&flat, &probes)));
         let mut by_huffman = || Ok(dispatch(RankSelect(&huffman, &probes)));
         let expected: u64 = dispatch(RankSelect(&flat, &probes));

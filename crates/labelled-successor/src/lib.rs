@@ -7,9 +7,11 @@ mod heavy;
 mod index;
 mod sets;
 mod walk;
+mod wide;
 
 pub use cursor::Cursor;
 pub use error::Error;
 pub use heavy::{Heavy, HeavyConst, HeavyLog};
 pub use index::{Label, SuccessorIndex};
 pub use walk::Walk;
+pub use wide::Wide;

@@ -10,7 +10,7 @@ use crate::index::private::Sealed;
 use crate::sets::{Column, LabelSets};
 use crate::{Cursor, Error, Label, SuccessorIndex};
 
-/// Successors and predecessors in O(h) time. The fastest index unless the grammar is deep.
+/// Successors and predecessors in O(h) time. The quickest index to build.
 ///
 /// It keeps σ bits a rule: the labels that occur in the rule's string. `G` is
 /// how the grammar is held: `&Slp`, `Slp` or `Arc<Slp>`.

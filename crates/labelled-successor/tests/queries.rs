@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use labelled_successor::{Error, HeavyConst, HeavyLog, SuccessorIndex, Walk};
+use labelled_successor::{Error, HeavyConst, HeavyLog, SuccessorIndex, Walk, Wide};
 use slp::{Slp, SlpBuilder};
 use slp_testing::{Lean, Sample, chain, check, doubled};
 
@@ -10,9 +10,10 @@ fn indexes<'a>(
     slp: &'a Slp,
     labels: usize,
     labels_of: impl Fn(u32) -> Vec<u32> + Copy,
-) -> [Box<dyn SuccessorIndex + 'a>; 3] {
+) -> [Box<dyn SuccessorIndex + 'a>; 4] {
     [
         Box::new(Walk::new(slp, labels, labels_of).unwrap()),
+        Box::new(Wide::new(slp, labels, labels_of).unwrap()),
         Box::new(HeavyLog::new(slp, labels, labels_of).unwrap()),
         Box::new(HeavyConst::new(slp, labels, labels_of).unwrap()),
     ]

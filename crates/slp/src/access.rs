@@ -136,7 +136,7 @@ impl<W: Word> Tree<W> {
         let mut nodes: Vec<Node<W>> = Vec::new();
         while let Some(&rule) = linker.node_rules.get(nodes.len()) {
             let mut node = Node { starts: [W::MAX; FANOUT], links: [W::MAX; FANOUT] };
-            for (i, child) in linker.lay_out(&unfold(slp, rule)).enumerate() {
+            for (i, child) in linker.lay_out(&slp.unfold(rule, FANOUT, LEAF_LEN)).enumerate() {
                 (node.starts[i], node.links[i]) = (child.start, child.link);
             }
             nodes.push(node);
@@ -239,19 +239,26 @@ impl<W: Word> Linker<'_, W> {
     }
 }
 
-/// Splits `rule`, and then its longest part again and again, into the children of a node.
-fn unfold(slp: &Slp, rule: RuleId) -> Vec<RuleId> {
-    let mut parts: Vec<RuleId> = Vec::with_capacity(FANOUT);
-    parts.push(rule);
-    while parts.len() < FANOUT {
-        let longest: usize = (0..parts.len()).max_by_key(|&i| slp.rule_len(parts[i])).unwrap_or(0);
-        match slp.rule(parts[longest]) {
-            Rule::Pair(pair) if slp.rule_len(parts[longest]) > LEAF_LEN => {
-                parts[longest] = pair.left;
-                parts.insert(longest + 1, pair.right);
+impl Slp {
+    /// Splits `rule`, and then its longest part again and again, until there are
+    /// `parts` parts or none is longer than `short`. O(`parts`²).
+    ///
+    /// This makes the nodes of a tree that is wider and lower than the grammar.
+    ///
+    /// # Panics
+    /// If the grammar has no such rule.
+    pub fn unfold(&self, rule: RuleId, parts: usize, short: u64) -> Vec<RuleId> {
+        let mut rules: Vec<RuleId> = vec![rule];
+        while rules.len() < parts {
+            let longest = (0..rules.len()).max_by_key(|&i| self.rule_len(rules[i])).unwrap_or(0);
+            match self.rule(rules[longest]) {
+                Rule::Pair(pair) if self.rule_len(rules[longest]) > short => {
+                    rules[longest] = pair.left;
+                    rules.insert(longest + 1, pair.right);
+                }
+                _ => break,
             }
-            _ => break,
         }
+        rules
     }
-    parts
 }
