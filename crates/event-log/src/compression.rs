@@ -79,6 +79,11 @@ impl<'a> Decompressed<'a> {
         };
         Ok(Decompressed { compression, bytes })
     }
+
+    /// The bytes of `file` as they are, however they begin.
+    pub(crate) fn plain(file: Source<'a>) -> Decompressed<'a> {
+        Decompressed { compression: Compression::Plain, bytes: file }
+    }
 }
 
 impl Read for Decompressed<'_> {

@@ -55,8 +55,23 @@ impl<'a> Input<'a> {
     /// If its [head](Input::head) cannot be read.
     pub fn new(name: impl Into<String>, file: impl Read + Send + 'a) -> Result<Input<'a>, Error> {
         let name: String = name.into();
+        match Decompressed::new(Box::new(file)) {
+            Ok(bytes) => Input::start(name, bytes),
+            Err(cause) => Err(Error::Io { file: name, cause }),
+        }
+    }
+
+    /// Like [`Input::new`], but never decompresses: for bytes whose compression
+    /// has been undone already, and which may still begin like gzip or zstd.
+    ///
+    /// # Errors
+    /// If its [head](Input::head) cannot be read.
+    pub fn plain(name: impl Into<String>, file: impl Read + Send + 'a) -> Result<Input<'a>, Error> {
+        Input::start(name.into(), Decompressed::plain(Box::new(file)))
+    }
+
+    fn start(name: String, mut rest: Decompressed<'a>) -> Result<Input<'a>, Error> {
         let failed = |cause: io::Error| Error::Io { file: name.clone(), cause };
-        let mut rest = Decompressed::new(Box::new(file)).map_err(failed)?;
         let mut head: Vec<u8> = Vec::with_capacity(HEAD_LEN);
         // A log that was truncated under its writer begins with a hole of NULs.
         let is_short: bool = loop {

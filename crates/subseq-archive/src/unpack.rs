@@ -3,7 +3,6 @@
 use std::io::{self, Read, Write};
 use std::ops::{Range, RangeInclusive};
 
-use event_log::Compression;
 use slp::{Chunks, Slp, Symbol};
 
 use crate::store::manifest::File;
@@ -71,7 +70,8 @@ impl Archive {
         let files: Vec<File> = self.files()?;
         Ok(parts(&files).into_iter().map(move |Part { file, items }| {
             let original: Original<'_> = self.original(&files, file, items.start, None)?;
-            OriginalReader { original, piece: io::Cursor::default() }.into_input(self.name())
+            let bytes = OriginalReader { original, piece: io::Cursor::default() };
+            Ok(event_log::Input::plain(self.name(), bytes)?)
         }))
     }
 
@@ -161,25 +161,6 @@ impl Original<'_> {
 struct OriginalReader<'a> {
     original: Original<'a>,
     piece: io::Cursor<Vec<u8>>,
-}
-
-impl<'a> OriginalReader<'a> {
-    /// An input that gives these very bytes.
-    ///
-    /// An input undoes one layer of gzip or zstd, and an original has had its own undone. So one
-    /// that still begins like either, as a file compressed twice does, is given a layer to lose.
-    fn into_input(mut self, name: &str) -> Result<event_log::Input<'a>, Error> {
-        let mut magic: Vec<u8> = Vec::new();
-        self.by_ref().take(4).read_to_end(&mut magic).map_err(Error::io(name))?;
-        let is_plain: bool = event_log::Input::new(name, &magic[..])
-            .is_ok_and(|start| start.compression() == Compression::Plain);
-        let bytes = io::Cursor::new(magic).chain(self);
-        if is_plain {
-            return Ok(event_log::Input::new(name, bytes)?);
-        }
-        let layered = zstd::stream::read::Encoder::new(bytes, 1).map_err(Error::io(name))?;
-        Ok(event_log::Input::new(name, layered)?)
-    }
 }
 
 impl Read for OriginalReader<'_> {

@@ -30,6 +30,16 @@ fn all_members_and_frames_are_read() {
 }
 
 #[test]
+fn a_plain_input_is_never_decompressed() {
+    for file in [gzip(b"A"), zstd(b"A"), SKIPPABLE.to_vec(), b"\x1f\x8b".to_vec(), Vec::new()] {
+        let mut input = Input::plain("f.gz", Trickle(&file, 3)).unwrap();
+        let mut bytes = Vec::new();
+        input.read_to_end(&mut bytes).unwrap();
+        assert_eq!((input.compression(), &bytes), (Compression::Plain, &file));
+    }
+}
+
+#[test]
 fn a_long_zstd_window_is_read() {
     let mut encoder = zstd::Encoder::new(Vec::new(), 1).unwrap();
     encoder.window_log(28).unwrap();
