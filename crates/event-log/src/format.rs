@@ -41,8 +41,8 @@ impl Format {
         Format::Bytes,
     ];
 
-    /// The name that [`FromStr`] reads and [`Display`](fmt::Display) writes.
-    pub fn name(self) -> &'static str {
+    /// The name that it is shown and parsed by, such as `jsonl`.
+    pub const fn name(self) -> &'static str {
         match self {
             Format::Access => "access",
             Format::Csv => "csv",
@@ -55,7 +55,7 @@ impl Format {
     }
 
     /// Whether its events are named records, rather than characters or bytes.
-    pub fn is_log(self) -> bool {
+    pub const fn is_log(self) -> bool {
         !matches!(self, Format::Text | Format::Bytes)
     }
 

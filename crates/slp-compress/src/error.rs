@@ -2,7 +2,7 @@
 
 use crate::Method;
 
-/// Why a string could not be compressed.
+/// Why a string could not be compressed, or a method's name was refused.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
@@ -13,6 +13,12 @@ pub enum Error {
         method: Method,
         /// The most symbols that it takes.
         limit: u64,
+    },
+    /// No method has this name.
+    #[error("there is no method {name:?}: the methods are {}", Method::names())]
+    UnknownMethod {
+        /// The name given.
+        name: String,
     },
     /// The grammar would pass one of its own limits.
     #[error(transparent)]

@@ -1,8 +1,11 @@
 //! The choice of algorithm.
 
 use std::fmt;
+use std::str::FromStr;
 
 use slp::Slp;
+
+use crate::Error;
 
 /// How to find a grammar.
 ///
@@ -36,6 +39,23 @@ pub enum Method {
 }
 
 impl Method {
+    /// Every method, `Auto` first.
+    pub const ALL: &[Method] = &[Method::Auto, Method::RePair, Method::Lz78, Method::Lz77];
+
+    /// The name that it is shown and parsed by: `auto`, `repair`, `lz78` or `lz77`.
+    pub const fn name(self) -> &'static str {
+        match self {
+            Method::Auto => "auto",
+            Method::RePair => "repair",
+            Method::Lz78 => "lz78",
+            Method::Lz77 => "lz77",
+        }
+    }
+
+    pub(crate) fn names() -> String {
+        Method::ALL.iter().map(|method| method.name()).collect::<Vec<&str>>().join(", ")
+    }
+
     /// The most symbols that the method takes: 2^31 − 1 for those that hold the
     /// whole input in memory, and [`Slp::MAX_LEN`] for those that stream.
     pub const fn max_len(self) -> u64 {
@@ -46,14 +66,19 @@ impl Method {
     }
 }
 
-/// The method's name: `auto`, `repair`, `lz78` or `lz77`.
 impl fmt::Display for Method {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(match self {
-            Method::Auto => "auto",
-            Method::RePair => "repair",
-            Method::Lz78 => "lz78",
-            Method::Lz77 => "lz77",
-        })
+        f.pad(self.name())
+    }
+}
+
+impl FromStr for Method {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Method, Error> {
+        let mut methods = Method::ALL.iter().copied();
+        methods
+            .find(|method| method.name().eq_ignore_ascii_case(name))
+            .ok_or_else(|| Error::UnknownMethod { name: name.to_owned() })
     }
 }

@@ -57,6 +57,12 @@ pub enum Error {
         /// The largest that would fit.
         max: Symbol,
     },
+    /// No Re-Pair layout has this name.
+    #[error("there is no layout {name:?}: the layouts are mapped and unmapped")]
+    UnknownLayout {
+        /// The name given.
+        name: String,
+    },
     /// The file is well formed, but its grammar passes a limit.
     #[error(transparent)]
     Grammar(#[from] slp::Error),

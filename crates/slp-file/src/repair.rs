@@ -13,6 +13,9 @@
 //! # Ok::<(), slp_file::Error>(())
 //! ```
 
+use std::fmt;
+use std::str::FromStr;
+
 use slp::{Pair, RuleId, Slp, Symbol};
 
 use crate::Error;
@@ -24,13 +27,43 @@ const RULE_SIZE: usize = 2 * ID_SIZE;
 const BYTE_VALUES: u32 = 256;
 
 /// How a `.R` file says what its terminals stand for.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Layout {
     /// A table gives the byte of each terminal, as in Navarro's `repair` and `despair`.
     Mapped,
     /// A terminal's id is its symbol, as in BigRePair, `irepair` and xrepair.
     Unmapped,
+}
+
+impl Layout {
+    /// Every layout.
+    pub const ALL: &[Layout] = &[Layout::Mapped, Layout::Unmapped];
+
+    /// The name that it is shown and parsed by: `mapped` or `unmapped`.
+    pub const fn name(self) -> &'static str {
+        match self {
+            Layout::Mapped => "mapped",
+            Layout::Unmapped => "unmapped",
+        }
+    }
+}
+
+impl fmt::Display for Layout {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.name())
+    }
+}
+
+impl FromStr for Layout {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Layout, Error> {
+        let mut layouts = Layout::ALL.iter().copied();
+        layouts
+            .find(|layout| layout.name().eq_ignore_ascii_case(name))
+            .ok_or_else(|| Error::UnknownLayout { name: name.to_owned() })
+    }
 }
 
 /// The contents of a pair of files.

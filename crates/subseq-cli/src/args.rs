@@ -225,7 +225,7 @@ pub(crate) struct PackArgs {
     #[command(flatten)]
     pub(crate) archive: ArchiveOutputArgs,
     /// How to find the grammar. repair and lz77 hold the whole input in memory
-    #[arg(long, default_value_t, value_parser = values::one_of(values::METHODS))]
+    #[arg(long, default_value_t, value_parser = values::one_of(Method::ALL))]
     pub(crate) method: Method,
     /// Leave out a log's source text, which `unpack` and `--show` need
     #[arg(long)]
@@ -269,7 +269,7 @@ pub(crate) struct ExportArgs {
     pub(crate) force: bool,
     /// mapped is for Navarro's despair, and unmapped for BigRePair and irepair
     /// [default: mapped for a text, unmapped for a log]
-    #[arg(long, value_parser = values::layout())]
+    #[arg(long, value_parser = values::one_of(Layout::ALL))]
     pub(crate) layout: Option<Layout>,
 }
 

@@ -6,9 +6,6 @@ use std::time::Duration;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use jiff::{SignedDuration, Span, SpanRelativeTo};
-use subseq_archive::{Layout, Method};
-
-pub(crate) const METHODS: &[Method] = &[Method::Auto, Method::RePair, Method::Lz78, Method::Lz77];
 
 /// Any of `choices`, by its name. Help and completions list them.
 pub(crate) fn one_of<T>(choices: &'static [T]) -> impl TypedValueParser<Value = T>
@@ -19,11 +16,6 @@ where
         let mut choices = choices.iter().copied();
         choices.find(|choice| choice.to_string().eq_ignore_ascii_case(&name)).ok_or("not a choice")
     })
-}
-
-pub(crate) fn layout() -> impl TypedValueParser<Value = Layout> {
-    PossibleValuesParser::new(["mapped", "unmapped"])
-        .map(|name: String| if name == "mapped" { Layout::Mapped } else { Layout::Unmapped })
 }
 
 /// A duration such as `90s` or `1h30m`. A day is 24 hours.

@@ -44,7 +44,7 @@ impl Engine {
     ];
 
     /// The name that it is shown and parsed by, such as `heavy-log`.
-    pub fn name(self) -> &'static str {
+    pub const fn name(self) -> &'static str {
         match self {
             Engine::Auto => "auto",
             Engine::Packed => "packed",
@@ -76,8 +76,10 @@ impl FromStr for Engine {
     type Err = Error;
 
     fn from_str(name: &str) -> Result<Engine, Error> {
-        let engine: Option<&Engine> = Engine::ALL.iter().find(|engine| engine.name() == name);
-        engine.copied().ok_or_else(|| Error::UnknownEngine { name: name.to_owned() })
+        let mut engines = Engine::ALL.iter().copied();
+        engines
+            .find(|engine| engine.name().eq_ignore_ascii_case(name))
+            .ok_or_else(|| Error::UnknownEngine { name: name.to_owned() })
     }
 }
 

@@ -34,7 +34,7 @@ pub enum Error {
         needed: u64,
     },
     /// No engine has this name.
-    #[error("unknown engine `{name}`: the engines are {}", Engine::names())]
+    #[error("there is no engine {name:?}: the engines are {}", Engine::names())]
     UnknownEngine {
         /// The name that was given.
         name: String,

@@ -9,8 +9,6 @@ mod texts;
 use slp::{RuleId, Slp, Symbol};
 use slp_compress::{Method, compress};
 
-const METHODS: [Method; 4] = [Method::Auto, Method::RePair, Method::Lz78, Method::Lz77];
-
 /// Compresses `text`, and checks that the grammar derives it and has no unused rule.
 fn checked(text: &[Symbol], method: Method) -> Slp {
     let slp = compress(text, method).unwrap();

@@ -4,14 +4,14 @@ use slp::Symbol;
 use slp_compress::{Compressor, Error, Method, compress, compress_bytes};
 use slp_testing::{Sample, check};
 
-use crate::{METHODS, checked, texts};
+use crate::{checked, texts};
 
 #[test]
 fn repetitive_strings_over_any_symbols() {
     fn property(sample: Sample, symbols: (Symbol, Symbol, Symbol, Symbol)) {
         let symbols: [Symbol; 4] = symbols.into();
         let text: Vec<Symbol> = sample.text.iter().map(|&i| symbols[i as usize]).collect();
-        for method in METHODS {
+        for &method in Method::ALL {
             checked(&text, method);
         }
     }
@@ -22,7 +22,7 @@ fn repetitive_strings_over_any_symbols() {
 fn every_short_binary_string() {
     for code in 1..1u32 << 11 {
         let text: Vec<Symbol> = (0..code.ilog2()).map(|bit| code >> bit & 1).collect();
-        for method in METHODS {
+        for &method in Method::ALL {
             checked(&text, method);
         }
     }
@@ -31,7 +31,7 @@ fn every_short_binary_string() {
 #[test]
 fn hard_shapes() {
     for text in texts::hard_shapes(20_000) {
-        for method in METHODS {
+        for &method in Method::ALL {
             checked(&text, method);
         }
     }
@@ -42,7 +42,7 @@ fn pieces_and_their_types_do_not_matter() {
     fn property(pieces: Vec<(Vec<u8>, bool)>) {
         let bytes: Vec<u8> = pieces.iter().flat_map(|(piece, _)| piece.clone()).collect();
         let widen = |bytes: &[u8]| bytes.iter().map(|&byte| byte.into()).collect::<Vec<Symbol>>();
-        for method in METHODS {
+        for &method in Method::ALL {
             let mut compressor = Compressor::new(method);
             for (piece, wide) in &pieces {
                 if *wide { compressor.push(&widen(piece)) } else { compressor.push_bytes(piece) }
@@ -58,7 +58,7 @@ fn pieces_and_their_types_do_not_matter() {
 
 #[test]
 fn nothing_gives_the_empty_grammar() {
-    for method in METHODS {
+    for &method in Method::ALL {
         assert_eq!(compress(&[], method), Ok(slp::Slp::default()));
     }
 }
@@ -75,4 +75,13 @@ fn too_long_an_input_is_refused_unread_and_for_good() {
         assert_eq!(compressor.push(&[1]), Err(error.clone()));
         assert_eq!(compressor.finish(), Err(error));
     }
+}
+
+#[test]
+fn methods_are_parsed_by_their_names() {
+    for &method in Method::ALL {
+        assert_eq!(method.to_string().parse(), Ok(method));
+    }
+    assert_eq!("RePair".parse(), Ok(Method::RePair));
+    assert!("lzw".parse::<Method>().unwrap_err().to_string().ends_with("auto, repair, lz78, lz77"));
 }

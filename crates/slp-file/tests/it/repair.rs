@@ -118,3 +118,13 @@ fn each_fault_has_its_error() {
     let doublings: Vec<u32> = (255..318).flat_map(|id| [id, id]).collect();
     assert_eq!(read_parts(256, b"", &doublings, &[318]), Err(slp::Error::TooLong.into()));
 }
+
+#[test]
+fn layouts_are_parsed_by_their_names() {
+    let refusal = "packed".parse::<Layout>().unwrap_err().to_string();
+    for &layout in Layout::ALL {
+        assert_eq!(layout.to_string().parse(), Ok(layout));
+        assert!(refusal.contains(&format!(" {layout}")));
+    }
+    assert_eq!("Mapped".parse(), Ok(Layout::Mapped));
+}

@@ -8,7 +8,6 @@ use subseq_archive::{Error, Format, Input, Method, Options, Query};
 
 use crate::common::{input, listing, open, pack, plain, unpack, unpack_range, utf16};
 
-const METHODS: [Method; 4] = [Method::Auto, Method::RePair, Method::Lz78, Method::Lz77];
 
 /// Bytes made of the pieces that decoders trip on.
 #[derive(Clone, Debug)]
@@ -55,7 +54,7 @@ fn any_files_come_back_in_every_format_and_method() {
         let files = [&first.0[..], &second.0, &third.0];
         for format in [Format::Text, Format::Bytes, Format::Lines, Format::Sequences] {
             let mut packer = plain(format);
-            packer.method = METHODS[usize::from(method) % 4];
+            packer.method = Method::ALL[usize::from(method) % Method::ALL.len()];
             let archive = open(&pack(&packer, &files)).unwrap();
             archive.verify().unwrap();
             assert_eq!(unpack(&archive).unwrap(), files.concat(), "{format}");

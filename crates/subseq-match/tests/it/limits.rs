@@ -52,6 +52,7 @@ fn tables_for_a_long_pattern_on_a_large_grammar_are_refused_by_default() {
 fn engines_are_parsed_by_their_names() {
     for &engine in Engine::ALL {
         assert_eq!(engine.to_string().parse(), Ok(engine));
+        assert_eq!(engine.name().to_uppercase().parse(), Ok(engine));
     }
     assert!("fast".parse::<Engine>().unwrap_err().to_string().contains("auto, packed, walk"));
 }
