@@ -2,7 +2,7 @@
 
 use std::{fmt, io};
 
-use crate::{Format, MAX_LINE_LEN, Place, Skipped};
+use crate::{Format, Place, Reader, Skipped};
 
 /// Why a file could not be read.
 #[derive(Debug, thiserror::Error)]
@@ -47,11 +47,11 @@ pub enum Error {
         /// What it is, in words.
         kind: &'static str,
     },
-    /// A line is longer than [`MAX_LINE_LEN`].
+    /// A line is longer than [`Reader::MAX_LINE_LEN`].
     #[error(
         "{place}: the line is longer than the limit of {} MiB; \
          --format text and --format bytes have no such limit",
-        MAX_LINE_LEN >> 20
+        Reader::MAX_LINE_LEN >> 20
     )]
     LineTooLong {
         /// The line.

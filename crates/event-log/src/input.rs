@@ -6,7 +6,7 @@ use std::io::{self, Read};
 use std::path::Path;
 
 use crate::compression::{Decompressed, foreign_kind};
-use crate::{Compression, Error, Format, Layout, MAX_LINE_LEN, Options};
+use crate::{Compression, Error, Format, Layout, Options, Reader};
 
 /// How much of a file detection looks at.
 const HEAD_LEN: usize = 64 << 10;
@@ -78,7 +78,7 @@ impl<'a> Input<'a> {
             let len: usize =
                 rest.by_ref().take(HEAD_LEN as u64).read_to_end(&mut head).map_err(failed)?;
             let is_hole: bool = head[head.len() - len..].iter().take(HEAD_LEN / 2).all(|&b| b == 0);
-            if len < HEAD_LEN || !is_hole || head.len() > MAX_LINE_LEN {
+            if len < HEAD_LEN || !is_hole || head.len() > Reader::MAX_LINE_LEN {
                 break len < HEAD_LEN;
             }
         };
@@ -101,7 +101,7 @@ impl<'a> Input<'a> {
     }
 
     /// What the file is, if its head shows it to be something other than text: `compressed with xz`,
-    /// say. A [`Reader`](crate::Reader) refuses such a file.
+    /// say. A [`Reader`] refuses such a file.
     pub fn foreign_kind(&self) -> Option<&'static str> {
         foreign_kind(&self.head)
     }

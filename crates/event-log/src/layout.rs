@@ -5,9 +5,6 @@ use std::str::FromStr;
 
 use crate::{Encoding, Error};
 
-/// The longest line that is read: 64 MiB of the file, not counting the line end.
-pub const MAX_LINE_LEN: usize = 64 << 20;
-
 pub(crate) const BYTE_ORDER_MARK: char = '\u{feff}';
 
 /// How a file stores its lines: the encoding and the line end.

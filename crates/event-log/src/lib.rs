@@ -20,7 +20,7 @@ pub use encoding::{CodePage, Encoding};
 pub use error::Error;
 pub use format::Format;
 pub use input::Input;
-pub use layout::{Layout, MAX_LINE_LEN};
+pub use layout::Layout;
 pub use options::Options;
 pub use reader::Reader;
 pub use record::Record;

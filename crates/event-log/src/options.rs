@@ -12,7 +12,7 @@ use crate::{Encoding, Format};
 /// let mut options = event_log::Options::default();
 /// options.event = Some("activity".to_owned());
 /// ```
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct Options {
     /// What one event is.

@@ -23,6 +23,9 @@ pub struct Reader {
 }
 
 impl Reader {
+    /// The longest line that is read: 64 MiB of the file, not counting the line end.
+    pub const MAX_LINE_LEN: usize = 64 << 20;
+
     /// A reader of logs in `format`, which takes the place of any format in `options`.
     ///
     /// # Errors

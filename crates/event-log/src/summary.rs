@@ -76,7 +76,7 @@ impl fmt::Display for Warning {
 }
 
 /// Something that is probably right, and that the file does not prove.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Assumption {
     /// Bytes that are not UTF-8 are Windows-1252.

@@ -10,7 +10,7 @@ use crate::Label;
 pub enum Error {
     /// A symbol was given a label that is not below the number of labels.
     #[error("symbol {symbol} has label {label}, but labels must be below {labels}")]
-    LabelOutOfRange {
+    UnknownLabel {
         /// The symbol.
         symbol: Symbol,
         /// Its label.
@@ -20,7 +20,7 @@ pub enum Error {
     },
     /// The index needs more memory than can be allocated.
     #[error("an index of {labels} labels on {rules} rules does not fit in memory")]
-    TooLarge {
+    OutOfMemory {
         /// The size of the grammar.
         rules: usize,
         /// The number of labels.

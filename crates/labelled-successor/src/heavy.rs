@@ -43,26 +43,27 @@ pub struct Heavy<G, C> {
 }
 
 impl<G: Borrow<Slp>, C: ColoredAncestors> Heavy<G, C> {
-    /// Builds the index for labels below `labels`, which is σ.
+    /// Builds the index for labels below `label_count`, which is σ, in the time
+    /// that [`HeavyConst`] or [`HeavyLog`] states.
     ///
     /// `labels_of` is asked once for each terminal.
     ///
     /// # Errors
-    /// If a label is not below `labels`, or the index does not fit in memory.
+    /// If a label is not below `label_count`, or the index does not fit in memory.
     pub fn new<L: IntoIterator<Item = Label>>(
         grammar: G,
-        labels: usize,
+        label_count: usize,
         labels_of: impl FnMut(Symbol) -> L,
     ) -> Result<Self, Error> {
-        let sets = LabelSets::new(grammar.borrow().binary(), labels, labels_of)?;
+        let sets = LabelSets::new(grammar.borrow().binary(), label_count, labels_of)?;
         let forest = HeavyForest::new(grammar);
         let slp: &Slp = forest.slp();
         let rules = || (0..slp.rule_count() as u32).map(RuleId::new);
-        let too_large = || Error::TooLarge { rules: slp.rule_count(), labels };
+        let out_of_memory = || Error::OutOfMemory { rules: slp.rule_count(), labels: label_count };
 
-        let shape: Forest = forest.to_forest().map_err(|_| too_large())?;
+        let shape: Forest = forest.to_forest().map_err(|_| out_of_memory())?;
         let index = |is_left: bool| -> Option<C> {
-            let mut colors: BitMatrix = BitMatrix::new(slp.rule_count(), labels).ok()?;
+            let mut colors: BitMatrix = BitMatrix::new(slp.rule_count(), label_count).ok()?;
             for (rule, &pair) in rules().skip(slp.terminals().len()).zip(slp.pairs()) {
                 // By offsets, because the two children may be the same rule.
                 let is_left_heavy: bool = forest.anchor(rule) < slp.rule_len(pair.left);
@@ -73,8 +74,8 @@ impl<G: Borrow<Slp>, C: ColoredAncestors> Heavy<G, C> {
             }
             C::new(&shape, &colors).ok()
         };
-        let lefts: C = index(true).ok_or_else(too_large)?;
-        let rights: C = index(false).ok_or_else(too_large)?;
+        let lefts: C = index(true).ok_or_else(out_of_memory)?;
+        let rights: C = index(false).ok_or_else(out_of_memory)?;
         Ok(Heavy { forest, sets, lefts, rights })
     }
 

@@ -9,6 +9,9 @@ mod sets;
 mod walk;
 mod wide;
 
+#[doc(no_inline)]
+pub use slp;
+
 pub use cursor::Cursor;
 pub use error::Error;
 pub use heavy::{Heavy, HeavyConst, HeavyLog};

@@ -29,13 +29,13 @@ impl LabelSets {
         let rules: usize = slp.rule_count();
         let len: usize = rules.saturating_mul(row_len);
         let mut bytes: Vec<u8> = Vec::new();
-        bytes.try_reserve_exact(len).map_err(|_| Error::TooLarge { rules, labels })?;
+        bytes.try_reserve_exact(len).map_err(|_| Error::OutOfMemory { rules, labels })?;
         bytes.resize(len, 0);
 
         for (&symbol, row) in slp.terminals().iter().zip(bytes.chunks_exact_mut(row_len)) {
             for label in labels_of(symbol) {
                 if label as usize >= labels {
-                    return Err(Error::LabelOutOfRange { symbol, label, labels });
+                    return Err(Error::UnknownLabel { symbol, label, labels });
                 }
                 row[label as usize / 8] |= 1 << (label % 8);
             }

@@ -3,7 +3,7 @@
 use std::borrow::Borrow;
 use std::hint::select_unpredictable;
 
-use slp::{Rule, Slp, Symbol};
+use slp::{Occurrence, Rule, Slp, Symbol};
 
 use crate::direction::{BACKWARD, FORWARD, Place, Split};
 use crate::index::private::Sealed;
@@ -21,18 +21,18 @@ pub struct Walk<G> {
 }
 
 impl<G: Borrow<Slp>> Walk<G> {
-    /// Builds the index in O(n + nσ/w) time, where σ is `labels`.
+    /// Builds the index in O(n + nσ/w) time, where σ is `label_count`.
     ///
     /// `labels_of` is asked once for each terminal.
     ///
     /// # Errors
-    /// If a label is not below `labels`, or the index does not fit in memory.
+    /// If a label is not below `label_count`, or the index does not fit in memory.
     pub fn new<L: IntoIterator<Item = Label>>(
         grammar: G,
-        labels: usize,
+        label_count: usize,
         labels_of: impl FnMut(Symbol) -> L,
     ) -> Result<Walk<G>, Error> {
-        let sets = LabelSets::new(grammar.borrow().binary(), labels, labels_of)?;
+        let sets = LabelSets::new(grammar.borrow().binary(), label_count, labels_of)?;
         Ok(Walk { grammar, sets })
     }
 
@@ -48,7 +48,7 @@ impl<G: Borrow<Slp>> Walk<G> {
         let (root, position) = Place::root::<AHEAD>(slp, position)?;
 
         // A common label is found in the same rule of the start sequence, with no walk down to it.
-        let (rule, start) = self.grammar.borrow().covering(position)?;
+        let Occurrence { rule, start } = self.grammar.borrow().covering(position)?;
         if rule != root.rule
             && let Some(found) = search::<AHEAD>(slp, column, Place { rule, start }, position)
         {

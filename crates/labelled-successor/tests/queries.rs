@@ -146,11 +146,11 @@ fn positions_reach_the_limit_on_length() {
 #[test]
 fn bad_labels_are_errors() {
     let slp = Arc::new(bracketed("(ab)"));
-    let expected = Error::LabelOutOfRange { symbol: 98, label: 98, labels: 98 };
+    let expected = Error::UnknownLabel { symbol: 98, label: 98, labels: 98 };
     assert_eq!(Walk::new(slp.clone(), 98, own_label).err(), Some(expected.clone()));
     assert_eq!(HeavyConst::new(slp.clone(), 98, own_label).err(), Some(expected));
-    let too_large = Error::TooLarge { rules: 3, labels: usize::MAX };
-    assert_eq!(Walk::new(slp.clone(), usize::MAX, own_label).err(), Some(too_large));
+    let out_of_memory = Error::OutOfMemory { rules: 3, labels: usize::MAX };
+    assert_eq!(Walk::new(slp.clone(), usize::MAX, own_label).err(), Some(out_of_memory));
     for index in indexes(&slp, 0, |_| Vec::new()) {
         assert_eq!(index.at_or_after(0, 0), None);
     }

@@ -6,7 +6,7 @@
 pub enum Error {
     /// The matrix needs more memory than can be allocated.
     #[error("a matrix of {rows} by {columns} bits does not fit in memory")]
-    TooLarge {
+    OutOfMemory {
         /// The rows asked for.
         rows: usize,
         /// The columns asked for.

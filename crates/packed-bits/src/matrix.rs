@@ -35,10 +35,10 @@ impl BitMatrix {
     /// # Errors
     /// If it does not fit in memory.
     pub fn new(rows: usize, columns: usize) -> Result<BitMatrix, Error> {
-        let too_large = || Error::TooLarge { rows, columns };
-        let len: usize = rows.checked_mul(columns.div_ceil(64)).ok_or_else(too_large)?;
+        let out_of_memory = || Error::OutOfMemory { rows, columns };
+        let len: usize = rows.checked_mul(columns.div_ceil(64)).ok_or_else(out_of_memory)?;
         let mut words: Vec<u64> = Vec::new();
-        words.try_reserve_exact(len).map_err(|_| too_large())?;
+        words.try_reserve_exact(len).map_err(|_| out_of_memory())?;
         words.resize(len, 0);
         BitMatrix::from_words(rows, columns, words)
     }

@@ -15,8 +15,8 @@ use crate::{Error, Method, lz77, repair};
 /// use slp_compress::{Compressor, Method};
 ///
 /// let mut compressor = Compressor::new(Method::Auto);
-/// compressor.push_bytes(b"abra")?;
-/// compressor.push(&[1_000_000, 97])?;
+/// compressor.feed_bytes(b"abra")?;
+/// compressor.feed(&[1_000_000, 97])?;
 /// let grammar = compressor.finish()?;
 /// assert!(grammar.symbols(..).eq([97, 98, 114, 97, 1_000_000, 97]));
 /// # Ok::<(), slp_compress::Error>(())
@@ -51,19 +51,19 @@ impl Compressor {
     ///
     /// # Errors
     /// If a limit is passed. Every later call then fails too.
-    pub fn push(&mut self, symbols: &[Symbol]) -> Result<(), Error> {
-        self.push_with(symbols, Auto::push)
+    pub fn feed(&mut self, symbols: &[Symbol]) -> Result<(), Error> {
+        self.feed_with(symbols, Auto::push)
     }
 
     /// Appends `bytes` to the string, each as one symbol.
     ///
     /// # Errors
     /// If a limit is passed. Every later call then fails too.
-    pub fn push_bytes(&mut self, bytes: &[u8]) -> Result<(), Error> {
-        self.push_with(bytes, Auto::push_bytes)
+    pub fn feed_bytes(&mut self, bytes: &[u8]) -> Result<(), Error> {
+        self.feed_with(bytes, Auto::push_bytes)
     }
 
-    /// The grammar of all that was pushed. It has no unused rule.
+    /// The grammar of all that was fed to it. It has no unused rule.
     ///
     /// Much of the work is done here; for Re-Pair and LZ77, nearly all.
     ///
@@ -78,7 +78,7 @@ impl Compressor {
         }?)
     }
 
-    fn push_with<T: Copy + Into<Symbol>>(
+    fn feed_with<T: Copy + Into<Symbol>>(
         &mut self,
         symbols: &[T],
         push_auto: impl FnOnce(&mut Auto, &[T]) -> Result<(), slp::Error>,
@@ -116,7 +116,7 @@ impl fmt::Debug for Compressor {
 /// If a limit is passed.
 pub fn compress(symbols: &[Symbol], method: Method) -> Result<Slp, Error> {
     let mut compressor = Compressor::new(method);
-    compressor.push(symbols)?;
+    compressor.feed(symbols)?;
     compressor.finish()
 }
 
@@ -126,6 +126,6 @@ pub fn compress(symbols: &[Symbol], method: Method) -> Result<Slp, Error> {
 /// If a limit is passed.
 pub fn compress_bytes(bytes: &[u8], method: Method) -> Result<Slp, Error> {
     let mut compressor = Compressor::new(method);
-    compressor.push_bytes(bytes)?;
+    compressor.feed_bytes(bytes)?;
     compressor.finish()
 }

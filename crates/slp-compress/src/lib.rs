@@ -10,6 +10,9 @@ mod method;
 mod repair;
 mod rules;
 
+#[doc(no_inline)]
+pub use slp;
+
 pub use compressor::{Compressor, compress, compress_bytes};
 pub use error::Error;
 pub use method::Method;

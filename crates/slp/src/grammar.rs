@@ -3,7 +3,7 @@
 use std::ops::{Bound, Range, RangeBounds};
 use std::sync::OnceLock;
 
-use crate::{Chunks, Error, Pair, Rule, RuleId, Symbol, Symbols, order};
+use crate::{Chunks, Error, Occurrence, Pair, Rule, RuleId, Symbol, Symbols, order};
 
 /// One position is kept for this many rules of the start sequence.
 const SAMPLE_RATE: usize = 16;
@@ -191,11 +191,11 @@ impl Slp {
         })
     }
 
-    /// The rule of the start sequence that covers `position`, and the position
-    /// at which it begins; `None` past the end. O(log n).
+    /// The rule of the start sequence that covers `position`, or `None` past the end. O(log n).
     #[inline]
-    pub fn covering(&self, position: u64) -> Option<(RuleId, u64)> {
-        self.locate(position).map(|(index, offset)| (self.start[index], position - offset))
+    pub fn covering(&self, position: u64) -> Option<Occurrence> {
+        let (index, offset) = self.locate(position)?;
+        Some(Occurrence { rule: self.start[index], start: position - offset })
     }
 
     /// The symbol at `position`, or `None` past the end. O(h).

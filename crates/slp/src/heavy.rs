@@ -33,7 +33,7 @@ pub struct HeavyForest<G> {
 }
 
 /// The part of a path down the grammar that lies in one heavy tree.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct Visit {
     /// The path's first rule in this tree.

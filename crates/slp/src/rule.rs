@@ -67,3 +67,12 @@ pub enum Rule {
     /// The strings of two earlier rules.
     Pair(Pair),
 }
+
+/// One place in a grammar's string that a rule derives.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Occurrence {
+    /// The rule.
+    pub rule: RuleId,
+    /// The position at which its string begins.
+    pub start: u64,
+}

@@ -15,6 +15,10 @@ mod text;
 mod unpack;
 mod warning;
 
+// The crates whose types stand in errors, in warnings and in `Archive::grammar`.
+#[doc(no_inline)]
+pub use {event_log, slp, slp_compress, slp_file, subseq_match};
+
 pub use event_log::{Encoding, Format, Options};
 pub use slp_compress::Method;
 pub use slp_file::repair::Layout;

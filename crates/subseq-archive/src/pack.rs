@@ -232,8 +232,8 @@ pub(crate) fn compress_text<'a>(
 
 fn push(compressor: &mut Compressor, run: Run<'_>, file: &str) -> Result<(), Error> {
     match run {
-        Run::Bytes(bytes) => compressor.push_bytes(bytes),
-        Run::Symbols(symbols) => compressor.push(symbols),
+        Run::Bytes(bytes) => compressor.feed_bytes(bytes),
+        Run::Symbols(symbols) => compressor.feed(symbols),
     }
     .map_err(Error::compress(file))
 }

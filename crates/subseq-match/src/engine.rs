@@ -94,7 +94,7 @@ pub enum Task {
 }
 
 /// How a search is to be run.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Options {
     pub(crate) engine: Engine,
     pub(crate) memory_limit: u64,

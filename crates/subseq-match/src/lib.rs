@@ -18,6 +18,9 @@ mod tables;
 mod tree;
 mod windows;
 
+#[doc(no_inline)]
+pub use slp;
+
 pub use engine::{Engine, Options, Task};
 pub use error::Error;
 pub use index::Index;

@@ -17,7 +17,7 @@ use crate::{Error, SymbolSet};
 /// let pattern = Pattern::new(b"abc")?.without(b'\n').max_span(40);
 /// # Ok::<(), subseq_match::Error>(())
 /// ```
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Pattern {
     pub(crate) steps: Arc<[SymbolSet]>,
     pub(crate) barriers: SymbolSet,

@@ -2,7 +2,7 @@
 
 use std::io::{self, Read};
 
-use event_log::{Error, Format, Input, MAX_LINE_LEN, Options, Reader};
+use event_log::{Error, Format, Input, Options, Reader};
 
 use crate::common::*;
 
@@ -67,8 +67,8 @@ fn longest_event(file: impl Read + Send) -> Result<usize, Error> {
 #[test]
 fn the_line_limit_is_exact_and_ends_an_endless_line() {
     let file = |len: usize| b"A\n".chain(io::repeat(b'x').take(len as u64)).chain(&b"\r\nB\n"[..]);
-    assert_eq!(longest_event(file(MAX_LINE_LEN)).unwrap(), MAX_LINE_LEN);
-    for len in [MAX_LINE_LEN + 1, usize::MAX] {
+    assert_eq!(longest_event(file(Reader::MAX_LINE_LEN)).unwrap(), Reader::MAX_LINE_LEN);
+    for len in [Reader::MAX_LINE_LEN + 1, usize::MAX] {
         assert_mentions(&longest_event(file(len)).unwrap_err().to_string(), &["f:2", "64 MiB"]);
     }
     assert!(matches!(longest_event(io::repeat(0)), Err(Error::LineTooLong { .. })));

@@ -57,7 +57,7 @@ fn equality_sees_every_column_and_no_padding() {
 #[test]
 fn impossible_sizes_are_errors() {
     for (rows, columns) in [(usize::MAX, usize::MAX), (usize::MAX / 16, 64), (1, usize::MAX)] {
-        assert_eq!(BitMatrix::new(rows, columns), Err(Error::TooLarge { rows, columns }));
+        assert_eq!(BitMatrix::new(rows, columns), Err(Error::OutOfMemory { rows, columns }));
     }
     assert_eq!(
         BitMatrix::from_words(2, 65, vec![0; 3]),

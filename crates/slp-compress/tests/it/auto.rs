@@ -24,8 +24,8 @@ fn the_grammar_depends_on_neither_threads_nor_pieces() {
             while !rest.is_empty() {
                 let piece = rest.split_off(..lens.next().unwrap().min(rest.len())).unwrap();
                 match piece.iter().map(|&s| u8::try_from(s)).collect::<Result<Vec<u8>, _>>() {
-                    Ok(bytes) => compressor.push_bytes(&bytes).unwrap(),
-                    Err(_) => compressor.push(piece).unwrap(),
+                    Ok(bytes) => compressor.feed_bytes(&bytes).unwrap(),
+                    Err(_) => compressor.feed(piece).unwrap(),
                 }
             }
             compressor.finish().unwrap()

@@ -45,7 +45,7 @@ fn pieces_and_their_types_do_not_matter() {
         for &method in Method::ALL {
             let mut compressor = Compressor::new(method);
             for (piece, wide) in &pieces {
-                if *wide { compressor.push(&widen(piece)) } else { compressor.push_bytes(piece) }
+                if *wide { compressor.feed(&widen(piece)) } else { compressor.feed_bytes(piece) }
                     .unwrap();
             }
             let expected = checked(&widen(&bytes), method);
@@ -71,8 +71,8 @@ fn too_long_an_input_is_refused_unread_and_for_good() {
     for method in [Method::RePair, Method::Lz77] {
         let error = Error::TooLong { method, limit: (1 << 31) - 1 };
         let mut compressor = Compressor::new(method);
-        assert_eq!(compressor.push_bytes(&zeros), Err(error.clone()));
-        assert_eq!(compressor.push(&[1]), Err(error.clone()));
+        assert_eq!(compressor.feed_bytes(&zeros), Err(error.clone()));
+        assert_eq!(compressor.feed(&[1]), Err(error.clone()));
         assert_eq!(compressor.finish(), Err(error));
     }
 }

@@ -1,4 +1,4 @@
-use slp::{AccessIndex, HeavyForest, Rule, Slp};
+use slp::{AccessIndex, HeavyForest, Occurrence, Rule, Slp};
 use slp_testing::{Lean, Sample, chain, check, doubled};
 
 fn expand(slp: &Slp, range: std::ops::Range<u64>) -> Vec<u32> {
@@ -114,7 +114,8 @@ fn a_grammar_of_height_a_million_needs_no_stack() {
 fn the_longest_strings_are_read_to_their_end() {
     let slp = doubled(&[0, 1, 2, 3, 4, 5, 6], 60);
     assert_eq!(AccessIndex::new(&doubled(&[255, 256], 9)).unwrap().get(777), Some(256));
-    assert_eq!([slp.covering(9), slp.covering(slp.len())], [Some((slp.start()[0], 0)), None]);
+    assert_eq!(slp.covering(9), Some(Occurrence { rule: slp.start()[0], start: 0 }));
+    assert_eq!(slp.covering(slp.len()), None);
     let (forest, index) = (HeavyForest::new(&slp), AccessIndex::new(&slp).unwrap());
     for position in [0, 1 << 32, 1 << 62, slp.len() - 1] {
         let got = [slp.get(position), forest.get(position), index.get(position)];

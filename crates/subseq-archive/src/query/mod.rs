@@ -42,7 +42,7 @@ use crate::{Error, Input, Warning};
 /// assert_eq!(query.count(text, &Options::default())?.value, 2);
 /// # Ok::<(), subseq_archive::Error>(())
 /// ```
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct Query {
     /// The name of each step's event. In `text` and `bytes`, one string: each symbol is a step.
