@@ -31,7 +31,7 @@ pub enum Encoding {
 pub struct CodePage(&'static encoding_rs::Encoding);
 
 impl Encoding {
-    /// The length of this encoding's byte-order mark if `head` begins with it, or else 0.
+    /// The length of this encoding's byte-order mark if `head` begins with it, or else 0. O(1).
     pub fn mark_len(self, head: &[u8]) -> usize {
         match encoding_rs::Encoding::for_bom(head) {
             Some((marked, len)) if marked == self.codec() => len,

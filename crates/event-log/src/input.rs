@@ -37,7 +37,7 @@ pub struct Input<'a> {
 }
 
 impl<'a> Input<'a> {
-    /// Opens the file at `path`.
+    /// Opens the file at `path`, and reads its [head](Input::head).
     ///
     /// # Errors
     /// If it cannot be opened, or its [head](Input::head) cannot be read.
@@ -85,28 +85,30 @@ impl<'a> Input<'a> {
         Ok(Input { name, head, head_read: 0, is_short, rest, tees: Vec::new() })
     }
 
-    /// The file's name.
+    /// The file's name. O(1).
     pub fn name(&self) -> &str {
         &self.name
     }
 
-    /// How the file is compressed.
+    /// How the file is compressed. O(1).
     pub fn compression(&self) -> Compression {
         self.rest.compression
     }
 
     /// The first decompressed bytes: at least 64 KiB, or all there are. Reading starts with them.
+    /// O(1).
     pub fn head(&self) -> &[u8] {
         &self.head
     }
 
     /// What the file is, if its head shows it to be something other than text: `compressed with xz`,
-    /// say. A [`Reader`] refuses such a file.
+    /// say. A [`Reader`] refuses such a file. O(1).
     pub fn foreign_kind(&self) -> Option<&'static str> {
         foreign_kind(&self.head)
     }
 
     /// The format in `options`, or else the one that the head, the name and the options suggest.
+    /// Linear in the head.
     pub fn format(&self, options: &Options) -> Format {
         options.format.unwrap_or_else(|| {
             let mut start = String::new();
@@ -115,7 +117,7 @@ impl<'a> Input<'a> {
         })
     }
 
-    /// The file's encoding and line end, judged by its head.
+    /// The file's encoding and line end, judged by its head. Linear in the head.
     pub fn layout(&self, options: &Options) -> Layout {
         Layout::detect(&self.head, options.encoding)
     }

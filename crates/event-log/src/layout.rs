@@ -38,7 +38,7 @@ impl Layout {
         if ends_lines_with_returns(&text) { returns } else { feeds }
     }
 
-    /// The file's encoding.
+    /// The file's encoding. O(1).
     pub fn encoding(self) -> Encoding {
         self.encoding
     }

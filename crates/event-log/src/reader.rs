@@ -49,16 +49,17 @@ impl Reader {
     }
 
     /// The options with the format and its defaults filled in. They make the same reader again.
+    /// O(1).
     pub fn options(&self) -> &Options {
         &self.options
     }
 
-    /// Whether every record has a key. If not, none has.
+    /// Whether every record has a key. If not, none has. O(1).
     pub fn has_key(&self) -> bool {
         self.has_key
     }
 
-    /// Whether every record has a time. If not, none has.
+    /// Whether every record has a time. If not, none has. O(1).
     pub fn has_time(&self) -> bool {
         self.times.is_some()
     }
@@ -93,7 +94,7 @@ impl Reader {
         })
     }
 
-    /// Ends the log.
+    /// Ends the log. O(1).
     ///
     /// # Errors
     /// If there were records, and all were skipped.

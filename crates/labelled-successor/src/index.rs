@@ -31,6 +31,6 @@ pub trait SuccessorIndex: private::Sealed {
         self.at_or_before(position.checked_sub(1)?, label)
     }
 
-    /// Bytes held on the heap, not counting the grammar.
+    /// Bytes held on the heap, not counting the grammar. O(1).
     fn heap_size(&self) -> usize;
 }

@@ -9,7 +9,7 @@ use crate::auto::Auto;
 use crate::lz78::Lz78;
 use crate::{Error, Method, lz77, repair};
 
-/// Compresses a string that arrives a piece at a time.
+/// Compresses a string that arrives a piece at a time. Each [`Method`] states its cost.
 ///
 /// ```
 /// use slp_compress::{Compressor, Method};
@@ -110,7 +110,7 @@ impl fmt::Debug for Compressor {
     }
 }
 
-/// The grammar of `symbols`.
+/// The grammar of `symbols`. Each [`Method`] states its cost.
 ///
 /// # Errors
 /// If a limit is passed.
@@ -120,7 +120,7 @@ pub fn compress(symbols: &[Symbol], method: Method) -> Result<Slp, Error> {
     compressor.finish()
 }
 
-/// The grammar of `bytes`, each of which is one symbol.
+/// The grammar of `bytes`, each of which is one symbol. Each [`Method`] states its cost.
 ///
 /// # Errors
 /// If a limit is passed.

@@ -17,8 +17,8 @@ use crate::Error;
 pub enum Method {
     /// Keeps each distinct stretch of the input once, and runs Re-Pair on what is left.
     ///
-    /// It streams, on the threads of the current rayon pool, in memory that
-    /// follows the distinct content. Its grammars are about as small as Re-Pair's.
+    /// It streams in linear time, on the threads of the current rayon pool, in memory
+    /// that follows the distinct content. Its grammars are about as small as Re-Pair's.
     #[default]
     Auto,
     /// Exact Re-Pair (Larsson and Moffat): replaces a most frequent pair of
@@ -34,7 +34,7 @@ pub enum Method {
     /// The greedy LZ77 parse, turned into an AVL grammar by Rytter's method.
     ///
     /// For z phrases the grammar has O(z log N) rules, one root, and a height
-    /// below 1.45 log₂ N. About 12 bytes of memory a symbol.
+    /// below 1.45 log₂ N. O(N + z log² N) time, and about 12 bytes of memory a symbol.
     Lz77,
 }
 

@@ -60,7 +60,7 @@ impl AccessIndex {
         }
     }
 
-    /// Bytes held on the heap.
+    /// Bytes held on the heap. O(1).
     pub fn heap_size(&self) -> usize {
         match &self.0 {
             Width::Narrow(tree) => tree.heap_size(),

@@ -25,7 +25,7 @@ pub struct SlpBuilder {
 }
 
 impl SlpBuilder {
-    /// A builder with no rules.
+    /// A builder with no rules. O(1).
     pub fn new() -> SlpBuilder {
         SlpBuilder::default()
     }

@@ -60,6 +60,7 @@ impl<'a, T: Copy + Default> Chunks<'a, T> {
     }
 
     /// The next symbols, or `None` at the end of the range. A chunk is never empty.
+    /// O(h + k) for k symbols.
     pub fn next_chunk(&mut self) -> Option<&[T]> {
         let remaining: u64 = self.range.end - self.range.start;
         let wanted = remaining.min(CHUNK_LEN as u64) as usize;

@@ -103,19 +103,19 @@ impl Slp {
         self.lens.len()
     }
 
-    /// The symbols of rules `0..terminals().len()`.
+    /// The symbols of rules `0..terminals().len()`. O(1).
     #[inline]
     pub fn terminals(&self) -> &[Symbol] {
         &self.terminals
     }
 
-    /// The rules that follow the terminals, children before parents.
+    /// The rules that follow the terminals, children before parents. O(1).
     #[inline]
     pub fn pairs(&self) -> &[Pair] {
         &self.pairs
     }
 
-    /// The rules whose strings, in order, make up the whole string.
+    /// The rules whose strings, in order, make up the whole string. O(1).
     #[inline]
     pub fn start(&self) -> &[RuleId] {
         &self.start
@@ -243,7 +243,7 @@ impl Slp {
         Chunks::new(self, self.clamp(range), convert)
     }
 
-    /// Bytes held on the heap, the binary form included once it is built.
+    /// Bytes held on the heap, the binary form included once it is built. O(1).
     pub fn heap_size(&self) -> usize {
         (self.terminals.capacity() + self.start.capacity()) * size_of::<u32>()
             + (self.lens.capacity() + self.samples.capacity()) * size_of::<u64>()

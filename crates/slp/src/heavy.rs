@@ -83,7 +83,7 @@ impl<G: Borrow<Slp>> HeavyForest<G> {
         HeavyForest { grammar, nodes }
     }
 
-    /// The binary grammar whose rules are the forest's nodes.
+    /// The binary grammar whose rules are the forest's nodes. O(1).
     #[inline]
     pub fn slp(&self) -> &Slp {
         self.grammar.borrow().binary()
@@ -127,7 +127,7 @@ impl<G: Borrow<Slp>> HeavyForest<G> {
         self.trace(position, |_| {})
     }
 
-    /// Like [`get`](Self::get), and reports each heavy tree on the way down.
+    /// Like [`get`](Self::get), and reports each heavy tree on the way down. O(log N).
     pub fn trace(&self, position: u64, mut report: impl FnMut(Visit)) -> Option<Symbol> {
         let slp: &Slp = self.slp();
         let mut entry: RuleId = *slp.start().first().filter(|_| position < slp.len())?;
@@ -145,7 +145,7 @@ impl<G: Borrow<Slp>> HeavyForest<G> {
         }
     }
 
-    /// Bytes held on the heap, not counting the grammar.
+    /// Bytes held on the heap, not counting the grammar. O(1).
     pub fn heap_size(&self) -> usize {
         self.nodes.capacity() * size_of::<Node>()
     }

@@ -119,7 +119,7 @@ impl Archive {
         if container.has(Tag::SOURCE) { self.unpack(std::io::sink()) } else { Ok(()) }
     }
 
-    /// Bytes held on the heap by the sections that have been decoded and kept.
+    /// Bytes held on the heap by the sections that have been decoded and kept. O(1).
     pub fn heap_size(&self) -> usize {
         let Shared { grammar, names, keys, .. } = &*self.0;
         grammar.get().map_or(0, Slp::heap_size)

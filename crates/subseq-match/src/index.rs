@@ -40,7 +40,7 @@ pub(crate) struct Shared<'a> {
 }
 
 impl<'a> Index<'a> {
-    /// An index whose searches use [`Engine::Auto`].
+    /// An index whose searches use [`Engine::Auto`]. One pass over the grammar: see [`Engine`].
     ///
     /// # Errors
     /// If memory cannot be allocated.
@@ -48,7 +48,7 @@ impl<'a> Index<'a> {
         Index::with_options(slp, Options::new())
     }
 
-    /// An index whose searches use `options`.
+    /// An index whose searches use `options`. One pass over the grammar: see [`Engine`].
     ///
     /// The `packed`, `tables` and `scan` engines have nothing to share but the
     /// grammar. Nor has `auto`, for more than 1,024 different symbols or past the memory limit.
@@ -97,7 +97,7 @@ impl<'a> Index<'a> {
         patterns.map(|pattern| Ok(question(&self.search(pattern)?))).collect()
     }
 
-    /// Bytes held on the heap, not counting the grammar.
+    /// Bytes held on the heap, not counting the grammar. O(1).
     pub fn heap_size(&self) -> usize {
         self.shared.as_ref().map_or(0, |shared| {
             shared.successors.index().heap_size() + shared.alphabet.capacity() * size_of::<Symbol>()

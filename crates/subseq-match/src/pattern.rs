@@ -30,7 +30,7 @@ impl Pattern {
     /// The most steps that a pattern may have.
     pub const MAX_STEPS: usize = 16_384;
 
-    /// A pattern of these steps: symbols, bytes, characters, ranges or [sets](SymbolSet).
+    /// A pattern of these steps: symbols, bytes, characters, ranges or [sets](SymbolSet). O(m).
     ///
     /// For a `str`, say which you mean: `text.bytes()` or `text.chars()`.
     ///
@@ -50,25 +50,26 @@ impl Pattern {
     }
 
     /// Adds *barriers*: symbols that no window may hold, not even as a step.
+    /// O(r log r) for r ranges.
     #[must_use]
     pub fn without(self, barriers: impl Into<SymbolSet>) -> Pattern {
         Pattern { barriers: SymbolSet::from_iter([self.barriers, barriers.into()]), ..self }
     }
 
-    /// Keeps only the windows of at most `symbols` symbols.
+    /// Keeps only the windows of at most `symbols` symbols. O(1).
     #[must_use]
     pub fn max_span(self, symbols: u64) -> Pattern {
         Pattern { max_span: symbols, ..self }
     }
 
     /// Of the windows that are left, keeps the first, then the first that does
-    /// not overlap it, and so on.
+    /// not overlap it, and so on. O(1).
     #[must_use]
     pub fn disjoint(self, disjoint: bool) -> Pattern {
         Pattern { disjoint, ..self }
     }
 
-    /// The first `steps` steps, or all if there are fewer, with the same options.
+    /// The first `steps` steps, or all if there are fewer, with the same options. O(m).
     ///
     /// # Errors
     /// If `steps` is 0.
@@ -77,7 +78,7 @@ impl Pattern {
         Ok(Pattern { steps, ..self.clone() })
     }
 
-    /// m, the number of steps.
+    /// m, the number of steps. O(1).
     pub fn step_count(&self) -> usize {
         self.steps.len()
     }

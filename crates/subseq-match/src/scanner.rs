@@ -34,6 +34,8 @@ pub struct Scanner {
 
 impl Scanner {
     /// A scanner at position 0.
+    /// It sorts the ranges of the steps, and keeps m bits for each class of symbols that they
+    /// tell apart.
     pub fn new(pattern: &Pattern) -> Scanner {
         let classes = Classes::new(pattern);
         Scanner {
@@ -45,7 +47,7 @@ impl Scanner {
         }
     }
 
-    /// Reads one symbol, and returns the window that ends with it.
+    /// Reads one symbol, and returns the window that ends with it. O(m) at worst.
     #[inline]
     pub fn push(&mut self, symbol: Symbol) -> Option<Window> {
         let mut found: Option<Window> = None;
@@ -53,7 +55,7 @@ impl Scanner {
         found
     }
 
-    /// Reads `symbols`, and reports each window that ends among them.
+    /// Reads `symbols`, and reports each window that ends among them. O(m) a symbol at worst.
     #[inline]
     pub fn feed<S: Copy + Into<Symbol>>(&mut self, symbols: &[S], mut report: impl FnMut(Window)) {
         let class_of = |&symbol: &S| match self.byte_classes.get(symbol.into() as usize) {

@@ -38,7 +38,7 @@ pub struct Search<'a> {
 }
 
 impl<'a> Search<'a> {
-    /// A search with [`Engine::Auto`], which never refuses one.
+    /// A search with [`Engine::Auto`], which never refuses one. It does not read the grammar yet.
     pub fn new(slp: &'a Slp, pattern: &Pattern) -> Search<'a> {
         Search::unchecked(slp, pattern, Options::new(), None)
     }
@@ -51,7 +51,7 @@ impl<'a> Search<'a> {
         Search::with_options(slp, pattern, Options::new().engine(engine))
     }
 
-    /// A search with `options`.
+    /// A search with `options`. The `walk` and `heavy` engines build their index here.
     ///
     /// # Errors
     /// If the engine asked for cannot take so many steps, or would pass the memory limit.
@@ -112,7 +112,7 @@ impl<'a> Search<'a> {
         *chosen.get_or_init(|| self.job().choose(task, || self.packed_count()))
     }
 
-    /// How many windows there are.
+    /// How many windows there are. The [`Engine`]'s cost the first time, then O(1).
     pub fn count(&self) -> u64 {
         *self.count.get_or_init(|| {
             let engine: Engine = self.engine(Task::Count);
@@ -122,7 +122,7 @@ impl<'a> Search<'a> {
         })
     }
 
-    /// Whether there is a window.
+    /// Whether there is a window. It costs no more than a [count](Search::count).
     pub fn exists(&self) -> bool {
         let engine: Engine = self.engine(Task::Count);
         match engine {
@@ -131,7 +131,7 @@ impl<'a> Search<'a> {
         }
     }
 
-    /// All windows, in order.
+    /// All windows, in order. Each is found when it is asked for, at the [`Engine`]'s cost.
     pub fn windows(&self) -> Windows<'_> {
         self.windows_in(..)
     }
@@ -142,6 +142,7 @@ impl<'a> Search<'a> {
     }
 
     /// The window that has `k` others before it.
+    /// The `packed` and `tables` engines [pass over](Windows) the others; the rest list them.
     pub fn nth(&self, k: u64) -> Option<Window> {
         let mut windows: Windows<'_> = self.windows();
         windows.skip_windows(k);
@@ -149,6 +150,7 @@ impl<'a> Search<'a> {
     }
 
     /// The first of the shortest windows, whether or not it is among the disjoint ones.
+    /// The `packed` and `tables` engines find it from the rules; the rest list every window.
     pub fn shortest(&self) -> Option<Window> {
         let (engine, all) = (self.engine(Task::List), 0..self.slp.len());
         match self.tree(engine) {

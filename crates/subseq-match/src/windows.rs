@@ -78,6 +78,7 @@ impl<'a> Windows<'a> {
     }
 
     /// Passes over the next `windows` windows, and returns how many there were.
+    /// It costs no more than listing them.
     pub fn skip_windows(&mut self, windows: u64) -> u64 {
         let mut left: u64 = windows;
         loop {

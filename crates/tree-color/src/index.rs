@@ -169,6 +169,7 @@ pub struct Ancestors<'a, I: ?Sized> {
 
 impl<'a, I: ColoredAncestors + ?Sized> Ancestors<'a, I> {
     /// The same as [`ColoredAncestors::ancestors_with_color`], but it also takes a trait object.
+    /// It costs one query.
     ///
     /// # Panics
     /// If `node` is out of range.

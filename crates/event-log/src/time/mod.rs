@@ -36,7 +36,7 @@ pub struct Time {
 impl Time {
     const MAX_SECONDS: i128 = 1 << 39;
 
-    /// The instant `nanos` nanoseconds after the start of 1970 in UTC, if it is in range.
+    /// The instant `nanos` nanoseconds after the start of 1970 in UTC, if it is in range. O(1).
     #[inline]
     pub fn from_nanos(nanos: i128) -> Option<Time> {
         (nanos.unsigned_abs() < (Time::MAX_SECONDS * NANOS_PER_SECOND) as u128).then(|| Time {
@@ -45,13 +45,13 @@ impl Time {
         })
     }
 
-    /// Nanoseconds since the start of 1970 in UTC, leap seconds aside.
+    /// Nanoseconds since the start of 1970 in UTC, leap seconds aside. O(1).
     #[inline]
     pub fn nanos(self) -> i128 {
         i128::from(self.seconds) * NANOS_PER_SECOND + i128::from(self.nanos)
     }
 
-    /// How long after `earlier` this is, or zero if it is not after it.
+    /// How long after `earlier` this is, or zero if it is not after it. O(1).
     #[inline]
     pub fn since(self, earlier: Time) -> Duration {
         let from_origin = |time: Time| {

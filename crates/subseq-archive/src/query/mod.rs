@@ -109,7 +109,7 @@ impl Query {
         Query { steps: steps.into_iter().map(Into::into).collect(), ..Query::default() }
     }
 
-    /// The number of windows.
+    /// The number of windows. [`Query`] gives the cost.
     ///
     /// # Errors
     /// If the input cannot be read, or the query is malformed or does not suit it.
