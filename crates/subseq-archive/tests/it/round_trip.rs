@@ -8,7 +8,6 @@ use subseq_archive::{Error, Format, Input, Method, Options, Query};
 
 use crate::common::{input, listing, open, pack, plain, unpack, unpack_range, utf16};
 
-
 /// Bytes made of the pieces that decoders trip on.
 #[derive(Clone, Debug)]
 struct Awkward(Vec<u8>);
