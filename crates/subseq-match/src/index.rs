@@ -40,7 +40,7 @@ pub(crate) struct Shared<'a> {
 }
 
 impl<'a> Index<'a> {
-    /// An index whose searches use [`Engine::Auto`]. One pass over the grammar: see [`Engine`].
+    /// An index whose searches use [`Engine::Auto`]. See [`Index::with_options`] for the cost.
     ///
     /// # Errors
     /// If memory cannot be allocated.
@@ -48,7 +48,10 @@ impl<'a> Index<'a> {
         Index::with_options(slp, Options::new())
     }
 
-    /// An index whose searches use `options`. One pass over the grammar: see [`Engine`].
+    /// An index whose searches use `options`.
+    ///
+    /// It sorts the symbols, and then takes O(n + nσ/w) time, or O(n + (nσ/w) log w)
+    /// for `heavy-const`.
     ///
     /// The `packed`, `tables` and `scan` engines have nothing to share but the
     /// grammar. Nor has `auto`, for more than 1,024 different symbols or past the memory limit.
