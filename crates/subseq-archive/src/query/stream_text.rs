@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use slp::Symbol;
-use subseq_match::{Engine, Pattern, Scanner, Summary, Window};
+use subseq_match::{Engine, Pattern, Scanner, Window};
 
 use super::chain::{Online, Trail};
 use super::found::MAX_GAP;
@@ -13,11 +13,6 @@ use super::{Files, Found, Job, Query, Step, Stop, Tally};
 use crate::Error;
 use crate::text::{Run, TextReader};
 
-/// With more steps, a summary takes O(m) time a symbol.
-const MAX_PACKED_STEPS: usize = 64;
-/// A summary takes microseconds to set up, so shorter runs are gathered first.
-const MIN_PIECE_LEN: usize = 1 << 14;
-
 pub(super) fn run(
     query: &Query,
     mut steps: Steps,
@@ -25,49 +20,10 @@ pub(super) fn run(
     files: Files<'_>,
     job: Job<'_>,
 ) -> Result<Tally, Error> {
-    let Some(symbols) = steps.candidates().filter(|_| !query.show && !matches!(job, Job::Funnel))
-    else {
-        return follow(query, steps, reader, files, job);
-    };
-    let pattern: Pattern = steps.pattern(query, &symbols, None)?;
-    let suits_summaries: bool = matches!(job, Job::Count)
-        && query.engine == Engine::Auto
-        && steps.len() <= MAX_PACKED_STEPS
-        && !query.disjoint
-        && query.max_span.is_none()
-        && query.limit.is_none();
-    if suits_summaries {
-        let windows: u64 = Pager::new(query).share_of(count(&pattern, reader, files)?);
-        return Ok(Tally::of_windows(Engine::Packed, windows));
+    match steps.candidates().filter(|_| !query.show && !matches!(job, Job::Funnel)) {
+        Some(symbols) => scan(query, &steps.pattern(query, &symbols, None)?, reader, files, job),
+        None => follow(query, steps, reader, files, job),
     }
-    scan(query, &pattern, reader, files, job)
-}
-
-/// The fastest way, for when only the number of windows is asked: a summary of each piece.
-fn count(pattern: &Pattern, reader: TextReader, files: Files<'_>) -> Result<u64, Error> {
-    let mut whole = Summary::of_symbols([0_u8; 0], pattern)?;
-    let mut add = |piece: Run<'_>| -> Result<(), Error> {
-        whole = whole.join(&match piece {
-            Run::Bytes(bytes) => Summary::of_symbols(bytes.iter().copied(), pattern)?,
-            Run::Symbols(symbols) => Summary::of_symbols(symbols.iter().copied(), pattern)?,
-        })?;
-        Ok(())
-    };
-    let mut gathered: Vec<Symbol> = Vec::new();
-    reader.read_all(files, &mut |run| -> Result<(), Error> {
-        let is_piece: bool = run.len() >= MIN_PIECE_LEN;
-        if !gathered.is_empty() && (is_piece || gathered.len() >= MIN_PIECE_LEN) {
-            add(Run::Symbols(&gathered))?;
-            gathered.clear();
-        }
-        if is_piece {
-            return add(run);
-        }
-        gathered.extend(run.iter());
-        Ok(())
-    })?;
-    add(Run::Symbols(&gathered))?;
-    Ok(whole.count())
 }
 
 /// Hands the text to `take`, until that has had enough.

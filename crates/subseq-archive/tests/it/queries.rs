@@ -241,22 +241,6 @@ fn a_count_on_a_stream_runs_across_its_reads() {
 }
 
 #[test]
-fn a_count_on_a_stream_joins_long_and_short_runs() {
-    let parts = ["ab".repeat(40_000), "aéb".repeat(9), "xab".repeat(50), "éaéb".repeat(20_000)];
-    let text = [0, 1, 2, 1, 0, 3, 2, 0, 1].map(|part| &parts[part][..]).concat();
-    for (steps, without) in [("ab", ""), ("baé", ""), ("éxé", ""), ("bab", "x"), ("aba", "é")] {
-        let mut query = Query::new([steps]);
-        (query.without, query.skip) = (vec![without.into()], 1);
-        let [summed, scanned] = [Engine::Auto, Engine::Scan].map(|engine| {
-            query.engine = engine;
-            query.count(input("file", text.as_bytes()), &Options::default()).unwrap()
-        });
-        assert_eq!((summed.stats.engine, scanned.stats.engine), (Engine::Packed, Engine::Scan));
-        assert!(summed.value > 0 && summed.value == scanned.value, "{steps}");
-    }
-}
-
-#[test]
 fn other_options_read_the_original_again() {
     let file = b"event,other,key\nA,X,1\nB,Y,2\nB,Y,1\n";
     let mut packer = packer(options(Format::Csv, ["event", "key", ""]));
