@@ -77,7 +77,7 @@ impl Wide {
         labels: usize,
         labels_of: impl FnMut(Symbol) -> L,
     ) -> Result<Wide, Error> {
-        let too_large = Error::TooLarge { rules: slp.size(), labels };
+        let too_large = Error::OutOfMemory { rules: slp.size(), labels };
         let too_high: bool = slp.height() > MAX_STRETCH * (slp.len() + 1).ilog2();
         let balanced =
             too_high.then(|| slp.balanced()).transpose().map_err(|_| too_large.clone())?;
