@@ -66,23 +66,24 @@ struct Stretch {
 }
 
 impl Wide {
-    /// Builds the index in O(n + (nσ/w) log w) time, where σ is `labels`.
+    /// Builds the index in O(n + (nσ/w) log w) time, where σ is `label_count`.
     ///
     /// `labels_of` is asked at most once for each terminal.
     ///
     /// # Errors
-    /// If a label is not below `labels`, or the index does not fit in memory.
+    /// If a label is not below `label_count`, or the index does not fit in memory.
     pub fn new<L: IntoIterator<Item = Label>>(
         slp: &Slp,
-        labels: usize,
+        label_count: usize,
         labels_of: impl FnMut(Symbol) -> L,
     ) -> Result<Wide, Error> {
-        let too_large = Error::OutOfMemory { rules: slp.size(), labels };
+        let too_large = Error::OutOfMemory { rules: slp.size(), labels: label_count };
         let too_high: bool = slp.height() > MAX_STRETCH * (slp.len() + 1).ilog2();
         let balanced =
             too_high.then(|| slp.balanced()).transpose().map_err(|_| too_large.clone())?;
         let slp: &Slp = balanced.as_ref().unwrap_or(slp).binary();
-        Wide::lay_out(slp, &LabelSets::new(slp, labels, labels_of)?, labels).ok_or(too_large)
+        Wide::lay_out(slp, &LabelSets::new(slp, label_count, labels_of)?, label_count)
+            .ok_or(too_large)
     }
 
     fn lay_out(slp: &Slp, sets: &LabelSets, labels: usize) -> Option<Wide> {
