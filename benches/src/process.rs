@@ -9,6 +9,8 @@ use anyhow::{Context, Result, ensure};
 /// # Errors
 /// If it fails. A query that finds nothing has status 1 and no message, and has not failed.
 pub fn run(command: &mut Command) -> Result<Output> {
+    // Cargo sets this for us. A user's programs do not search those directories as they start.
+    command.env_remove("LD_LIBRARY_PATH");
     let output: Output = command.output().with_context(|| format!("cannot run {command:?}"))?;
     let found_nothing: bool = output.status.code() == Some(1) && output.stderr.is_empty();
     let message = String::from_utf8_lossy(&output.stderr);
