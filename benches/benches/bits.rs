@@ -55,6 +55,12 @@ fn transposes(criterion: &mut Criterion) {
     let mut blocks: [Block; 16] = array::from_fn(|_| array::from_fn(|_| random.word()));
     group.throughput(Throughput::Bytes(size_of_val(&blocks) as u64));
     for transposer in Transposer::available() {
+        let mut block: Block = blocks[0];
+        transposer.transpose(&mut block);
+        assert!(
+            (0..64 * 64)
+                .all(|i| block[i / 64] >> (i % 64) & 1 == blocks[0][i % 64] >> (i / 64) & 1)
+        );
         group.bench_function(format!("16-blocks/{}", transposer.name()), |bencher| {
             bencher
                 .iter(|| black_box(&mut blocks).iter_mut().for_each(|b| transposer.transpose(b)));
@@ -63,6 +69,9 @@ fn transposes(criterion: &mut Criterion) {
     for (rows, columns) in [(1024, 1024), (1 << 18, 256), (8192, 8192)] {
         let words: Vec<u64> = (0..rows * columns / 64).map(|_| random.word()).collect();
         let matrix = BitMatrix::from_words(rows, columns, words).expect("the words were counted");
+        let transposed: BitMatrix = matrix.transpose().expect("it is as large as the matrix");
+        let mut cells = (0..10_000).map(|_| (random.below(rows), random.below(columns)));
+        assert!(cells.all(|(row, column)| transposed.get(column, row) == matrix.get(row, column)));
         group.throughput(Throughput::Bytes(matrix.heap_size() as u64));
         group.bench_function(format!("matrix/{rows}x{columns}"), |b| b.iter(|| matrix.transpose()));
     }

@@ -1,5 +1,7 @@
 //! Criterion benchmarks of the compressors and the grammar encoding.
 
+use std::cell::OnceCell;
+use std::fmt::Debug;
 use std::time::Duration;
 
 use benches::random::Random;
@@ -11,10 +13,18 @@ use slp_file::repair::{self, Files, Layout};
 
 const MIB: usize = 1 << 20;
 
+fn assert_derives(slp: Result<Slp, impl Debug>, bytes: &[u8]) {
+    assert!(
+        slp.expect("there is a grammar").symbols(..).eq(bytes.iter().map(|&byte| u32::from(byte)))
+    );
+}
+
 fn bench_method(criterion: &mut Criterion, method: Method, name: &str, bytes: &[u8]) {
     let mut group = criterion.benchmark_group(format!("compress/{method}"));
     group.sampling_mode(SamplingMode::Flat).throughput(Throughput::Bytes(bytes.len() as u64));
+    let checked = OnceCell::new();
     group.bench_function(name, |bencher| {
+        checked.get_or_init(|| assert_derives(compress_bytes(bytes, method), bytes));
         bencher.iter(|| {
             let slp: Slp = compress_bytes(bytes, method).expect("a small text compresses");
             assert_eq!(slp.len(), bytes.len() as u64);
@@ -49,6 +59,8 @@ fn files(criterion: &mut Criterion) {
     let slp: Slp = compress_bytes(&text.bytes, Method::Auto).expect("a small text compresses");
     let encoded: Vec<u8> = slp_file::encode(&slp);
     let Files { rules, start, .. } = repair::write(&slp, Layout::Mapped).expect("they are bytes");
+    assert_derives(slp_file::decode(&encoded), &text.bytes);
+    assert_derives(repair::read(&rules, &start), &text.bytes);
     let check =
         |read: Result<Slp, slp_file::Error>| assert_eq!(read.map(|slp| slp.len()), Ok(slp.len()));
 

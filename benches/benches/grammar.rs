@@ -39,6 +39,8 @@ fn grammar(criterion: &mut Criterion) {
     let symbols: u64 = chase(&probes, |position, _| Some(text.bytes[position as usize].into()));
     let (index, forest) = (access(), HeavyForest::new(&slp));
     time("access/descent", symbols, &|position, _| slp.get(position).map(u64::from));
+    let balanced: Slp = slp.balanced().expect("it is small");
+    time("access/balanced", symbols, &|position, _| balanced.get(position).map(u64::from));
     time("access/index", symbols, &|position, _| index.get(position).map(u64::from));
     time("access/heavy-forest", symbols, &|position, _| forest.get(position).map(u64::from));
 

@@ -37,14 +37,17 @@ pub fn measure(settings: &Settings, path: &Path, steps: &str) -> Result<Vec<Timi
     let scan: f64 = time(settings, &expected, || {
         Ok(Digest::of(scan::windows(unzstd.expand()?, steps.as_bytes())))
     })?;
+    let scan_count: f64 = time(settings, &expected.count, || {
+        Ok(scan::windows(unzstd.expand()?, steps.as_bytes()).count() as u64)
+    })?;
     let mut timings: Vec<Timing> = Vec::new();
     let mut report = |name: String, count: f64, list: f64| {
-        let show = |seconds: f64| format!("{:>10}{:>9.1}×", show_time(seconds), scan / seconds);
-        say!("{name:<28}{}{}", show(count), show(list));
+        let show = |ours: f64, rival: f64| format!("{:>10}{:>9.3}×", show_time(ours), rival / ours);
+        say!("{name:<28}{}{}", show(count, scan_count), show(list, scan));
         timings.push(Timing { name, count, list });
     };
     say!("{:<28}{:>10}{:>10}{:>10}{:>10}", "", "count", "speed-up", "list", "speed-up");
-    report("unzstd + scan".to_owned(), scan, scan);
+    report("unzstd + scan".to_owned(), scan_count, scan);
     for &engine in Engine::ALL {
         let search = || Search::with_engine(&slp, &pattern, engine);
         let name: String = match search() {

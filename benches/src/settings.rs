@@ -11,7 +11,7 @@ use anyhow::{Context, Result, ensure};
 pub struct Settings {
     /// Only the targets and charts whose id contains this
     pub filter: Option<String>,
-    /// Use the real files in this directory, not generated workloads
+    /// Use those of the real files that are in this directory
     #[arg(long, value_name = "DIR")]
     pub data: Option<PathBuf>,
     /// Small workloads and few runs: the figures are rough
@@ -35,6 +35,15 @@ impl Settings {
     /// Whether the target `id` is to be measured.
     pub fn wants(&self, id: &str) -> bool {
         self.filter.as_ref().is_none_or(|filter| id.contains(filter))
+    }
+
+    /// The real file called `name`, if there is a data directory and it has one.
+    pub fn real_file(&self, name: &str) -> Option<PathBuf> {
+        let path: PathBuf = self.data.as_ref()?.join(name);
+        if !path.exists() {
+            eprintln!("{} is missing: something generated stands in for it", path.display());
+        }
+        path.exists().then_some(path)
     }
 
     /// How long one race goes on repeating itself.

@@ -30,7 +30,7 @@ fn main() -> ExitCode {
     let arguments: Vec<String> = std::env::args().skip(1).collect();
     let words: Vec<&str> = arguments.iter().map(String::as_str).collect();
     let outcome: Result<(), String> = match words[..] {
-        _ if words.iter().any(|word| matches!(*word, "help" | "-h" | "--help")) => {
+        ["help" | "-h" | "--help"] | [_, "-h" | "--help"] => {
             println!("{USAGE}");
             Ok(())
         }

@@ -31,14 +31,21 @@ fn run(settings: &Settings) -> Result<()> {
     fs::create_dir_all(out).with_context(|| format!("cannot create {}", out.display()))?;
     // Whatever is timed in this process runs on one thread, unless it makes a pool of its own.
     let one_thread: ThreadPool = ThreadPoolBuilder::new().num_threads(1).build()?;
-    let report: Value = one_thread.install(|| match (&settings.input, &settings.pattern) {
-        (Some(input), Some(pattern)) => {
-            let engines = own_text::measure(settings, input, pattern)?;
-            Ok(json!({ "input": input, "pattern": pattern, "engines": engines }))
-        }
-        _ => suite(settings),
-    })?;
-    let path: PathBuf = out.join("report.json");
+    let (file, report): (&str, Value) =
+        one_thread.install(|| match (&settings.input, &settings.pattern) {
+            (Some(input), Some(pattern)) => {
+                let engines = own_text::measure(settings, input, pattern)?;
+                Ok((
+                    "input.json",
+                    json!({ "input": input, "pattern": pattern, "engines": engines }),
+                ))
+            }
+            _ => suite(settings).map(|report| ("report.json", report)),
+        })?;
+    if report.is_null() {
+        return Ok(());
+    }
+    let path: PathBuf = out.join(file);
     fs::write(&path, format!("{report:#}\n"))
         .with_context(|| format!("cannot write {}", path.display()))?;
     say!("\nWrote {}", path.display());
@@ -67,11 +74,15 @@ fn suite(settings: &Settings) -> Result<Value> {
     let workloads: &str = if settings.data.is_some() { "real" } else { "generated" };
     if !rows.is_empty() {
         let caveat: &str = if settings.quick { ", too small for the figures to count" } else { "" };
-        say!("Targets, on {workloads} texts and logs{caveat}");
+        let exception: &str =
+            if settings.data.is_some() { " (unless a case says generated)" } else { "" };
+        say!("Targets, on {workloads} texts and logs{exception}{caveat}");
         say!("{}", Row::heading());
         rows.iter().for_each(|row| say!("{}", row.summary()));
     } else if charts.is_empty() {
-        say!("No target or chart has the filter in its id.");
+        // It may have matched a criterion benchmark. The last report is kept.
+        say!("No target or chart has the filter in its id; docs/benchmarks.md lists them.");
+        return Ok(Value::Null);
     }
     Ok(
         json!({ "workloads": workloads, "quick": settings.quick, "targets": rows, "charts": charts }),

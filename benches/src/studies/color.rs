@@ -45,7 +45,7 @@ pub(super) fn run(settings: &Settings) -> Result<Chart> {
         for &(name, bytes, seconds) in &results {
             Series::add(&mut series, name, bytes, seconds);
         }
-        let mark: String = format!("{shape} tree, 1/{rarity}");
+        let mark: String = format!("{shape}, density 1/{rarity}");
         let fastest = results.iter().min_by(|a, b| a.2.total_cmp(&b.2));
         let smallest = results.iter().min_by(|a, b| a.1.total_cmp(&b.1));
         let show = |&(name, bytes, seconds): &(&str, f64, f64)| {

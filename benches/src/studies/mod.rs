@@ -24,6 +24,7 @@ pub const STUDIES: &[Study] = &[
     Study { id: color::ID, run: color::run },
     Study { id: height::ID, run: height::run },
     Study { id: windows::ID, run: windows::run },
+    Study { id: windows::LONG_ID, run: windows::run_long },
     Study { id: growth::ID, run: growth::run },
 ];
 

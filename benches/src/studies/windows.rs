@@ -18,8 +18,7 @@ use crate::workloads::grammars;
 use crate::workloads::texts::{Kind, Text};
 
 pub(super) const ID: &str = "matching-windows";
-/// The steps after the first.
-const REST: &[u8] = b"rammar";
+pub(super) const LONG_ID: &str = "matching-windows-long";
 /// Marker k, which is the byte k, is written into the text 4^k times.
 const MARKERS: u8 = 5;
 /// Each further marker replaces the first byte of this many phrases, in every version of the text.
@@ -29,7 +28,18 @@ const LETTERS: &[u8] = b"QZqjkge";
 /// An engine that takes longer than this many seconds gets no denser pattern.
 const PATIENCE: f64 = 0.2;
 
+/// Seven steps, for which a row of the tables is one vector register.
 pub(super) fn run(settings: &Settings) -> Result<Chart> {
+    study(settings, ID, b"rammar")
+}
+
+/// 64 steps: the paper's gain over the tables grows with m.
+pub(super) fn run_long(settings: &Settings) -> Result<Chart> {
+    study(settings, LONG_ID, &b"rammar ".repeat(9))
+}
+
+/// `rest` is the steps after the first.
+fn study(settings: &Settings, id: &'static str, rest: &[u8]) -> Result<Chart> {
     let mut text = Text::load(settings, Kind::SmallHistory)?;
     let mut random = Random::new(6);
     for marker in (0..MARKERS).flat_map(|marker| std::iter::repeat_n(marker, 1 << (2 * marker))) {
@@ -47,7 +57,7 @@ pub(super) fn run(settings: &Settings) -> Result<Chart> {
     let (slp, mut unzstd): (Slp, Unzstd) = (grammars::packed(&text)?, Unzstd::new(&text)?);
 
     let query = |first: u8| {
-        let steps: Vec<u8> = [&[first], REST].concat();
+        let steps: Vec<u8> = [&[first], rest].concat();
         (Digest::of(scan::windows(&text.bytes, &steps)), steps)
     };
     let mut queries: Vec<(Digest, Vec<u8>)> = (0..MARKERS + PHRASES.len() as u8)
@@ -83,9 +93,13 @@ pub(super) fn run(settings: &Settings) -> Result<Chart> {
     findings
         .extend([Engine::Walk, Engine::HeavyLog, Engine::HeavyConst].map(|e| verdict(&series, e)));
     Ok(Chart {
-        id: ID,
+        id,
         title: "Time to list all windows against their number",
-        subtitle: format!("{}: N = {len}, n = {n}, m = {}.", text.name, 1 + REST.len()),
+        subtitle: format!(
+            "{} with marker bytes put in: N = {len}, n = {n}, m = {}.",
+            text.name,
+            1 + rest.len()
+        ),
         x_label: "windows",
         style: Style::Lines,
         series,

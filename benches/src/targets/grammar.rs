@@ -56,7 +56,11 @@ fn each(seconds: f64, probes: &[Probe]) -> String {
 }
 
 fn access(settings: &Settings, text: &Text) -> Result<Case> {
-    let slp: Slp = grammars::repair(settings, text)?;
+    // Exact Re-Pair on a generated text would take longer than all the rest.
+    let slp: Slp = match settings.data {
+        Some(_) => grammars::repair(settings, text)?,
+        None => grammars::packed(text)?,
+    };
     let (index, descent) = (AccessIndex::new(&slp)?, Descent::new(&slp));
     let probes: Vec<Probe> = probes(queries(settings), slp.len(), |_| 0);
     let expected: u64 = chase(&probes, |position, _| Some(text.bytes[position as usize].into()));

@@ -51,8 +51,8 @@ fn log_size(settings: &Settings) -> Result<Option<Row>> {
 fn funnel(settings: &Settings) -> Result<Row> {
     let packed = Packed::new(settings, Kind::Loans)?;
     let Packed { log, plain, archive, .. } = &packed;
-    let compressed: PathBuf = match &settings.data {
-        Some(directory) => directory.join(&log.name).with_added_extension("zst"),
+    let compressed: PathBuf = match settings.real_file("bpic2012.csv.zst") {
+        Some(path) => path,
         None => {
             let path: PathBuf = plain.with_added_extension("zst");
             fs::write(&path, zstd::encode_all(&log.bytes[..], 3)?)?;

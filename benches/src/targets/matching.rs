@@ -24,6 +24,7 @@ struct Cases {
     tables: Vec<Case>,
     weak: Vec<Case>,
     list: Vec<Case>,
+    list_weak: Vec<Case>,
     auto: Vec<Case>,
     auto_weak: Vec<Case>,
 }
@@ -33,7 +34,7 @@ pub(super) fn measure(settings: &Settings) -> Result<Vec<Row>> {
     for kind in Kind::REPETITIVE.into_iter().chain([Kind::Log]) {
         let is_weak: bool = kind == Kind::Log;
         let ids: &[&str] = if is_weak {
-            &["count-weak", "auto-weak"]
+            &["count-weak", "list-weak", "auto-weak"]
         } else {
             &["count", "count-tables", "list", "auto"]
         };
@@ -52,8 +53,9 @@ pub(super) fn measure(settings: &Settings) -> Result<Vec<Row>> {
             if wants("count-tables") {
                 cases.tables.push(query.against_tables()?);
             }
-            if wants("list") {
-                cases.list.push(query.against_scan(Task::List, &mut unzstd)?);
+            if wants("list") || wants("list-weak") {
+                let list = if is_weak { &mut cases.list_weak } else { &mut cases.list };
+                list.push(query.against_scan(Task::List, &mut unzstd)?);
             }
             if wants("auto") || wants("auto-weak") {
                 let list = if is_weak { &mut cases.auto_weak } else { &mut cases.auto };
@@ -67,11 +69,12 @@ pub(super) fn measure(settings: &Settings) -> Result<Vec<Row>> {
 
     use Goal::{EachAtLeast, EachAtMost, MeanAtLeast};
     const SCAN: &str = "unzstd + scan";
-    let rows: [(&str, &str, &[Goal], Vec<Case>); 6] = [
+    let rows: [(&str, &str, &[Goal], Vec<Case>); 7] = [
         ("count", SCAN, &[MeanAtLeast(100.0), EachAtLeast(10.0)], cases.count),
         ("count-tables", "the tables engine", &[MeanAtLeast(10.0)], cases.tables),
         ("count-weak", SCAN, &[EachAtLeast(1.0)], cases.weak),
         ("list", SCAN, &[MeanAtLeast(3.0), EachAtLeast(1.0)], cases.list),
+        ("list-weak", SCAN, &[EachAtLeast(1.0)], cases.list_weak),
         ("auto", "the fastest engine", &[EachAtMost(1.5)], cases.auto),
         ("auto-weak", "the fastest engine", &[EachAtMost(1.5)], cases.auto_weak),
     ];

@@ -6,7 +6,6 @@ use std::process::{Command, Output, Stdio};
 
 use anyhow::{Context, Result, ensure};
 use slp::Slp;
-use slp_compress::Method;
 use subseq_archive::Archive;
 use tempfile::TempDir;
 
@@ -137,10 +136,7 @@ fn speed(settings: &Settings, packed: &Packed) -> Result<Case> {
 }
 
 fn rules(settings: &Settings, packed: &Packed) -> Result<Case> {
-    let repair: Slp = match settings.data {
-        Some(_) => grammars::repair(settings, &packed.text)?,
-        None => slp_compress::compress_bytes(&packed.text.bytes, Method::RePair)?,
-    };
+    let repair: Slp = grammars::repair(settings, &packed.text)?;
     let binary_rules = |slp: &Slp| slp.size() - slp.terminals().len();
     let ours: usize = binary_rules(Archive::open(&packed.archive)?.grammar()?);
     let theirs: usize = binary_rules(&repair);

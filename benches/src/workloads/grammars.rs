@@ -1,6 +1,7 @@
 //! Grammars: of the texts, and of shapes that no compressor would choose.
 
 use std::fs;
+use std::path::PathBuf;
 
 use anyhow::{Context, Result};
 use slp::{Pair, RuleId, Slp, Symbol};
@@ -8,7 +9,7 @@ use slp_compress::Method;
 
 use crate::random::Random;
 use crate::settings::Settings;
-use crate::workloads::texts::{Kind, Text};
+use crate::workloads::texts::Text;
 
 /// The grammar that an archive of `text` holds.
 ///
@@ -19,22 +20,20 @@ pub fn packed(text: &Text) -> Result<Slp> {
     Ok(slp_file::decode(&slp_file::encode(&slp))?)
 }
 
-/// The grammar from Navarro's Re-Pair for a real repetitive text, and [`packed`] for any other.
+/// The grammar from Navarro's Re-Pair if the data directory has it, or else from ours.
 ///
 /// # Errors
 /// If its files cannot be read.
 pub fn repair(settings: &Settings, text: &Text) -> Result<Slp> {
-    let (directory, name) = match (&settings.data, text.kind) {
-        (Some(directory), Kind::SmallHistory) => (directory, "awesome"),
-        (Some(directory), Kind::LargeHistory) => (directory, "awesome-python"),
-        (Some(directory), Kind::Genomes) => (directory, "sars-cov-2"),
-        _ => return packed(text),
+    let name: &str = text.name.trim_end_matches("-versions");
+    let file = |extension: &str| settings.real_file(&format!("grammars/{name}-repair.{extension}"));
+    let is_real: bool = text.kind.file_name().starts_with(name);
+    let Some((rules, start)) = is_real.then(|| file("R").zip(file("C"))).flatten() else {
+        return Ok(slp_compress::compress_bytes(&text.bytes, Method::RePair)?);
     };
-    let read = |extension: &str| {
-        let path = directory.join(format!("grammars/{name}-repair.{extension}"));
-        fs::read(&path).with_context(|| format!("cannot read {}", path.display()))
-    };
-    Ok(slp_file::repair::read(&read("R")?, &read("C")?)?)
+    let read =
+        |path: PathBuf| fs::read(&path).with_context(|| format!("cannot read {}", path.display()));
+    Ok(slp_file::repair::read(&read(rules)?, &read(start)?)?)
 }
 
 /// A grammar of `len` random symbols below `sigma` with the given height.

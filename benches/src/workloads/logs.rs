@@ -89,7 +89,7 @@ pub enum Kind {
 }
 
 impl Log {
-    /// The real log if the settings name a data directory, or else a generated one of its size.
+    /// The real log if the data directory has it, or else a generated one of its size.
     ///
     /// # Errors
     /// If the real file cannot be read.
@@ -99,7 +99,7 @@ impl Log {
             Kind::Nginx => ("nginx-access.log.gz", Style::Access, 51_000, 2_700),
             Kind::Loans => ("bpic2012.csv.zst", Style::Csv, 262_000, 13_000),
         };
-        let Some(directory) = &settings.data else {
+        let Some(path) = settings.real_file(file) else {
             let divisor: usize = if settings.quick { 10 } else { 1 };
             return Ok(Log::generate(
                 style,
@@ -112,7 +112,7 @@ impl Log {
             Kind::Loans => &["A_SUBMITTED", "A_PREACCEPTED", "O_SENT", "A_APPROVED"],
         };
         let mut bytes: Vec<u8> = Vec::new();
-        Input::open(directory.join(file))?.read_to_end(&mut bytes)?;
+        Input::open(path)?.read_to_end(&mut bytes)?;
         let name: &str = file.rsplit_once('.').map_or(file, |(plain, _)| plain);
         Ok(Log { name: name.to_owned(), style, bytes, steps })
     }

@@ -58,12 +58,12 @@ pub struct Text {
 }
 
 impl Text {
-    /// The real text if the settings name a data directory, or else a generated one.
+    /// The real text if the data directory has it, or else a generated one.
     ///
     /// # Errors
     /// If the real file cannot be read.
     pub fn load(settings: &Settings, kind: Kind) -> Result<Text> {
-        let Some(directory) = &settings.data else {
+        let Some(path) = settings.real_file(kind.file_name()) else {
             let megabytes: usize = match kind {
                 Kind::SmallHistory => 36,
                 Kind::LargeHistory | Kind::Genomes => 100,
@@ -72,7 +72,7 @@ impl Text {
             return Ok(Text::generate(kind, megabytes << if settings.quick { 14 } else { 20 }));
         };
         let name: &str = kind.file_name().split('.').next().unwrap_or_default();
-        Ok(Text { kind, name: name.to_owned(), ..Text::read(&directory.join(kind.file_name()))? })
+        Ok(Text { kind, name: name.to_owned(), ..Text::read(&path)? })
     }
 
     /// The content of a plain, gzip or zstd file. Nothing is known of its kind, so it is `Log`.

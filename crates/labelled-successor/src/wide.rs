@@ -71,7 +71,7 @@ impl Wide {
     /// `labels_of` is asked at most once for each terminal.
     ///
     /// # Errors
-    /// If a label is not below `label_count`, or the index does not fit in memory.
+    /// If a label is not below `label_count`, or the labels' bits do not fit in memory.
     pub fn new<L: IntoIterator<Item = Label>>(
         slp: &Slp,
         label_count: usize,
@@ -265,6 +265,7 @@ impl Linker<'_> {
     }
 
     /// Appends a short rule's string to the leaves, where its parts share it.
+    /// Fewer than `LEAF_LEN` calls nest.
     fn write_out(&mut self, rule: RuleId) {
         self.links[rule.index()] = 2 * self.leaves.len() as Link + 1;
         match self.slp.rule(rule) {

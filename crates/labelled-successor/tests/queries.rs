@@ -139,7 +139,26 @@ fn positions_reach_the_limit_on_length() {
     let slp = doubled(&[0, 1, 2, 3, 4, 5, 6], 60);
     for index in indexes(&slp, 7, own_label) {
         assert_eq!(index.successor(slp.len() - 7, 6), Some(slp.len() - 1));
+        for i in [1 << 32, 1 << 33, 1 << 62].into_iter().flat_map(|middle| middle - 9..middle + 9) {
+            let label = (i % 7) as u32;
+            assert_eq!(
+                [index.predecessor(i, label), index.successor(i, label)],
+                [Some(i - 7), Some(i + 7)]
+            );
+        }
         assert_eq!(index.predecessor(u64::MAX, 0), Some(slp.len() - 7));
+    }
+}
+
+#[test]
+fn rare_labels_are_found_among_many_terminals() {
+    let slp = doubled(&Vec::from_iter(0..700), 3);
+    for index in indexes(&slp, 700, own_label) {
+        for (i, label) in (0..5600).map(|i| (i, (i * i % 700) as u32)) {
+            let all = || (u64::from(label)..5600).step_by(700);
+            assert_eq!(index.successor(i, label), all().find(|&j| j > i));
+            assert_eq!(index.predecessor(i, label), all().take_while(|&j| j < i).last());
+        }
     }
 }
 

@@ -225,6 +225,7 @@ impl<W: Word> Linker<'_, W> {
     }
 
     /// Appends a short rule's string to the leaves, where its parts share it.
+    /// Fewer than `LEAF_LEN` calls nest.
     fn write_out(&mut self, rule: RuleId) {
         if self.links[rule.index()] == W::MAX {
             self.links[rule.index()] = W::truncate(2 * self.leaves.len() as u64 + 1);

@@ -185,6 +185,18 @@ mod tests {
     }
 
     #[test]
+    fn the_larger_table_counts_what_a_scan_counts() {
+        let text: Vec<u8> =
+            (0..40_000_u64).map(|i| b"ACGT"[(i * i * i % 9973 % 4) as usize]).collect();
+        let pattern = Pattern::new(b"ACGT").unwrap();
+        let mut expected = 0;
+        Scanner::new(&pattern).feed(&text, |_| expected += 1);
+        let slp = Slp::from_iter(text);
+        let count = dispatch(Count { slp: slp.binary(), classes: &Classes::new(&pattern) });
+        assert_eq!(count, Some(expected));
+    }
+
+    #[test]
     fn look_ups_count_what_a_scan_counts() {
         fn property(Sample { slp, text }: Sample, steps: Vec<u8>, barrier: u8) {
             // Unused rules make the grammar large enough for a table to pay.
