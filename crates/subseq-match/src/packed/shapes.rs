@@ -18,8 +18,11 @@ const LANES: usize = 4;
 
 /// A count in the upper 56 bits, and the number of a shape in the lowest 8.
 type Entry = u64;
+/// A rule's entry, with 24 bits for its count. Half the memory is a tenth less time.
+type ShortEntry = u32;
 
-/// Counts the windows, unless the table of joins would cost more than it saves.
+/// Counts the windows, unless the table of joins would cost more than it saves,
+/// or one rule has 2^24 of them.
 pub(super) struct Count<'a> {
     pub(super) slp: &'a Slp,
     pub(super) classes: &'a Classes,
@@ -40,14 +43,14 @@ impl Kernel for Count<'_> {
             .map(|class| Effect::of_class(classes, class, false));
         let limit: usize = MAX_SHAPES.min(slp.size().isqrt());
         let mut shapes = Shapes::of_all_strings(ops, classes, Vec::from_iter(letters), limit)?;
-        let mut entries: Vec<Entry> = vec![0; slp.rule_count()];
+        let mut entries: Vec<ShortEntry> = vec![0; slp.rule_count()];
         for (entry, &class) in entries.iter_mut().zip(&terminals) {
-            *entry = shapes.entry(Effect::of_class(classes, class, false));
+            *entry = shapes.entry(Effect::of_class(classes, class, false)) as ShortEntry;
         }
-        Some(match shapes.list.len() {
+        match shapes.list.len() {
             ..=64 => Joins::<64>::new(&shapes).count(slp, &mut entries),
             _ => Joins::<256>::new(&shapes).count(slp, &mut entries),
-        })
+        }
     }
 }
 
@@ -139,13 +142,19 @@ impl<const N: usize> Joins<N> {
     }
 
     /// The windows of the string, given the `entries` of the terminals and room for the rest.
+    /// `None` if a rule has too many for its entry.
     #[inline(never)]
-    fn count(&self, slp: &Slp, entries: &mut [Entry]) -> u64 {
+    fn count(&self, slp: &Slp, entries: &mut [ShortEntry]) -> Option<u64> {
+        let mut all_bits: Entry = 0;
         for (rule, &Pair { left, right }) in (slp.terminals().len()..entries.len()).zip(slp.pairs())
         {
-            entries[rule] = self.join(entries[left.index()], entries[right.index()]);
+            let entry: Entry =
+                self.join(entries[left.index()].into(), entries[right.index()].into());
+            entries[rule] = entry as ShortEntry;
+            all_bits |= entry;
         }
-        let append = |entry: Entry, rule: &RuleId| self.join(entry, entries[rule.index()]);
+        ShortEntry::try_from(all_bits).ok()?;
+        let append = |entry: Entry, rule: &RuleId| self.join(entry, entries[rule.index()].into());
         let lane_len: usize = slp.start().len() / LANES;
         let parts: [&[RuleId]; LANES] =
             std::array::from_fn(|i| &slp.start()[i * lane_len..][..lane_len]);
@@ -156,14 +165,13 @@ impl<const N: usize> Joins<N> {
             }
         }
         let joined: Entry = lanes.into_iter().fold(0, |entry, lane| self.join(entry, lane));
-        slp.start()[LANES * lane_len..].iter().fold(joined, append) >> 8
+        Some(slp.start()[LANES * lane_len..].iter().fold(joined, append) >> 8)
     }
 
-    /// It wraps only for a rule that is too long to be in use.
     #[inline(always)]
     fn join(&self, left: Entry, right: Entry) -> Entry {
         let correction: i16 = self.corrections[right as usize % N][left as usize % N];
-        left.wrapping_add(right).wrapping_add_signed(correction.into())
+        (left + right).wrapping_add_signed(correction.into())
     }
 }
 
@@ -194,6 +202,19 @@ mod tests {
         let slp = Slp::from_iter(text);
         let count = dispatch(Count { slp: slp.binary(), classes: &Classes::new(&pattern) });
         assert_eq!(count, Some(expected));
+    }
+
+    #[test]
+    fn a_rule_with_too_many_windows_is_left_to_the_joins() {
+        let classes = Classes::new(&Pattern::new([0_u32, 1]).unwrap());
+        for (doublings, looked_up) in [(23, Some(1 << 23)), (24, None)] {
+            let powers = slp_testing::doubled(&[0, 1], doublings);
+            let mut start = vec![RuleId::new(0); 1000];
+            start.extend(powers.start());
+            let slp = Slp::from_parts(vec![0, 1], powers.pairs().to_vec(), start).unwrap();
+            assert_eq!(dispatch(Count { slp: &slp, classes: &classes }), looked_up);
+            assert_eq!(crate::packed::count(&slp, &classes), 1 << doublings);
+        }
     }
 
     #[test]
