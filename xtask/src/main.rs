@@ -12,7 +12,7 @@ Usage: cargo xtask COMMAND
 
   bench [FILTER] [OPTIONS]
         Run the criterion benchmarks, draw the trade-offs and measure the targets,
-        in about five minutes. The report and the charts go to target/bench.
+        in five or six minutes. The report and the charts go to target/bench.
         FILTER           only what has this in its name: count, color, growth, ...
         --quick          tiny workloads, to see that everything runs
         --full           larger workloads, more runs and the whole tree-color grid
