@@ -2,7 +2,6 @@
 
 use std::array;
 use std::hint::black_box;
-use std::time::Duration;
 
 use benches::random::Random;
 use criterion::{Criterion, Throughput, criterion_group, criterion_main};
@@ -79,10 +78,7 @@ fn transposes(criterion: &mut Criterion) {
 
 criterion_group! {
     name = benches;
-    config = Criterion::default()
-        .sample_size(20)
-        .warm_up_time(Duration::from_millis(200))
-        .measurement_time(Duration::from_millis(600));
+    config = benches::timing::brief(20, 200, 600);
     targets = words, transposes
 }
 criterion_main!(benches);

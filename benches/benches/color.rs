@@ -2,8 +2,6 @@
 //!
 //! The `color_grid` program measures them across sizes, colours and shapes.
 
-use std::time::Duration;
-
 use benches::rivals::euler_tour::EulerTour;
 use benches::rivals::parent_walk::ParentWalk;
 use benches::workloads::trees::{Shape, Workload, checksum};
@@ -82,11 +80,7 @@ fn color(criterion: &mut Criterion) {
 
 criterion_group! {
     name = benches;
-    config = Criterion::default()
-        .sample_size(10)
-        .nresamples(10_000)
-        .warm_up_time(Duration::from_millis(100))
-        .measurement_time(Duration::from_millis(400));
+    config = benches::timing::brief(10, 100, 400).nresamples(10_000);
     targets = color
 }
 criterion_main!(benches);

@@ -2,7 +2,6 @@
 
 use std::cell::OnceCell;
 use std::fmt::Debug;
-use std::time::Duration;
 
 use benches::random::Random;
 use benches::workloads::texts::{Kind, Text};
@@ -73,10 +72,7 @@ fn files(criterion: &mut Criterion) {
 
 criterion_group! {
     name = benches;
-    config = Criterion::default()
-        .sample_size(10)
-        .warm_up_time(Duration::from_millis(200))
-        .measurement_time(Duration::from_millis(1500));
+    config = benches::timing::brief(10, 200, 1500);
     targets = methods, inputs, files
 }
 criterion_main!(benches);

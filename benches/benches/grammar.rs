@@ -1,7 +1,5 @@
 //! Criterion benchmarks of random access and successors.
 
-use std::time::Duration;
-
 use benches::workloads::grammars;
 use benches::workloads::probes::{Probe, chase, probes};
 use benches::workloads::texts::{Kind, Text};
@@ -61,10 +59,7 @@ fn grammar(criterion: &mut Criterion) {
 
 criterion_group! {
     name = benches;
-    config = Criterion::default()
-        .sample_size(10)
-        .warm_up_time(Duration::from_millis(200))
-        .measurement_time(Duration::from_millis(800));
+    config = benches::timing::brief(10, 200, 800);
     targets = grammar
 }
 criterion_main!(benches);

@@ -1,7 +1,6 @@
 //! Criterion benchmarks of reading logs, in bytes of file a second.
 
 use std::hint::black_box;
-use std::time::Duration;
 
 use benches::workloads::logs::{Log, Size, Style};
 use criterion::{Criterion, Throughput, criterion_group, criterion_main};
@@ -41,7 +40,7 @@ fn logs(criterion: &mut Criterion) {
 
 criterion_group! {
     name = benches;
-    config = Criterion::default().sample_size(20).warm_up_time(Duration::from_millis(300)).measurement_time(Duration::from_secs(2));
+    config = benches::timing::brief(20, 300, 2000);
     targets = logs
 }
 criterion_main!(benches);

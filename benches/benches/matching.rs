@@ -1,7 +1,5 @@
 //! Criterion benchmarks of the matching engines.
 
-use std::time::Duration;
-
 use benches::rivals::scan::{self, Digest};
 use benches::workloads::grammars;
 use benches::workloads::texts::{Kind, Text};
@@ -32,10 +30,7 @@ fn matching(criterion: &mut Criterion) {
 
 criterion_group! {
     name = benches;
-    config = Criterion::default()
-        .sample_size(10)
-        .warm_up_time(Duration::from_millis(200))
-        .measurement_time(Duration::from_millis(800));
+    config = benches::timing::brief(10, 200, 800);
     targets = matching
 }
 criterion_main!(benches);

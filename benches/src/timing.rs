@@ -5,6 +5,7 @@ use std::hint::black_box;
 use std::time::{Duration, Instant};
 
 use anyhow::{Result, ensure};
+use criterion::Criterion;
 
 use crate::settings::Settings;
 
@@ -13,6 +14,15 @@ const MAX_ROUNDS: usize = 201;
 
 /// One side of a race: it does the work once and returns its answer.
 pub type Contender<'a, T> = &'a mut dyn FnMut() -> Result<T>;
+
+/// Criterion with so many samples, and so many milliseconds to warm up and to measure.
+/// `cargo xtask bench` overrides the two times.
+pub fn brief(samples: usize, warm_up: u64, measure: u64) -> Criterion {
+    Criterion::default()
+        .sample_size(samples)
+        .warm_up_time(Duration::from_millis(warm_up))
+        .measurement_time(Duration::from_millis(measure))
+}
 
 /// The median time of each contender, in seconds.
 ///
