@@ -18,7 +18,7 @@ const LANES: usize = 4;
 
 /// A count in the upper 56 bits, and the number of a shape in the lowest 8.
 type Entry = u64;
-/// A rule's entry, with 24 bits for its count. Half the memory is a tenth less time.
+/// A rule's entry, with 24 bits for its count. It halves the memory of the table.
 type ShortEntry = u32;
 
 /// Counts the windows, unless the table of joins would cost more than it saves,

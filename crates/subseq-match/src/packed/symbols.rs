@@ -1,4 +1,4 @@
-//! The effect of plain symbols, with no branch that depends on what they match.
+//! The effect of plain symbols, with a full join only where runs merge or finish.
 
 use packed_bits::{BitOps, Kernel};
 use slp::Symbol;
