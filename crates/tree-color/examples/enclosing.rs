@@ -10,54 +10,39 @@
 //! Directories are the nodes and file names are the colours. Any name can be
 //! asked for once the index is built, at a cost that does not grow with the depth.
 
-use std::collections::HashMap;
 use std::error::Error;
 use std::ffi::OsString;
 use std::io::{self, Write};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 use std::{env, fs};
 
-use tree_color::{Color, ColorIndex, ColoredAncestors, Forest, NodeId};
+use tree_color::ColoredTree;
 
-const ROOT: NodeId = 0;
-
-/// The directories under a root, and the names of the files in them.
-#[derive(Default)]
-struct Listing {
-    /// By node, as is `parents`.
-    paths: Vec<PathBuf>,
-    parents: Vec<Option<NodeId>>,
-    names: HashMap<OsString, Color>,
-    files: Vec<(NodeId, Color)>,
-}
-
-impl Listing {
-    /// Lists `root`. Hidden directories, build caches and symbolic links are not entered.
-    fn read(root: PathBuf) -> Result<Listing, Box<dyn Error>> {
-        let mut listing = Listing { paths: vec![root], parents: vec![None], ..Listing::default() };
-        let mut node: NodeId = ROOT;
-        while let Some(path) = listing.paths.get(node as usize) {
-            for entry in fs::read_dir(path).map_err(|why| format!("{}: {why}", path.display()))? {
-                listing.add(node, entry?)?;
-            }
-            node += 1;
-        }
-        Ok(listing)
-    }
-
-    fn add(&mut self, directory: NodeId, entry: fs::DirEntry) -> io::Result<()> {
-        let (name, path) = (entry.file_name(), entry.path());
-        if !entry.file_type()?.is_dir() {
-            let unused: Color = self.names.len() as Color;
-            self.files.push((directory, *self.names.entry(name).or_insert(unused)));
-        } else if !name.as_encoded_bytes().starts_with(b".") && !path.join("CACHEDIR.TAG").exists()
+/// The directories under `root`, each coloured by the names of its files.
+///
+/// Hidden directories, build caches and symbolic links are not entered.
+fn read(root: &Path) -> Result<ColoredTree<PathBuf, OsString>, Box<dyn Error>> {
+    let mut parents: Vec<(PathBuf, Option<PathBuf>)> = Vec::new();
+    let mut files: Vec<(PathBuf, OsString)> = Vec::new();
+    let mut waiting: Vec<(PathBuf, Option<PathBuf>)> = vec![(root.to_owned(), None)];
+    while let Some((directory, parent)) = waiting.pop() {
+        for entry in
+            fs::read_dir(&directory).map_err(|why| format!("{}: {why}", directory.display()))?
         {
-            self.paths.push(path);
-            self.parents.push(Some(directory));
+            let entry: fs::DirEntry = entry?;
+            let (name, path) = (entry.file_name(), entry.path());
+            if !entry.file_type()?.is_dir() {
+                files.push((directory.clone(), name));
+            } else if !name.as_encoded_bytes().starts_with(b".")
+                && !path.join("CACHEDIR.TAG").exists()
+            {
+                waiting.push((path, Some(directory.clone())));
+            }
         }
-        Ok(())
+        parents.push((directory, parent));
     }
+    Ok(ColoredTree::new(parents, files)?)
 }
 
 fn run() -> Result<(), Box<dyn Error>> {
@@ -68,25 +53,23 @@ fn run() -> Result<(), Box<dyn Error>> {
         wanted.push("Cargo.toml".into());
     }
 
-    let Listing { paths, parents, names, files } = Listing::read(root)?;
-    let index = ColorIndex::from_pairs(&Forest::from_parents(parents)?, names.len(), files)?;
-
-    let mut directories: Vec<NodeId> = (0..paths.len() as NodeId).collect();
-    directories.sort_by_key(|&node| &paths[node as usize]);
-    let show = |node: NodeId| paths[node as usize].display();
+    let tree = read(&root)?;
+    let mut directories: Vec<&PathBuf> = tree.nodes().iter().collect();
+    directories.sort();
     let mut out = io::stdout().lock();
-    for name in wanted {
-        let Some(&color) = names.get(&name) else {
+    for name in &wanted {
+        if tree.nodes_with_color(name).next().is_none() {
             writeln!(out, "{}: no such file", name.display())?;
             continue;
-        };
+        }
         writeln!(out, "{}: directory, nearest, outermost, how many", name.display())?;
         for &directory in &directories {
-            let nearest: Option<NodeId> = index.first_color(directory, color);
-            let outermost: Option<NodeId> = index.last_color(ROOT, directory, color);
-            if let (Some(nearest), Some(outermost)) = (nearest, outermost) {
-                let count: usize = index.ancestors_with_color(directory, color).count();
-                let [directory, nearest, outermost] = [directory, nearest, outermost].map(show);
+            let nearest = tree.first_color(directory, name);
+            if let Some((nearest, outermost)) = nearest.zip(tree.last_color(&root, directory, name))
+            {
+                let count: usize = tree.ancestors_with_color(directory, name).count();
+                let [directory, nearest, outermost] =
+                    [directory, nearest, outermost].map(|path| path.display());
                 writeln!(out, "  {directory}\t{nearest}\t{outermost}\t{count}")?;
             }
         }

@@ -38,6 +38,39 @@ pub enum Error {
         /// Its parent in the later edge.
         second: NodeId,
     },
+    /// Two of the (child, parent) pairs of a [`ColoredTree`](crate::ColoredTree) disagree.
+    #[error(
+        "(child, parent) pairs {first} and {second}, counted from 0, give one child two parents"
+    )]
+    #[non_exhaustive]
+    ConflictingPairs {
+        /// The place of the earlier among the pairs.
+        first: usize,
+        /// The place of the later.
+        second: usize,
+    },
+    /// The (child, parent) pairs of a [`ColoredTree`](crate::ColoredTree) make a cycle.
+    #[error(
+        "(child, parent) pair {pair}, counted from 0, is on a cycle: a root has no parent, \
+         and is not its own"
+    )]
+    #[non_exhaustive]
+    CyclicPair {
+        /// The place of one pair of the cycle.
+        pair: usize,
+    },
+    /// A (node, colour) pair of a [`ColoredTree`](crate::ColoredTree) names no node of the tree.
+    #[error(
+        "the node of (node, colour) pair {pair}, counted from 0, is in no (child, parent) pair"
+    )]
+    #[non_exhaustive]
+    StrayPair {
+        /// Its place among the pairs.
+        pair: usize,
+    },
+    /// A colour was given to a node that a [`ColoredTree`](crate::ColoredTree) does not have.
+    #[error("the tree has no such node")]
+    NoSuchNode,
     /// The matrix of colours does not have one row for each node.
     #[error("the colour matrix has {rows} rows, but the forest has {nodes} nodes")]
     RowCount {

@@ -15,7 +15,7 @@ pub trait Sealed {
 
 /// An index of a forest in which each node has any number of colours.
 ///
-/// [`ColorIndex`](crate::ColorIndex) is the one to start with. Each type states
+/// [`Adaptive`](crate::Adaptive) is the one to start with. Each type states
 /// its own costs, for t nodes, σ colours and words of w bits. An index holds
 /// all it needs: the forest and the colours may be dropped once it is built.
 ///
@@ -45,7 +45,7 @@ pub trait ColoredAncestors: Debug + Send + Sync + Sealed {
 
     /// Indexes `forest` with the colours that `(node, colour)` pairs give it, in any order.
     ///
-    /// The colours are `0..color_count`. The pairs are packed for [`new`](Self::new),
+    /// The colours are `0..color_count`. The paper's five indexes first pack the pairs,
     /// at O(1) each, into a matrix of tσ bits that is dropped afterwards.
     ///
     /// # Errors
@@ -63,12 +63,7 @@ pub trait ColoredAncestors: Debug + Send + Sync + Sealed {
         memory::check(matrix_bytes(nodes, color_count) + Self::least_bytes(nodes, color_count))?;
         let mut colors: BitMatrix = blank_matrix(nodes, color_count)?;
         for (node, color) in pairs {
-            if node as usize >= nodes {
-                return Err(Error::UnknownNode { node, nodes });
-            }
-            if color as usize >= color_count {
-                return Err(Error::UnknownColor { color, colors: color_count });
-            }
+            check_pair(node, color, nodes, color_count)?;
             colors.set(node as usize, color as usize, true);
         }
         Self::new(forest, &colors)
@@ -137,6 +132,12 @@ pub trait ColoredAncestors: Debug + Send + Sync + Sealed {
 
     /// The bytes that it holds on the heap. O(1).
     fn heap_size(&self) -> usize;
+}
+
+/// The indexes that a [`ColoredTree`](crate::ColoredTree) can have. Other crates cannot name it.
+pub trait Listing: ColoredAncestors {
+    /// The nodes that have `color`, in no order.
+    fn nodes_with(&self, color: Color) -> Box<dyn Iterator<Item = NodeId> + Send + '_>;
 }
 
 /// The arguments of one [`first_color`](ColoredAncestors::first_color).
@@ -208,6 +209,9 @@ fn answer_all<Q: Copy + Sync>(
     })
 }
 
+/// The queries of a batch that go through each stage of prefetching together.
+pub(crate) const STAGE: usize = 128;
+
 /// Has `answer` fill in the answers to at most `CHUNK` queries at a time.
 pub(crate) fn answer_in_chunks<Q: Sync, const CHUNK: usize>(
     queries: &[Q],
@@ -230,7 +234,30 @@ pub(crate) fn check_coloring(forest: &Forest, colors: &BitMatrix) -> Result<(), 
     check_color_count(colors.columns())
 }
 
-fn check_color_count(count: usize) -> Result<(), Error> {
+/// Checks that `node` and `color` are among so many `nodes` and `colors`.
+#[inline]
+pub(crate) fn check_pair(
+    node: NodeId,
+    color: Color,
+    nodes: usize,
+    colors: usize,
+) -> Result<(), Error> {
+    if node as usize >= nodes {
+        return Err(Error::UnknownNode { node, nodes });
+    }
+    if color as usize >= colors {
+        return Err(Error::UnknownColor { color, colors });
+    }
+    Ok(())
+}
+
+/// The set bits of `colors`, as pairs of a node and a colour.
+pub(crate) fn matrix_pairs(colors: &BitMatrix) -> impl Iterator<Item = (NodeId, Color)> + Clone {
+    let of_node = move |node| colors.ones(node).map(move |color| (node as NodeId, color as Color));
+    (0..colors.rows()).flat_map(of_node)
+}
+
+pub(crate) fn check_color_count(count: usize) -> Result<(), Error> {
     Error::check_limit("colours", count, 1 << Color::BITS)
 }
 

@@ -1,14 +1,31 @@
 //! Shares work between threads when the `rayon` feature is on and the work repays it.
 //!
 //! `steps` is a rough count of the word operations in the whole job. A small job
-//! stays on the calling thread, and never starts the thread pool.
+//! stays on the calling thread, and never starts the thread pool. So does any job
+//! if the pool cannot start.
 
 #[cfg(feature = "rayon")]
 use rayon::prelude::*;
 
 #[cfg(feature = "rayon")]
 fn is_worth_sharing(steps: usize) -> bool {
-    steps >= 1 << 16 && rayon::current_num_threads() > 1
+    steps >= 1 << 16 && has_pool() && rayon::current_num_threads() > 1
+}
+
+/// Whether there are threads to share with. Rayon panics if it is left to start its
+/// global pool and cannot, so that is tried here, with the same settings.
+#[cfg(feature = "rayon")]
+fn has_pool() -> bool {
+    use std::error::Error;
+
+    // Only the system's refusal has a source. The other error means that the pool is running.
+    static HAS_GLOBAL_POOL: std::sync::LazyLock<bool> = std::sync::LazyLock::new(|| {
+        rayon::ThreadPoolBuilder::new()
+            .build_global()
+            .err()
+            .is_none_or(|why| why.source().is_none())
+    });
+    rayon::current_thread_index().is_some() || *HAS_GLOBAL_POOL
 }
 
 /// Calls `work` on each of `tasks`, in any order.

@@ -4,13 +4,13 @@ use std::hint::{assert_unchecked, cold_path, select_unpredictable};
 
 use super::macro_table::{Cell, MacroTable, Seat, Slot, check_cluster_count, slot};
 use crate::gather::transpose_groups;
-use crate::index::{Sealed, answer_in_chunks, check_coloring};
+use crate::index::{STAGE, Sealed, answer_in_chunks, check_coloring};
 use crate::memory::{self, held, prefetch};
 use crate::tree::{Members, WIDTH};
 use crate::{BitMatrix, ClusterPartition, Color, ColoredAncestors, Error, Forest, NodeId};
 use crate::{FirstQuery, LastQuery, NONE, parallel, present};
 
-/// The paper's combined solution with constant query time (Theorem 2 (ii)), and the default.
+/// The paper's combined solution with constant query time (Theorem 2 (ii)).
 ///
 /// | Build | Space | Query |
 /// |---|---|---|
@@ -68,9 +68,6 @@ impl Place {
     }
 }
 
-/// The queries of a batch that go through each stage together.
-const STAGE: usize = 128;
-
 // On a large index a query is a chain of cache misses, and the processor overlaps the chains of
 // as many queries as it has room to keep waiting. Every instruction that depends on a miss takes
 // some of that room, so the single queries branch early where a batch selects.
@@ -93,15 +90,15 @@ impl ClusteredConst {
     }
 
     /// The lowest node with `color` among those ancestors of `node` that `keep` leaves in its
-    /// mask, or else above its cluster.
+    /// mask, or else above its cluster, or else [`NONE`].
     ///
     /// Its addresses are worked out by hand, which saves about a third of its time.
     /// [`first_colors`](Self::first_colors) finds the same answers with checked indexing.
-    #[inline]
+    #[inline(always)]
     #[allow(unsafe_code)]
-    fn search(&self, node: NodeId, color: Color, keep: impl Fn(u64) -> u64) -> Option<NodeId> {
+    fn search(&self, node: NodeId, color: Color, keep: impl Fn(u64) -> u64) -> NodeId {
         let PackedPlace { ancestors, cell: bytes } = self.places[node as usize];
-        let column: &[Cell<u64>] = self.table.column(color)?;
+        let Some(column) = self.table.column(color) else { return NONE };
         // SAFETY: `bytes` is `CELL_BYTES` times a cluster, and a column has a cell for each.
         let cell: &Cell<u64> = unsafe { &*column.as_ptr().byte_add(bytes as usize) };
         let hits: u64 = cell.local & keep(ancestors);
@@ -111,9 +108,15 @@ impl ClusteredConst {
             let slot: Slot = bytes as usize * (WIDTH / CELL_BYTES) + hits.ilog2() as usize;
             // SAFETY: that is `WIDTH` times the cluster and less than `WIDTH` more, and there
             // are `WIDTH` members for each cluster.
-            return Some(unsafe { *self.members.as_flattened().get_unchecked(slot) });
+            return unsafe { *self.members.as_flattened().get_unchecked(slot) };
         }
-        present(cell.above)
+        cell.above
+    }
+
+    /// The answer to `first_color`, or [`NONE`].
+    #[inline(always)]
+    pub(crate) fn lowest(&self, node: NodeId, color: Color) -> NodeId {
+        self.search(node, color, |ancestors| ancestors)
     }
 
     /// The slot of the highest node with `color` from `upper` down to `lower`.
@@ -189,22 +192,30 @@ fn highest(hits: u64) -> Option<u32> {
     (hits != 0).then(|| hits.trailing_zeros())
 }
 
-fn places(partition: &ClusterPartition, node_count: usize) -> Vec<PackedPlace> {
-    let mut places: Vec<PackedPlace> = vec![PackedPlace::default(); node_count];
-    let mut masks: [u64; WIDTH] = [0; WIDTH];
-    for (cluster, outline) in (0..).zip(&partition.outlines) {
-        for (offset, &node) in partition.nodes(cluster).iter().enumerate() {
-            masks[offset] = outline.parent(offset).map_or(0, |parent| masks[parent]) | 1 << offset;
-            places[node as usize] =
-                PackedPlace { ancestors: masks[offset], cell: cluster * CELL_BYTES as u32 };
-        }
-    }
-    places
+fn places(partition: &ClusterPartition, node_count: usize) -> Result<Vec<PackedPlace>, Error> {
+    let mut places: Vec<PackedPlace> = memory::filled(PackedPlace::default(), node_count)?;
+    partition.for_each_member(|node, cluster, ancestors| {
+        places[node as usize] = PackedPlace { ancestors, cell: cluster * CELL_BYTES as u32 };
+    });
+    Ok(places)
 }
 
 /// The bytes that a build takes once it has its partition.
 fn build_bytes(nodes: usize, clusters: usize, colors: usize) -> u128 {
     MacroTable::<u64>::bytes(clusters, colors) + memory::bytes(nodes, size_of::<PackedPlace>())
+}
+
+fn check_size(nodes: usize, clusters: usize, colors: usize) -> Result<(), Error> {
+    check_cluster_count(clusters)?;
+    memory::check(build_bytes(nodes, clusters, colors))
+}
+
+/// The cell of a cluster whose `colored` offsets have the colour.
+#[inline]
+fn unlinked(colored: u64, seat: &Seat, members: &Members) -> Cell<u64> {
+    let hits: u64 = colored & seat.spine;
+    let lowest: NodeId = members[(hits | 1).ilog2() as usize];
+    Cell::unlinked(colored, select_unpredictable(hits == 0, NONE, lowest), hits.trailing_zeros())
 }
 
 impl Sealed for ClusteredConst {
@@ -213,39 +224,95 @@ impl Sealed for ClusteredConst {
     }
 }
 
-impl ColoredAncestors for ClusteredConst {
-    fn new(forest: &Forest, colors: &BitMatrix) -> Result<ClusteredConst, Error> {
-        check_coloring(forest, colors)?;
-        let count: usize = forest.node_count();
-        let partition = ClusterPartition::new(forest)?;
+impl ClusteredConst {
+    /// Indexes a forest that has been cut into `partition`.
+    pub(crate) fn from_matrix(
+        partition: ClusterPartition,
+        colors: &BitMatrix,
+    ) -> Result<ClusteredConst, Error> {
         let members: &[Members] = &partition.members;
-        check_cluster_count(members.len())?;
-        memory::check(build_bytes(count, members.len(), colors.columns()))?;
-
+        check_size(colors.rows(), members.len(), colors.columns())?;
         let fill = |seats: &[Seat], cells: &mut [Cell<u64>]| {
             transpose_groups(colors, members.as_flattened(), cells, |cluster, colored| {
-                let hits: u64 = colored & seats[cluster].spine;
-                let lowest: NodeId = members[cluster][(hits | 1).ilog2() as usize];
-                let lowest: NodeId = select_unpredictable(hits == 0, NONE, lowest);
-                Cell::unlinked(colored, lowest, hits.trailing_zeros())
+                unlinked(colored, &seats[cluster], &members[cluster])
             });
         };
         let (table, places) = parallel::join(
-            count,
+            colors.rows(),
             || MacroTable::new(&partition, colors.columns(), fill),
-            || places(&partition, count),
+            || places(&partition, colors.rows()),
         );
+        Ok(ClusteredConst { places: places?, members: partition.members, table: table? })
+    }
+
+    /// The same from `pairs` that are in range, which go straight into the cells.
+    pub(crate) fn from_checked_pairs(
+        partition: ClusterPartition,
+        node_count: usize,
+        color_count: usize,
+        pairs: impl Iterator<Item = (NodeId, Color)>,
+    ) -> Result<ClusteredConst, Error> {
+        let members: &[Members] = &partition.members;
+        check_size(node_count, members.len(), color_count)?;
+        let places: Vec<PackedPlace> = places(&partition, node_count)?;
+        let fill = |seats: &[Seat], cells: &mut [Cell<u64>]| {
+            pairs.for_each(|(node, color)| {
+                let PackedPlace { ancestors, cell } = places[node as usize];
+                let cluster: usize = cell as usize / CELL_BYTES;
+                cells[color as usize * members.len() + cluster].local |= own_bit(ancestors);
+            });
+            for (cell, (seat, members)) in cells.iter_mut().zip(seats.iter().zip(members).cycle()) {
+                *cell = unlinked(cell.local, seat, members);
+            }
+        };
+        let table: MacroTable<u64> = MacroTable::new(&partition, color_count, fill)?;
         Ok(ClusteredConst { places, members: partition.members, table })
+    }
+
+    /// The bytes that each colour takes.
+    pub(crate) fn column_bytes(clusters: usize) -> u128 {
+        MacroTable::<u64>::bytes(clusters, 1)
+    }
+
+    /// The bytes that it takes before any colour, but for a few words for each heavy path
+    /// of the macro tree.
+    pub(crate) fn base_bytes(nodes: usize, clusters: usize) -> u128 {
+        memory::bytes(nodes, size_of::<PackedPlace>())
+            + memory::bytes(clusters, size_of::<Members>() + size_of::<Seat>() + size_of::<u32>())
+    }
+
+    /// The nodes that have `color`, in no order.
+    pub(crate) fn nodes_with(&self, color: Color) -> impl Iterator<Item = NodeId> {
+        let column: &[Cell<u64>] = self.table.column(color).unwrap_or_default();
+        column.iter().zip(&self.members).flat_map(|(cell, members)| {
+            packed_bits::row::ones(std::slice::from_ref(&cell.local)).map(|offset| members[offset])
+        })
+    }
+
+    /// Where the answer to `first_color` is stored. It is found with no branch on the data.
+    #[inline(always)]
+    fn answer_at(&self, place: Place, color: Color) -> Option<&NodeId> {
+        let cell: &Cell<u64> = &self.table.column(color)?[place.cluster];
+        let hits: u64 = cell.local & place.ancestors;
+        let inside: &NodeId = self.node_in(slot(place.cluster, (hits | 1).ilog2()));
+        Some(select_unpredictable(hits != 0, inside, &cell.above))
+    }
+}
+
+impl ColoredAncestors for ClusteredConst {
+    fn new(forest: &Forest, colors: &BitMatrix) -> Result<ClusteredConst, Error> {
+        check_coloring(forest, colors)?;
+        ClusteredConst::from_matrix(ClusterPartition::new(forest)?, colors)
     }
 
     #[inline]
     fn first_color(&self, node: NodeId, color: Color) -> Option<NodeId> {
-        self.search(node, color, |ancestors| ancestors)
+        present(self.lowest(node, color))
     }
 
     #[inline]
     fn strict_first_color(&self, node: NodeId, color: Color) -> Option<NodeId> {
-        self.search(node, color, |ancestors| ancestors ^ own_bit(ancestors))
+        present(self.search(node, color, |ancestors| ancestors ^ own_bit(ancestors)))
     }
 
     #[inline]
@@ -255,12 +322,7 @@ impl ColoredAncestors for ClusteredConst {
     }
 
     fn first_colors(&self, queries: &[FirstQuery]) -> Vec<Option<NodeId>> {
-        let locate = |[place]: [Place; 1], color: Color| {
-            let cell: &Cell<u64> = &self.table.column(color)?[place.cluster];
-            let hits: u64 = cell.local & place.ancestors;
-            let inside: &NodeId = self.node_in(slot(place.cluster, (hits | 1).ilog2()));
-            Some(select_unpredictable(hits != 0, inside, &cell.above))
-        };
+        let locate = |[place]: [Place; 1], color: Color| self.answer_at(place, color);
         answer_in_chunks::<_, STAGE>(queries, |queries, answers| {
             self.answer_in_stages(queries, answers, |query| ([query.node], query.color), locate);
         })

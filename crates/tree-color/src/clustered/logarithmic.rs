@@ -91,8 +91,8 @@ impl ColoredAncestors for ClusteredLog {
         check_cluster_count(clusters)?;
         memory::check(build_bytes(count, clusters, color_count))?;
 
-        let mut places: Vec<Place> = vec![Place(0); count];
-        let mut parents: Vec<NodeId> = vec![NONE; count];
+        let mut places: Vec<Place> = memory::filled(Place(0), count)?;
+        let mut parents: Vec<NodeId> = memory::filled(NONE, count)?;
         let mut spine_colors: BitMatrix = blank_matrix(clusters, color_count)?;
         for (cluster, outline) in (0..).zip(&partition.outlines) {
             let (nodes, spine) = (partition.nodes(cluster), outline.spine());
@@ -109,8 +109,9 @@ impl ColoredAncestors for ClusteredLog {
                 }
             }
         }
-        let bottoms: Vec<NodeId> =
-            (0..clusters as ClusterId).map(|id| partition.bottom(id).unwrap_or(NONE)).collect();
+        let bottoms: Vec<NodeId> = memory::collected(
+            (0..clusters as ClusterId).map(|id| partition.bottom(id).unwrap_or(NONE)),
+        )?;
         let fill = |_: &[Seat], cells: &mut [Cell<()>]| {
             let columns = cells.chunks_mut(clusters.max(1)).enumerate();
             parallel::for_each(clusters * color_count, columns, |(color, column)| {
@@ -125,7 +126,7 @@ impl ColoredAncestors for ClusteredLog {
             || PathSummaries::new(&Forest::lay_out(parents)?, colors),
             || MacroTable::new(&partition, color_count, fill),
         );
-        Ok(ClusteredLog { places, bottoms, inside: inside?, spine_colors, table })
+        Ok(ClusteredLog { places, bottoms, inside: inside?, spine_colors, table: table? })
     }
 
     #[inline]

@@ -115,11 +115,11 @@ where
         partition: &ClusterPartition,
         color_count: usize,
         fill: impl FnOnce(&[Seat], &mut [Cell<L>]),
-    ) -> MacroTable<L> {
+    ) -> Result<MacroTable<L>, Error> {
         let (parents, sizes) = (&partition.macro_tree.parents, &partition.macro_tree.sizes);
         let count: usize = parents.len();
-        let mut seats: Vec<Seat> = Vec::with_capacity(count);
-        let mut ways: Vec<u32> = Vec::with_capacity(count);
+        let mut seats: Vec<Seat> = memory::with_capacity(count)?;
+        let mut ways: Vec<u32> = memory::with_capacity(count)?;
         let mut heads: Vec<ClusterId> = Vec::new();
         for (cluster, outline) in partition.outlines.iter().enumerate() {
             let parent: usize = parents[cluster] as usize;
@@ -140,7 +140,7 @@ where
         }
         heads.shrink_to_fit();
 
-        let mut cells: Vec<Cell<L>> = memory::zeroed(count.strict_mul(color_count));
+        let mut cells: Vec<Cell<L>> = memory::zeroed(count.strict_mul(color_count))?;
         fill(&seats, &mut cells);
         let steps: usize = cells.len();
         let columns = cells.chunks_mut(count.max(1));
@@ -148,7 +148,7 @@ where
         parallel::for_each_with_scratch(steps, columns, new_legacies, |legacies, column| {
             link(column, parents, &seats, legacies);
         });
-        MacroTable { cells, color_count, seats, ways, heads }
+        Ok(MacroTable { cells, color_count, seats, ways, heads })
     }
 
     /// The cells of `color`, by cluster, unless it is out of range.

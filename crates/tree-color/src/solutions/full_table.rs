@@ -110,9 +110,9 @@ impl ColoredAncestors for FullTable {
         Error::check_limit("pairs of node and colour", pairs, Forest::MAX_NODES as u64)?;
         memory::check(fixed_bytes + memory::bytes(pairs, 8 + Ladders::BUILD_BYTES))?;
 
-        let mut table: Vec<u32> = vec![0; count * color_count];
-        let mut induced_parents: Vec<Position> = vec![0; pairs];
-        let mut induced_nodes: Vec<NodeId> = vec![0; pairs];
+        let mut table: Vec<u32> = memory::zeroed(count * color_count)?;
+        let mut induced_parents: Vec<Position> = memory::zeroed(pairs)?;
+        let mut induced_nodes: Vec<NodeId> = memory::zeroed(pairs)?;
         let (mut parents_left, mut nodes_left) = (&mut *induced_parents, &mut *induced_nodes);
         let columns = table.chunks_mut(count.max(1)).enumerate().map(|(color, entries)| {
             let bits: &[u64] = by_color.row(color);
@@ -134,8 +134,8 @@ impl ColoredAncestors for FullTable {
         Ok(FullTable {
             table,
             color_count,
-            parents: forest.parents.clone(),
-            spans: (0..count as NodeId).map(|node| forest.span(node)).collect(),
+            parents: memory::copied(&forest.parents)?,
+            spans: memory::collected((0..count as NodeId).map(|node| forest.span(node)))?,
             induced: Ladders::new(&induced_parents),
             induced_nodes,
         })

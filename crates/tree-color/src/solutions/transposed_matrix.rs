@@ -45,7 +45,7 @@ pub(super) fn transpose_in_preorder(
     colors: &BitMatrix,
 ) -> Result<BitMatrix, Error> {
     let groups: usize = forest.node_count().div_ceil(64);
-    let mut words: Vec<u64> = vec![0; groups * colors.columns()];
+    let mut words: Vec<u64> = memory::zeroed(groups * colors.columns())?;
     transpose_groups(colors, &forest.nodes, &mut words, |_, word| word);
     Ok(BitMatrix::from_words(colors.columns(), colors.rows(), words)?)
 }
@@ -82,7 +82,7 @@ impl ColoredAncestors for TransposedMatrix {
         check_coloring(forest, colors)?;
         let count: usize = forest.node_count();
         memory::check(TransposedMatrix::least_bytes(count, colors.columns()))?;
-        let mut ancestries: Vec<Ancestry> = Vec::with_capacity(count);
+        let mut ancestries: Vec<Ancestry> = memory::with_capacity(count)?;
         for (position, &parent) in forest.parent_positions.iter().enumerate() {
             let Ancestry { mask, link } = if parent != NONE && parent as usize / 64 == position / 64
             {
@@ -93,8 +93,8 @@ impl ColoredAncestors for TransposedMatrix {
             ancestries.push(Ancestry { mask: mask | 1 << (position % 64), link });
         }
         Ok(TransposedMatrix {
-            positions: forest.positions.clone(),
-            nodes: forest.nodes.clone(),
+            positions: memory::copied(&forest.positions)?,
+            nodes: memory::copied(&forest.nodes)?,
             ancestries,
             by_color: transpose_in_preorder(forest, colors)?,
         })

@@ -78,20 +78,20 @@ impl ClusterPartition {
     /// If the memory cannot be allocated.
     pub fn new(forest: &Forest) -> Result<ClusterPartition, Error> {
         memory::check(memory::bytes(forest.node_count(), 16))?;
-        let Cuts { mut clusters, tops } = cut(forest);
+        let Cuts { mut clusters, tops } = cut(forest)?;
         for (position, &parent) in forest.parent_positions.iter().enumerate() {
             if clusters[position] == NONE {
                 clusters[position] = clusters[parent as usize];
             }
         }
         let above = |&top: &Position| clusters.get(top as usize).copied().unwrap_or(NONE);
-        let macro_tree = Forest::lay_out(tops.iter().map(above).collect())?;
+        let macro_tree = Forest::lay_out(memory::collected(tops.iter().map(above))?)?;
 
         memory::check(memory::bytes(tops.len(), size_of::<Members>() + size_of::<Outline>()))?;
-        let mut members: Vec<Members> = vec![[NONE; WIDTH]; tops.len()];
+        let mut members: Vec<Members> = memory::filled([NONE; WIDTH], tops.len())?;
         let blank = Outline { parents: [OUTSIDE; WIDTH], len: 0, bottom: OUTSIDE };
-        let mut outlines: Vec<Outline> = vec![blank; tops.len()];
-        let mut offsets: Vec<u8> = vec![0; forest.node_count()];
+        let mut outlines: Vec<Outline> = memory::filled(blank, tops.len())?;
+        let mut offsets: Vec<u8> = memory::zeroed(forest.node_count())?;
         let numbered = |position: usize| macro_tree.positions[clusters[position] as usize] as usize;
         for (position, &parent) in forest.parent_positions.iter().enumerate() {
             let cluster: usize = numbered(position);
@@ -106,7 +106,7 @@ impl ClusterPartition {
                 outlines[numbered(parent)].bottom = offsets[parent];
             }
         }
-        Ok(ClusterPartition { macro_tree: macro_tree.into_preorder(), members, outlines })
+        Ok(ClusterPartition { macro_tree: macro_tree.into_preorder()?, members, outlines })
     }
 
     /// The forest whose nodes are the clusters, numbered in pre-order. O(1).
@@ -134,6 +134,19 @@ impl ClusterPartition {
         Some(self.members[cluster as usize][inside(self.outlines[cluster as usize].bottom)?])
     }
 
+    /// Calls `visit` with each node, its cluster, and the offsets of it and its ancestors there.
+    #[inline]
+    pub(crate) fn for_each_member(&self, mut visit: impl FnMut(NodeId, ClusterId, u64)) {
+        let mut masks: [u64; WIDTH] = [0; WIDTH];
+        for (cluster, outline) in (0..).zip(&self.outlines) {
+            for (offset, &node) in self.nodes(cluster).iter().enumerate() {
+                masks[offset] =
+                    outline.parent(offset).map_or(0, |parent| masks[parent]) | 1 << offset;
+                visit(node, cluster, masks[offset]);
+            }
+        }
+    }
+
     /// The bytes that it holds on the heap. O(1).
     pub fn heap_size(&self) -> usize {
         self.macro_tree.heap_size() + held(&self.members) + held(&self.outlines)
@@ -157,13 +170,13 @@ struct Cuts {
 /// So a leaf of the macro tree has more than 32 nodes (but for one, among the
 /// roots), fewer clusters branch than are leaves, and a cluster and its only
 /// child have more than 64 nodes together. That bounds their number.
-fn cut(forest: &Forest) -> Cuts {
+fn cut(forest: &Forest) -> Result<Cuts, Error> {
     const NODE: Load = Load { nodes: 1, bottoms: 0 };
     const BOTTOM: Load = Load { nodes: 1, bottoms: 1 };
 
     let count: usize = forest.node_count();
-    let mut loads: Vec<Load> = vec![NODE; count];
-    let mut clusters: Vec<ClusterId> = vec![NONE; count];
+    let mut loads: Vec<Load> = memory::filled(NODE, count)?;
+    let mut clusters: Vec<ClusterId> = memory::filled(NONE, count)?;
     let mut tops: Vec<Position> = Vec::new();
     let mut packer = Packer::new();
     for position in (0..count).rev() {
@@ -195,5 +208,5 @@ fn cut(forest: &Forest) -> Cuts {
     let roots = forest.subtrees_in(0..count);
     let bins: &[Load] = packer.pack(roots, &loads, |root, bin| clusters[root] = first + bin);
     tops.resize(tops.len() + bins.len(), NONE);
-    Cuts { clusters, tops }
+    Ok(Cuts { clusters, tops })
 }

@@ -77,7 +77,7 @@ impl Forest {
         let given = parents.into_iter();
         let expected: usize = given.size_hint().0;
         check_size(expected)?;
-        let mut parents: Vec<NodeId> = Vec::with_capacity(expected);
+        let mut parents: Vec<NodeId> = memory::with_capacity(expected)?;
         let mut greatest: Option<NodeId> = None;
         for parent in given.take(Forest::MAX_NODES + 1) {
             // The iterator may be longer than it said, or endless.
@@ -85,7 +85,7 @@ impl Forest {
                 check_size(parents.len() + 1)?;
             }
             greatest = greatest.max(parent);
-            parents.push(parent.unwrap_or(NONE));
+            memory::push(&mut parents, parent.unwrap_or(NONE))?;
         }
         check_size(parents.len())?;
         greatest.map_or(Ok(()), |node| check_node(node, parents.len()))?;
@@ -103,7 +103,7 @@ impl Forest {
         edges: impl IntoIterator<Item = (NodeId, NodeId)>,
     ) -> Result<Forest, Error> {
         check_size(node_count)?;
-        let mut parents: Vec<NodeId> = vec![NONE; node_count];
+        let mut parents: Vec<NodeId> = memory::filled(NONE, node_count)?;
         for (parent, child) in edges {
             check_node(parent.max(child), node_count)?;
             let first: NodeId = std::mem::replace(&mut parents[child as usize], parent);
@@ -119,7 +119,7 @@ impl Forest {
         parents.shrink_to_fit();
         let count: usize = parents.len();
         let upward: Vec<NodeId> = upward_order(&parents)?;
-        let mut tallies: Vec<Tally> = vec![Tally::default(); count];
+        let mut tallies: Vec<Tally> = memory::filled(Tally::default(), count)?;
         for &node in &upward {
             let size: u32 = tallies[node as usize].descendants + 1;
             if let Some(parent) = tallies.get_mut(parents[node as usize] as usize) {
@@ -133,9 +133,9 @@ impl Forest {
             tally.position = next_root;
             next_root += tally.descendants + 1;
         }
-        let mut nodes: Vec<NodeId> = vec![0; count];
-        let mut parent_positions: Vec<Position> = vec![NONE; count];
-        let mut sizes: Vec<u32> = vec![0; count];
+        let mut nodes: Vec<NodeId> = memory::zeroed(count)?;
+        let mut parent_positions: Vec<Position> = memory::filled(NONE, count)?;
+        let mut sizes: Vec<u32> = memory::zeroed(count)?;
         for &node in upward.iter().rev() {
             let Tally { descendants, mut position, .. } = tallies[node as usize];
             let size: u32 = descendants + 1;
@@ -151,7 +151,8 @@ impl Forest {
             (tally.position, tally.cursor) = (position, position + 1 + tally.heaviest);
             (nodes[position as usize], sizes[position as usize]) = (node, size);
         }
-        let positions: Vec<Position> = tallies.iter().map(|tally| tally.position).collect();
+        let positions: Vec<Position> =
+            memory::collected(tallies.iter().map(|tally| tally.position))?;
         Ok(Forest { parents, positions, nodes, parent_positions, sizes })
     }
 
@@ -211,7 +212,7 @@ impl Forest {
     pub fn binarize(&self) -> Result<Forest, Error> {
         let spare = |node: &NodeId| self.children(*node).count().saturating_sub(2);
         check_size(self.node_count() + self.nodes.iter().map(spare).sum::<usize>())?;
-        let mut parents: Vec<NodeId> = self.parents.clone();
+        let mut parents: Vec<NodeId> = memory::copied(&self.parents)?;
         for &node in &self.nodes {
             let mut hook: NodeId = node;
             let mut children = self.children(node).skip(1).peekable();
@@ -255,10 +256,10 @@ impl Forest {
     }
 
     /// The same shape, with each node numbered by its position.
-    pub(crate) fn into_preorder(self) -> Forest {
-        let identity: Vec<u32> = (0..self.node_count() as u32).collect();
-        let parents: Vec<NodeId> = self.parent_positions.clone();
-        Forest { parents, positions: identity.clone(), nodes: identity, ..self }
+    pub(crate) fn into_preorder(self) -> Result<Forest, Error> {
+        let identity: Vec<u32> = memory::collected(0..self.node_count() as u32)?;
+        let parents: Vec<NodeId> = memory::copied(&self.parent_positions)?;
+        Ok(Forest { parents, positions: memory::copied(&identity)?, nodes: identity, ..self })
     }
 }
 
@@ -276,13 +277,13 @@ fn upward_order(parents: &[NodeId]) -> Result<Vec<NodeId>, Error> {
     let all = || 0..parents.len() as NodeId;
     // The usual numbering needs no search, and is then visited in the order of memory.
     if all().zip(parents).all(|(node, &parent)| parent < node || parent == NONE) {
-        return Ok(all().rev().collect());
+        return memory::collected(all().rev());
     }
-    let mut children: Vec<u32> = vec![0; parents.len()];
+    let mut children: Vec<u32> = memory::zeroed(parents.len())?;
     for &parent in parents.iter().filter(|&&parent| parent != NONE) {
         children[parent as usize] += 1;
     }
-    let mut order: Vec<NodeId> = Vec::with_capacity(parents.len());
+    let mut order: Vec<NodeId> = memory::with_capacity(parents.len())?;
     order.extend(all().filter(|&node| children[node as usize] == 0));
     let mut done: usize = 0;
     while let Some(&node) = order.get(done) {

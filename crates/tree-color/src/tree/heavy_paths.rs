@@ -48,14 +48,18 @@ impl HeavyPaths {
     pub fn new(forest: &Forest) -> Result<HeavyPaths, Error> {
         memory::check(memory::bytes(forest.node_count(), HeavyPaths::BYTES_A_NODE))?;
         let mut path = Path { head: 0, above: NONE };
-        let mut paths: Vec<Path> = Vec::with_capacity(forest.node_count());
+        let mut paths: Vec<Path> = memory::with_capacity(forest.node_count())?;
         for (position, &parent) in (0..).zip(&forest.parent_positions) {
             if parent == NONE || parent + 1 != position {
                 path = Path { head: position, above: parent };
             }
             paths.push(path);
         }
-        Ok(HeavyPaths { positions: forest.positions.clone(), nodes: forest.nodes.clone(), paths })
+        Ok(HeavyPaths {
+            positions: memory::copied(&forest.positions)?,
+            nodes: memory::copied(&forest.nodes)?,
+            paths,
+        })
     }
 
     /// The heavy path through `node`, from its highest node down as far as `node`. O(1).
@@ -75,6 +79,20 @@ impl HeavyPaths {
     pub fn light_depth(&self, node: NodeId) -> u32 {
         let above = |&position: &Position| present(self.paths[position as usize].above);
         iter::successors(Some(self.positions[node as usize]), above).count() as u32 - 1
+    }
+
+    /// The lowest node that is above or equal to both, if they are in one tree. O(log t).
+    pub(crate) fn common_ancestor(&self, first: NodeId, second: NodeId) -> Option<NodeId> {
+        let [mut one, mut other] = [first, second].map(|node| self.positions[node as usize]);
+        let path = |position: Position| self.paths[position as usize];
+        while path(one).head != path(other).head {
+            // The path that starts later cannot hold an ancestor of the other node.
+            if path(one).head < path(other).head {
+                (one, other) = (other, one);
+            }
+            one = present(path(one).above)?;
+        }
+        Some(self.nodes[one.min(other) as usize])
     }
 
     /// The bytes that it holds on the heap. O(1).

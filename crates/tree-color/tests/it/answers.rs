@@ -4,7 +4,7 @@ use tree_color::*;
 
 use crate::support::*;
 
-/// Checks all three queries of all five solutions, from each of `bottoms` to each of its `tops`.
+/// Checks all three queries of every index, from each of `bottoms` to each of its `tops`.
 fn assert_answers(
     parents: &Parents,
     colors: &BitMatrix,

@@ -48,9 +48,19 @@ fn colours_that_do_not_fit_the_forest_are_refused() {
         let built = build(&forest, &BitMatrix::new(4, 1).unwrap());
         assert_eq!(built.err(), Some(Error::RowCount { rows: 4, nodes: 3 }));
     }
-    let from = |pair| ColorIndex::from_pairs(&forest, 2, [pair]).err();
-    assert_eq!(from((3, 0)), Some(Error::UnknownNode { node: 3, nodes: 3 }));
-    assert_eq!(from((0, 2)), Some(Error::UnknownColor { color: 2, colors: 2 }));
+    fn assert_refused<I: ColoredAncestors>(forest: &Forest) {
+        let from = |pair| I::from_pairs(forest, 2, [pair]).err();
+        assert_eq!(from((3, 0)), Some(Error::UnknownNode { node: 3, nodes: 3 }));
+        assert_eq!(from((0, 2)), Some(Error::UnknownColor { color: 2, colors: 2 }));
+        let beyond = I::from_pairs(forest, usize::MAX, []);
+        assert!(matches!(
+            beyond,
+            Err(Error::Limit { what: "colours", .. } | Error::OutOfMemory { .. })
+        ));
+    }
+    assert_refused::<ColorIndex>(&forest);
+    assert_refused::<Adaptive>(&forest);
+    assert_refused::<Dynamic>(&forest);
 }
 
 #[test]
@@ -69,7 +79,8 @@ fn impossible_sizes_are_refused_before_any_work() {
 
 #[test]
 fn an_empty_forest_takes_any_number_of_colours_at_once() {
-    for (_, build) in SOLUTIONS {
+    // `Dynamic` has a few words for each colour.
+    for (_, build) in SOLUTIONS.iter().filter(|(name, _)| *name != "Dynamic") {
         let index = build(&Forest::default(), &BitMatrix::new(0, u32::MAX as usize).unwrap());
         assert_eq!(index.unwrap().heap_size(), 0);
     }

@@ -183,7 +183,7 @@ fn heap_sizes_are_within_their_bounds() {
         for color_count in [0, 64, 320] {
             let colors = paint(COUNT, color_count, &mut random);
             let pairs: usize = (0..COUNT).map(|v| colors.ones(v).count()).sum();
-            for (name, build) in SOLUTIONS {
+            for &(name, build) in PAPERS {
                 // Bytes a node, bits a node and colour, and bytes for each colour that a node has.
                 let (bytes, bits, pair_bytes) = match name {
                     "FullTable" => (12, 32, 28),

@@ -15,9 +15,13 @@ struct Account {
     calls: usize,
     /// A larger request is refused.
     limit: usize,
+    /// So many requests for [`LARGE`] or more are granted, and no others.
+    grants: usize,
 }
 
-const OPEN: Account = Account { live: 0, peak: 0, calls: 0, limit: usize::MAX };
+const LARGE: usize = 1 << 16;
+
+const OPEN: Account = Account { live: 0, peak: 0, calls: 0, limit: usize::MAX, grants: usize::MAX };
 
 thread_local!(static ACCOUNT: Cell<Account> = const { Cell::new(OPEN) });
 
@@ -30,12 +34,13 @@ static AUDITOR: Auditor = Auditor;
 #[allow(unsafe_code)]
 unsafe impl GlobalAlloc for Auditor {
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
-        let Account { live, peak, calls, limit } = ACCOUNT.get();
-        if layout.size() > limit {
+        let Account { live, peak, calls, limit, grants } = ACCOUNT.get();
+        let grants = grants.checked_sub(usize::from(layout.size() >= LARGE));
+        let Some(grants) = grants.filter(|_| layout.size() <= limit) else {
             return std::ptr::null_mut();
-        }
+        };
         let live = live.wrapping_add_unsigned(layout.size());
-        ACCOUNT.set(Account { live, peak: peak.max(live), calls: calls + 1, limit });
+        ACCOUNT.set(Account { live, peak: peak.max(live), calls: calls + 1, limit, grants });
         // SAFETY: the caller's promises are the ones that `System` asks for.
         unsafe { System.alloc(layout) }
     }
@@ -90,7 +95,7 @@ fn nothing_is_allocated_for_each_cluster_path_or_colour() {
         // Over 500 of each.
         let forest = forest(&grow(shape, 33_000, &mut Random(1)));
         let colors = BitMatrix::new(33_000, 512).unwrap();
-        for (name, build) in SOLUTIONS {
+        for &(name, build) in PAPERS {
             let (built, account) = audit(usize::MAX, || build(&forest, &colors));
             assert!(built.is_ok() && account.calls < 250, "{name}: {}", account.calls);
         }
@@ -126,7 +131,7 @@ fn pairs_are_not_packed_for_an_index_that_would_not_fit() {
 #[test]
 fn a_build_that_would_not_fit_is_refused_before_it_starts() {
     let (forest, colors) = (path(2000), paint(2000, 2048, &mut Random(1)));
-    for (name, build) in SOLUTIONS {
+    for &(name, build) in PAPERS {
         let needed = build(&forest, &colors).unwrap().heap_size();
         let (built, account) = audit(needed / 100 * 98, || build(&forest, &colors));
         assert!(matches!(built, Err(Error::OutOfMemory { .. })), "{name}");
@@ -136,4 +141,36 @@ fn a_build_that_would_not_fit_is_refused_before_it_starts() {
     }
     let (built, _) = audit(forest.heap_size(), || Forest::from_edges(2000, []));
     assert!(matches!(built, Err(Error::OutOfMemory { .. })));
+}
+
+/// As when another thread takes the room between a build's check and its use.
+#[test]
+fn whichever_array_is_refused_the_build_returns_an_error() {
+    fn assert_no_abort<I: ColoredAncestors>(forest: &Forest, pairs: &[(NodeId, Color)]) {
+        let build = |grants| {
+            ACCOUNT.set(Account { grants, ..OPEN });
+            I::from_pairs(forest, 100, pairs.iter().copied()).map(drop)
+        };
+        let results = (0..).map(|grants| audit(usize::MAX, || build(grants)).0);
+        let refusals: Vec<_> = results.map_while(Result::err).collect();
+        assert!(refusals.len() > 3);
+        assert!(refusals.iter().all(|error| matches!(error, Error::OutOfMemory { .. })));
+    }
+    let forest = forest(&grow(SHAPES[8], 70_000, &mut Random(1)));
+    let sparse: Vec<_> = (0..70_000).map(|node| (node, node % 100)).collect();
+    assert_no_abort::<PathSummaries>(&forest, &sparse);
+    assert_no_abort::<TransposedMatrix>(&forest, &sparse);
+    assert_no_abort::<ClusteredLog>(&forest, &sparse);
+    assert_no_abort::<ClusteredConst>(&forest, &sparse);
+    assert_no_abort::<Adaptive>(&forest, &sparse);
+    assert_no_abort::<Dynamic>(&forest, &sparse);
+}
+
+#[test]
+fn adaptive_never_holds_anything_like_a_matrix() {
+    let forest = path(100_000);
+    let pairs = (0..100_000).map(|node| (node, node));
+    let (built, account) = audit(usize::MAX, || Adaptive::from_pairs(&forest, 100_000, pairs));
+    let size = built.unwrap().heap_size();
+    assert!(size < 50 * 100_000 && account.peak as usize <= 2 * size, "{size}, {}", account.peak);
 }

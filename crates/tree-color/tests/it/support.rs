@@ -91,13 +91,18 @@ fn build<I: ColoredAncestors + 'static>(forest: &Forest, colors: &BitMatrix) -> 
     Ok(Box::new(I::new(forest, colors)?))
 }
 
-pub(crate) const SOLUTIONS: [Solution; 5] = [
+pub(crate) const SOLUTIONS: [Solution; 7] = [
     ("FullTable", build::<FullTable>),
     ("PathSummaries", build::<PathSummaries>),
     ("TransposedMatrix", build::<TransposedMatrix>),
     ("ClusteredLog", build::<ClusteredLog>),
     ("ClusteredConst", build::<ClusteredConst>),
+    ("Adaptive", build::<Adaptive>),
+    ("Dynamic", build::<Dynamic>),
 ];
+
+/// The five whose size follows the matrix.
+pub(crate) const PAPERS: &[Solution] = SOLUTIONS.split_at(5).0;
 
 /// Calls `visit` on every forest of `count` nodes in which parents come before their children.
 /// That includes every shape.
@@ -109,5 +114,42 @@ pub(crate) fn for_each_small_forest(count: u32, mut visit: impl FnMut(&Parents))
             code /= v + 1;
         }
         visit(&parents);
+    }
+}
+
+/// The same forest, numbered in a pre-order that takes children in their old order.
+pub(crate) fn in_preorder(parents: &Parents) -> Parents {
+    let mut children = vec![vec![]; parents.len() + 1];
+    for (node, parent) in parents.iter().enumerate() {
+        children[parent.map_or(parents.len(), |parent| parent as usize)].push(node);
+    }
+    let mut stack: Vec<_> = children[parents.len()].iter().map(|&root| (root, None)).collect();
+    let mut renumbered = Parents::new();
+    while let Some((node, parent)) = stack.pop() {
+        stack.extend(children[node].iter().map(|&child| (child, Some(renumbered.len() as NodeId))));
+        renumbered.push(parent);
+    }
+    renumbered
+}
+
+pub(crate) type Pairs = std::collections::BTreeSet<(NodeId, Color)>;
+
+/// Checks every query from `node` on `color`, with some tops that are above it and some that are not.
+pub(crate) fn assert_queries(
+    index: &impl ColoredAncestors,
+    (parents, pairs): (&Parents, &Pairs),
+    (node, color): (NodeId, Color),
+    random: &mut Random,
+) {
+    let way = walk(parents, node);
+    let has = |&v: &NodeId| pairs.contains(&(v, color));
+    assert_eq!(index.first_color(node, color), way.iter().copied().find(has));
+    assert_eq!(index.strict_first_color(node, color), way[1..].iter().copied().find(has));
+    let ancestors =
+        [0, random.below(way.len() as u32) as usize, way.len() - 1].map(|rise| way[rise]);
+    for top in ancestors.into_iter().chain([random.below(parents.len() as u32)]) {
+        let rise = way.iter().position(|&v| v == top);
+        let last = rise.and_then(|rise| way[..=rise].iter().copied().rfind(has));
+        assert_eq!(index.last_color(top, node, color), last, "{top}, {node}, {color}");
     }
 }

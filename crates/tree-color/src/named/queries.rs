@@ -1,0 +1,202 @@
+//! What a [`ColoredTree`] answers.
+
+use std::borrow::Borrow;
+use std::cmp::Reverse;
+use std::hash::{BuildHasher, Hash};
+use std::iter::successors;
+
+use super::tree::ColoredTree;
+use crate::index::Listing;
+use crate::{Color, NodeId};
+
+/// Colours. A *query* is one of the index `I`.
+impl<N, C, I: Listing, S: BuildHasher> ColoredTree<N, C, I, S> {
+    /// The lowest node with `color` from `node` up to its root, **`node` included**. One query.
+    pub fn first_color<Q, R>(&self, node: &Q, color: &R) -> Option<&N>
+    where
+        N: Borrow<Q>,
+        C: Borrow<R>,
+        Q: Hash + Eq + ?Sized,
+        R: Hash + Eq + ?Sized,
+    {
+        Some(self.name(self.index.first_color(self.node(node)?, self.color(color)?)?))
+    }
+
+    /// The same, but `node` itself does not count. One query.
+    pub fn strict_first_color<Q, R>(&self, node: &Q, color: &R) -> Option<&N>
+    where
+        N: Borrow<Q>,
+        C: Borrow<R>,
+        Q: Hash + Eq + ?Sized,
+        R: Hash + Eq + ?Sized,
+    {
+        Some(self.name(self.index.strict_first_color(self.node(node)?, self.color(color)?)?))
+    }
+
+    /// The lowest node with any of `colors` from `node` up, `node` included, and the first of
+    /// them that it has. One query for each colour.
+    pub fn first_of_colors<'c, Q, R>(
+        &self,
+        node: &Q,
+        colors: impl IntoIterator<Item = &'c R>,
+    ) -> Option<(&N, &C)>
+    where
+        N: Borrow<Q>,
+        C: Borrow<R>,
+        Q: Hash + Eq + ?Sized,
+        R: Hash + Eq + ?Sized + 'c,
+    {
+        let node: NodeId = self.node(node)?;
+        let colors = colors.into_iter().filter_map(|color| self.color(color));
+        let found = colors.filter_map(|color| Some((self.index.first_color(node, color)?, color)));
+        let (node, color) =
+            found.min_by_key(|&(node, _)| Reverse(self.shape.depths[node as usize]))?;
+        Some((self.name(node), &self.colors.list()[color as usize]))
+    }
+
+    /// The highest node with `color` on the path from `top` down to `bottom`, **both included**.
+    /// `None` also if `top` is neither `bottom` nor an ancestor of it. One query.
+    pub fn last_color<Q, R>(&self, top: &Q, bottom: &Q, color: &R) -> Option<&N>
+    where
+        N: Borrow<Q>,
+        C: Borrow<R>,
+        Q: Hash + Eq + ?Sized,
+        R: Hash + Eq + ?Sized,
+    {
+        Some(self.name(self.index.last_color(
+            self.node(top)?,
+            self.node(bottom)?,
+            self.color(color)?,
+        )?))
+    }
+
+    /// Every node with `color` from `node` up, `node` included, lowest first. One query each.
+    pub fn ancestors_with_color<'a, Q, R>(
+        &'a self,
+        node: &Q,
+        color: &R,
+    ) -> impl Iterator<Item = &'a N> + use<'a, Q, R, N, C, I, S>
+    where
+        N: Borrow<Q>,
+        C: Borrow<R>,
+        Q: Hash + Eq + ?Sized,
+        R: Hash + Eq + ?Sized,
+    {
+        let start: Option<(NodeId, Color)> = self.node(node).zip(self.color(color));
+        let found = start
+            .into_iter()
+            .flat_map(|(node, color)| self.index.ancestors_with_color(node, color));
+        found.map(|node| self.name(node))
+    }
+
+    /// The colours of `node`, in the order in which the tree first met them. O(log p), and O(1) each.
+    pub fn colors_of<'a, Q>(
+        &'a self,
+        node: &Q,
+    ) -> impl Iterator<Item = &'a C> + use<'a, Q, N, C, I, S>
+    where
+        N: Borrow<Q>,
+        Q: Hash + Eq + ?Sized,
+    {
+        let pairs = self
+            .node(node)
+            .into_iter()
+            .flat_map(|node| self.pairs.range((node, 0)..=(node, Color::MAX)));
+        pairs.map(|&(_, color)| &self.colors.list()[color as usize])
+    }
+
+    /// The nodes that have `color`, in no particular order. For k nodes it takes O(k + t/64) at most.
+    pub fn nodes_with_color<'a, R>(
+        &'a self,
+        color: &R,
+    ) -> impl Iterator<Item = &'a N> + use<'a, R, N, C, I, S>
+    where
+        C: Borrow<R>,
+        R: Hash + Eq + ?Sized,
+    {
+        let nodes = self.color(color).into_iter().flat_map(|color| self.index.nodes_with(color));
+        nodes.map(|node| self.name(node))
+    }
+
+    fn color<R>(&self, color: &R) -> Option<Color>
+    where
+        C: Borrow<R>,
+        R: Hash + Eq + ?Sized,
+    {
+        self.colors.number(color, &self.hasher)
+    }
+}
+
+/// The forest.
+impl<N, C, I, S: BuildHasher> ColoredTree<N, C, I, S> {
+    /// All the nodes, in the order in which the tree first met them. O(1).
+    pub fn nodes(&self) -> &[N] {
+        self.nodes.list()
+    }
+
+    /// The parent of `node`. O(1).
+    pub fn parent<Q>(&self, node: &Q) -> Option<&N>
+    where
+        N: Borrow<Q>,
+        Q: Hash + Eq + ?Sized,
+    {
+        Some(self.name(self.shape.forest.parent(self.node(node)?)?))
+    }
+
+    /// The children of `node`, in no particular order. O(1) each.
+    pub fn children<'a, Q>(
+        &'a self,
+        node: &Q,
+    ) -> impl Iterator<Item = &'a N> + use<'a, Q, N, C, I, S>
+    where
+        N: Borrow<Q>,
+        Q: Hash + Eq + ?Sized,
+    {
+        let children =
+            self.node(node).into_iter().flat_map(|node| self.shape.forest.children(node));
+        children.map(|node| self.name(node))
+    }
+
+    /// How many edges lie between `node` and its root. `None` only if there is no such node. O(1).
+    pub fn depth<Q>(&self, node: &Q) -> Option<usize>
+    where
+        N: Borrow<Q>,
+        Q: Hash + Eq + ?Sized,
+    {
+        Some(self.shape.depths[self.node(node)? as usize] as usize)
+    }
+
+    /// `node` itself, then its parent, and so on up to its root. O(1) each.
+    pub fn ancestors<'a, Q>(
+        &'a self,
+        node: &Q,
+    ) -> impl Iterator<Item = &'a N> + use<'a, Q, N, C, I, S>
+    where
+        N: Borrow<Q>,
+        Q: Hash + Eq + ?Sized,
+    {
+        successors(self.node(node), |&node| self.shape.forest.parent(node))
+            .map(|node| self.name(node))
+    }
+
+    /// The lowest node that is among the [ancestors](Self::ancestors) of both. O(log t).
+    pub fn lowest_common_ancestor<Q>(&self, first: &Q, second: &Q) -> Option<&N>
+    where
+        N: Borrow<Q>,
+        Q: Hash + Eq + ?Sized,
+    {
+        Some(self.name(self.shape.paths.common_ancestor(self.node(first)?, self.node(second)?)?))
+    }
+
+    fn node<Q>(&self, node: &Q) -> Option<NodeId>
+    where
+        N: Borrow<Q>,
+        Q: Hash + Eq + ?Sized,
+    {
+        self.nodes.number(node, &self.hasher)
+    }
+
+    fn name(&self, node: NodeId) -> &N {
+        &self.nodes.list()[node as usize]
+    }
+}
