@@ -1,4 +1,4 @@
-//! Criterion benchmarks of the five colour indexes and their rivals, at one size.
+//! Criterion benchmarks of the colour indexes and their rivals, at one size.
 //!
 //! The `color_grid` program measures them across sizes, colours and shapes.
 
@@ -8,8 +8,8 @@ use benches::workloads::trees::{Shape, Workload, checksum};
 use criterion::measurement::WallTime;
 use criterion::{BenchmarkGroup, Criterion, criterion_group, criterion_main};
 use tree_color::{
-    ClusterPartition, ClusteredConst, ClusteredLog, Color, ColoredAncestors, Forest, FullTable,
-    LevelAncestors, NodeId, PathSummaries, TransposedMatrix,
+    Adaptive, ClusterPartition, ClusteredConst, ClusteredLog, Color, ColoredAncestors, Dynamic,
+    Forest, FullTable, LevelAncestors, NodeId, PathSummaries, TransposedMatrix,
 };
 
 const NODES: usize = 1 << 16;
@@ -66,6 +66,8 @@ fn color(criterion: &mut Criterion) {
         suite.build("forest", || Forest::from_parents(parents.iter().copied()));
         suite.build("clusters", || ClusterPartition::new(forest));
         suite.build("level-ancestors", || LevelAncestors::new(forest));
+        suite.index::<Adaptive>("adaptive");
+        suite.index::<Dynamic>("dynamic");
         suite.index::<FullTable>("full-table");
         suite.index::<PathSummaries>("path-summaries");
         suite.index::<TransposedMatrix>("transposed-matrix");

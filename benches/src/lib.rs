@@ -5,6 +5,7 @@
 //! a ratio taken in one run, and draws the studies' charts.
 
 pub mod chart;
+pub mod heap;
 pub mod own_text;
 pub mod process;
 pub mod random;

@@ -114,6 +114,8 @@ impl fmt::Display for Row {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         writeln!(f, "{}, against {}", self.id, self.against)?;
         for Case { name, ratio, detail } in &self.cases {
+            // Further lines of the detail stand under its first.
+            let detail: String = detail.replace('\n', &format!("\n{:67}", ""));
             writeln!(f, "  {name:<52}{ratio:>10.2}×  {detail}")?;
         }
         Ok(())

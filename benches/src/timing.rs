@@ -36,7 +36,22 @@ pub fn race<T: PartialEq + Debug, const N: usize>(
     expected: &T,
     contenders: [Contender<'_, T>; N],
 ) -> Result<[f64; N]> {
-    race_for(settings.time_per_race(), expected, contenders)
+    race_for(settings.time_per_race(), 1, expected, contenders)
+}
+
+/// The same, but each contender runs twice in its turn, and the second run counts.
+///
+/// This is for an index that a program would keep asking. Otherwise each turn
+/// would start with the cache full of the other contenders' data.
+///
+/// # Errors
+/// As for [`race`].
+pub fn race_warm<T: PartialEq + Debug, const N: usize>(
+    settings: &Settings,
+    expected: &T,
+    contenders: [Contender<'_, T>; N],
+) -> Result<[f64; N]> {
+    race_for(settings.time_per_race(), 2, expected, contenders)
 }
 
 /// The median time of one point of a chart, in seconds. It gets fewer runs than a race.
@@ -48,7 +63,7 @@ pub fn time<T: PartialEq + Debug>(
     expected: &T,
     mut run: impl FnMut() -> Result<T>,
 ) -> Result<f64> {
-    race_for(settings.time_per_race() / 8, expected, [&mut run]).map(|[seconds]| seconds)
+    race_for(settings.time_per_race() / 8, 1, expected, [&mut run]).map(|[seconds]| seconds)
 }
 
 /// What `build` makes, and its median time in seconds. The caller checks the result by using it.
@@ -65,6 +80,7 @@ pub fn time_build<T>(
 
 fn race_for<T: PartialEq + Debug, const N: usize>(
     duration: Duration,
+    runs_a_turn: usize,
     expected: &T,
     mut contenders: [Contender<'_, T>; N],
 ) -> Result<[f64; N]> {
@@ -72,6 +88,9 @@ fn race_for<T: PartialEq + Debug, const N: usize>(
     let began = Instant::now();
     for round in 0..=MAX_ROUNDS {
         for (place, contender) in contenders.iter_mut().enumerate() {
+            for _ in 1..runs_a_turn {
+                black_box(contender()?);
+            }
             let start = Instant::now();
             let answer: T = black_box(contender()?);
             times[place].extend((round > 0).then(|| start.elapsed()));

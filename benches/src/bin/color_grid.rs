@@ -1,4 +1,4 @@
-//! Measures the five colour indexes and their rivals across sizes, colours and shapes.
+//! Measures the colour indexes and their rivals across sizes, colours and shapes.
 //!
 //! It prints a line of tab-separated figures for each structure in each cell of
 //! the grid. Everything runs on one thread, and every answer is checked.
@@ -13,8 +13,8 @@ use benches::say;
 use benches::workloads::trees::{Shape, Workload, chase, checksum};
 use clap::Parser;
 use tree_color::{
-    BitMatrix, ClusteredConst, ClusteredLog, Color, ColoredAncestors, FirstQuery, Forest,
-    FullTable, LastQuery, NodeId, PathSummaries, TransposedMatrix,
+    Adaptive, BitMatrix, ClusteredConst, ClusteredLog, Color, ColoredAncestors, Dynamic,
+    FirstQuery, Forest, FullTable, LastQuery, NodeId, PathSummaries, TransposedMatrix,
 };
 
 const QUERIES: usize = 1 << 19;
@@ -77,7 +77,7 @@ macro_rules! subjects {
 }
 
 subjects!(FullTable, PathSummaries, TransposedMatrix, ClusteredLog, ClusteredConst);
-subjects!(ParentWalk<false>, ParentWalk<true>);
+subjects!(Adaptive, Dynamic, ParentWalk<false>, ParentWalk<true>);
 
 impl Subject for EulerTour {
     const HAS_LAST: bool = false;
@@ -241,6 +241,8 @@ impl Grid {
 
         let cell = Cell { label, workload, lowest, highest, room };
         let table: f64 = 4.0 * nodes as f64 * colors as f64;
+        cell.measure::<Adaptive>("Adaptive", 3.0 * matrix)?;
+        cell.measure::<Dynamic>("Dynamic", 2.0 * matrix)?;
         cell.measure::<ClusteredConst>("ClusteredConst", 3.0 * matrix)?;
         cell.measure::<ClusteredLog>("ClusteredLog", 4.6 * matrix)?;
         cell.measure::<FullTable>("FullTable", table + matrix + 48.0 * pairs)?;

@@ -6,6 +6,7 @@ use std::process::ExitCode;
 
 use anyhow::{Context, Result};
 use benches::chart::Chart;
+use benches::heap::Meter;
 use benches::own_text;
 use benches::report::Row;
 use benches::say;
@@ -15,6 +16,9 @@ use benches::targets::GROUPS;
 use clap::Parser;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 use serde_json::{Value, json};
+
+#[global_allocator]
+static METER: Meter = Meter;
 
 fn main() -> ExitCode {
     match run(&Settings::parse()) {

@@ -8,6 +8,8 @@
 use anyhow::{Result, ensure};
 use tree_color::{BitMatrix, Color, Forest, NodeId};
 
+use super::tour::Tour;
+
 const NO_ANSWER: NodeId = NodeId::MAX;
 
 /// From this pre-order position on, the answer is this node.
@@ -26,11 +28,11 @@ struct Directory {
 
 /// The changes of every colour, with a directory of about one bucket for each coloured node.
 ///
-/// The directory makes a search O(1) when the colours are spread evenly, as they
-/// are in our workloads, and leaves it O(log t) at worst.
+/// The directory makes a search O(1) when the colours are spread evenly,
+/// and leaves it O(log t) at worst.
 #[derive(Debug)]
 pub struct EulerTour {
-    /// By node.
+    /// By node. Empty if the nodes are numbered in pre-order already.
     positions: Vec<u32>,
     changes: Vec<Change>,
     /// By colour, and one more: where its changes start.
@@ -50,32 +52,59 @@ impl EulerTour {
     /// # Errors
     /// If there are 2^32 changes, or too little memory.
     pub fn new(forest: &Forest, colors: &BitMatrix) -> Result<EulerTour> {
-        let order: &[NodeId] = forest.preorder();
-        let mut positions: Vec<u32> = vec![0; order.len()];
-        let mut ends: Vec<u32> = Vec::with_capacity(order.len());
+        let tour = Tour::new(forest);
         let mut in_order = BitMatrix::new(colors.rows(), colors.columns())?;
-        for (position, &node) in order.iter().enumerate() {
-            positions[node as usize] = position as u32;
-            ends.push((position + forest.subtree(node).len()) as u32);
+        for (position, &node) in tour.nodes.iter().enumerate() {
             in_order.row_mut(position).copy_from_slice(colors.row(node as usize));
         }
         let by_color: BitMatrix = in_order.transpose()?;
         drop(in_order);
+        let ones =
+            |color: usize| by_color.row(color).iter().map(|word| word.count_ones() as usize).sum();
+        let counts: Vec<usize> = (0..colors.columns()).map(ones).collect();
+        EulerTour::from_lists(tour, &counts, |color| by_color.ones(color))
+    }
 
-        let ones = |words: &[u64]| words.iter().map(|word| word.count_ones() as usize).sum();
-        let pairs: usize = ones(by_color.words());
-        let most: usize = 2 * pairs + colors.columns();
+    /// The same from pairs of a node and a colour, none of which repeats.
+    ///
+    /// # Errors
+    /// If there are 2^32 changes.
+    pub fn from_pairs(
+        forest: &Forest,
+        color_count: usize,
+        pairs: &[(NodeId, Color)],
+    ) -> Result<EulerTour> {
+        let tour = Tour::new(forest);
+        let mut lists: Vec<Vec<u32>> = vec![Vec::new(); color_count];
+        for &(node, color) in pairs {
+            lists[color as usize].push(tour.positions[node as usize]);
+        }
+        lists.iter_mut().for_each(|list| list.sort_unstable());
+        let counts: Vec<usize> = lists.iter().map(Vec::len).collect();
+        EulerTour::from_lists(tour, &counts, |color| {
+            lists[color].iter().map(|&position| position as usize)
+        })
+    }
+
+    /// `list` gives the positions of a colour, rising, and `counts` how many they are.
+    fn from_lists<L: Iterator<Item = usize>>(
+        Tour { positions, nodes, ends }: Tour,
+        counts: &[usize],
+        list: impl Fn(usize) -> L,
+    ) -> Result<EulerTour> {
+        let pairs: usize = counts.iter().sum();
+        let most: usize = 2 * pairs + counts.len();
         ensure!(u32::try_from(most).is_ok(), "{pairs} pairs are too many for an Euler tour");
         let mut tour = EulerTour {
-            positions,
+            positions: if positions.is_sorted() { Vec::new() } else { positions },
             changes: Vec::with_capacity(most),
             starts: vec![0],
             directories: Vec::new(),
             buckets: Vec::new(),
         };
-        for color in 0..colors.columns() {
-            tour.add_changes(by_color.ones(color), order, &ends);
-            tour.add_directory(color, ones(by_color.row(color)));
+        for (color, &count) in counts.iter().enumerate() {
+            tour.add_changes(list(color), &nodes, &ends);
+            tour.add_directory(color, count, nodes.len());
         }
         tour.changes.shrink_to_fit();
         tour.buckets.shrink_to_fit();
@@ -111,9 +140,8 @@ impl EulerTour {
         self.starts.push(self.changes.len() as u32);
     }
 
-    /// Adds the buckets of the latest colour, which `count` nodes have.
-    fn add_directory(&mut self, color: usize, count: usize) {
-        let nodes: usize = self.positions.len();
+    /// Adds the buckets of the latest colour, which `count` of the `nodes` have.
+    fn add_directory(&mut self, color: usize, count: usize, nodes: usize) {
         let shift: u32 = (nodes / count.max(1)).max(1).ilog2();
         self.directories.push(Directory { start: self.buckets.len(), shift });
         let mut current: usize = self.starts[color] as usize;
@@ -128,7 +156,7 @@ impl EulerTour {
     /// The lowest node with `color` from `node` up.
     #[inline]
     pub fn first_color(&self, node: NodeId, color: Color) -> Option<NodeId> {
-        let position: u32 = self.positions[node as usize];
+        let position: u32 = self.position(node);
         let Directory { start, shift } = self.directories[color as usize];
         let bucket: usize = start + (position >> shift) as usize;
         self.search(self.buckets[bucket], self.buckets[bucket + 1], position)
@@ -138,7 +166,12 @@ impl EulerTour {
     #[inline]
     pub fn first_color_by_bisection(&self, node: NodeId, color: Color) -> Option<NodeId> {
         let (first, end) = (self.starts[color as usize], self.starts[color as usize + 1]);
-        self.search(first, end - 1, self.positions[node as usize])
+        self.search(first, end - 1, self.position(node))
+    }
+
+    #[inline]
+    fn position(&self, node: NodeId) -> u32 {
+        self.positions.get(node as usize).copied().unwrap_or(node)
     }
 
     /// The answer at `position`, which one of the changes from `first` to `last` gives.

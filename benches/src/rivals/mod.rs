@@ -1,6 +1,9 @@
 //! What our structures are measured against, written as well as we can write it.
 
+pub mod change_maps;
 pub mod descent;
 pub mod euler_tour;
+pub mod hash_walk;
 pub mod parent_walk;
 pub mod scan;
+mod tour;

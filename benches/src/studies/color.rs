@@ -2,8 +2,8 @@
 
 use anyhow::Result;
 use tree_color::{
-    ClusteredConst, ClusteredLog, ColoredAncestors, FirstQuery, FullTable, NodeId, PathSummaries,
-    TransposedMatrix,
+    Adaptive, ClusteredConst, ClusteredLog, ColoredAncestors, FirstQuery, FullTable, NodeId,
+    PathSummaries, TransposedMatrix,
 };
 
 use crate::chart::{Chart, Series, Style};
@@ -38,7 +38,8 @@ pub(super) fn run(settings: &Settings) -> Result<Chart> {
             )*};
         }
         measure!(
-            "ClusteredConst": ClusteredConst, "ClusteredLog": ClusteredLog, "FullTable": FullTable,
+            "Adaptive": Adaptive, "ClusteredConst": ClusteredConst,
+            "ClusteredLog": ClusteredLog, "FullTable": FullTable,
             "PathSummaries": PathSummaries, "TransposedMatrix": TransposedMatrix,
             "parent walk (rival)": ParentWalk<true>, "Euler tour (rival)": EulerTour
         );

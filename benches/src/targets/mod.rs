@@ -1,6 +1,8 @@
 //! The speed and memory targets, one module to a subject.
 
 mod color;
+mod color_queries;
+mod color_real;
 mod command;
 mod grammar;
 mod logs;
@@ -20,7 +22,9 @@ pub const GROUPS: &[Group] = &[
     matching::measure,
     command::measure,
     grammar::measure,
+    color_queries::measure,
     color::measure,
+    color_real::measure,
     pack::measure,
     logs::measure,
 ];

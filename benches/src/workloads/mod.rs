@@ -3,5 +3,6 @@
 pub mod grammars;
 pub mod logs;
 pub mod probes;
+pub mod real_trees;
 pub mod texts;
 pub mod trees;

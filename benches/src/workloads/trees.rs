@@ -7,6 +7,7 @@ use anyhow::Result;
 use tree_color::{BitMatrix, Color, FirstQuery, Forest, LastQuery, LevelAncestors, NodeId};
 
 use crate::random::Random;
+use crate::settings::Settings;
 
 /// How each node chooses its parent among the nodes before it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
@@ -80,6 +81,17 @@ impl Workload {
     }
 }
 
+/// The four generated trees of the targets, each with its name: deep or random, dense or sparse.
+pub fn standard(settings: &Settings) -> impl Iterator<Item = Result<(String, Workload)>> {
+    let log_nodes: u32 = if settings.quick { 15 } else { 20 };
+    let cases =
+        [Shape::Deep, Shape::Random].into_iter().flat_map(|shape| [(shape, 8), (shape, 1024)]);
+    cases.map(move |(shape, rarity)| {
+        let workload = Workload::new(shape, 1 << log_nodes, 256, rarity, 1 << log_nodes)?;
+        Ok((format!("{shape} tree of 2^{log_nodes}, density 1/{rarity}"), workload))
+    })
+}
+
 /// A sum by which to compare answers. It does not make one query wait for another.
 #[inline]
 pub fn checksum(answers: impl IntoIterator<Item = Option<NodeId>>) -> u64 {
@@ -129,7 +141,11 @@ fn first_queries(nodes: usize, colors: usize, count: usize) -> Vec<FirstQuery> {
     (0..count).map(|_| query()).collect()
 }
 
-fn last_queries(forest: &Forest, firsts: &[FirstQuery]) -> Result<Vec<LastQuery>> {
+/// Each of `firsts`, with a uniform ancestor of its node.
+///
+/// # Errors
+/// If there is too little memory.
+pub fn last_queries(forest: &Forest, firsts: &[FirstQuery]) -> Result<Vec<LastQuery>> {
     let mut random = Random::new(4);
     let levels = LevelAncestors::new(forest)?;
     let query = |&FirstQuery { node, color }: &FirstQuery| {
