@@ -2,8 +2,8 @@
 
 use anyhow::Result;
 use tree_color::{
-    Adaptive, ClusteredConst, ClusteredLog, ColoredAncestors, FirstQuery, FullTable, NodeId,
-    PathSummaries, TransposedMatrix,
+    Adaptive, ClusteredConst, ClusteredLog, ColoredAncestors, FullTable, PathSummaries,
+    TransposedMatrix,
 };
 
 use crate::chart::{Chart, Series, Style};
@@ -11,7 +11,7 @@ use crate::rivals::euler_tour::EulerTour;
 use crate::rivals::parent_walk::ParentWalk;
 use crate::settings::Settings;
 use crate::timing::{show_time, time};
-use crate::workloads::trees::{Shape, Workload, checksum};
+use crate::workloads::trees::{Shape, Workload, ask_each};
 
 pub(super) const ID: &str = "color-time-space";
 const COLORS: usize = 256;
@@ -26,13 +26,13 @@ pub(super) fn run(settings: &Settings) -> Result<Chart> {
         let Workload { forest, colors, firsts, .. } =
             Workload::new(shape, nodes, COLORS, rarity, nodes)?;
         let tour = EulerTour::new(&forest, &colors)?;
-        let expected: u64 = answer(&firsts, |query| tour.first_color(query.node, query.color));
+        let expected: u64 = ask_each(&firsts, |node, color| tour.first_color(node, color));
         let mut results: Vec<(&str, f64, f64)> = Vec::new();
         // A macro, so that each query is inlined as it would be in a user's loop.
         macro_rules! measure {
             ($($name:literal: $index:ty),*) => {$(
                 let index = <$index>::new(&forest, &colors)?;
-                let run = || Ok(answer(&firsts, |q| index.first_color(q.node, q.color)));
+                let run = || Ok(ask_each(&firsts, #[inline(always)] |v, c| index.first_color(v, c)));
                 let seconds: f64 = time(settings, &expected, run)? / firsts.len() as f64;
                 results.push(($name, index.heap_size() as f64 / nodes as f64, seconds));
             )*};
@@ -70,9 +70,4 @@ pub(super) fn run(settings: &Settings) -> Result<Chart> {
         series,
         findings,
     })
-}
-
-#[inline]
-fn answer(queries: &[FirstQuery], first: impl Fn(&FirstQuery) -> Option<NodeId>) -> u64 {
-    checksum(queries.iter().map(first))
 }

@@ -17,7 +17,7 @@ use crate::rivals::parent_walk::ParentWalk;
 use crate::settings::Settings;
 use crate::timing::{race_warm, show_time};
 use crate::workloads::real_trees::{Kind, RealTree};
-use crate::workloads::trees::{Workload, chase, checksum, last_queries, standard};
+use crate::workloads::trees::{Workload, ask_each, chase, checksum, last_queries, standard};
 
 const FIRST: &str = "first-color";
 const LAST: &str = "last-color";
@@ -88,7 +88,7 @@ impl<'a> Course<'a> {
         let Course { settings, queries, answers, is_chained } = *self;
         let ask = move |queries: &[FirstQuery]| match is_chained {
             true => chase(queries, first),
-            false => checksum(queries.iter().map(|query| first(query.node, query.color))),
+            false => ask_each(queries, first),
         };
         let began = Instant::now();
         let in_time = |chunk: &&[FirstQuery]| {
@@ -133,19 +133,47 @@ fn first_color(
     let time = |is_chained: bool| -> Result<(f64, String)> {
         let course = Course { settings, queries, answers: &answers, is_chained };
         let batch = || Ok(checksum(ours.first_colors(queries)) == expected);
+        // Each query is inlined, as it would be in a loop that a user wrote for it.
         let mut runners: [Runner<'_>; 9] = [
-            course.runner(|node, color| ours.first_color(node, color)),
-            course.runner(|node, color| by_node.first_color(node, color)),
-            course.runner(|node, color| by_color.first_color(node, color)),
+            course.runner(
+                #[inline(always)]
+                |node, color| ours.first_color(node, color),
+            ),
+            course.runner(
+                #[inline(always)]
+                |node, color| by_node.first_color(node, color),
+            ),
+            course.runner(
+                #[inline(always)]
+                |node, color| by_color.first_color(node, color),
+            ),
             match &by_hash {
-                Some(walk) => course.runner(|node, color| walk.first_color(node, color)),
-                None => course.runner(|node, color| by_color.first_color(node, color)),
+                Some(walk) => course.runner(
+                    #[inline(always)]
+                    |node, color| walk.first_color(node, color),
+                ),
+                None => course.runner(
+                    #[inline(always)]
+                    |node, color| by_color.first_color(node, color),
+                ),
             },
-            course.runner(|node, color| tour.first_color(node, color)),
-            course.runner(|node, color| tour.first_color_by_bisection(node, color)),
+            course.runner(
+                #[inline(always)]
+                |node, color| tour.first_color(node, color),
+            ),
+            course.runner(
+                #[inline(always)]
+                |node, color| tour.first_color_by_bisection(node, color),
+            ),
             Runner { count: queries.len(), run: Box::new(batch) },
-            course.runner(|node, color| cells.first_color(node, color)),
-            course.runner(|node, color| dynamic.first_color(node, color)),
+            course.runner(
+                #[inline(always)]
+                |node, color| cells.first_color(node, color),
+            ),
+            course.runner(
+                #[inline(always)]
+                |node, color| dynamic.first_color(node, color),
+            ),
         ];
         let times: [f64; 9] =
             race_warm(settings, &true, runners.each_mut().map(|r| &mut *r.run as _))?;
@@ -180,8 +208,13 @@ fn last_color(
 ) -> Result<Case> {
     let Workload { firsts, lasts, .. } = workload;
     let ask = |query: &LastQuery| index.last_color(query.top, query.bottom, query.color);
-    let mut first =
-        || Ok(checksum(firsts.iter().map(|q| index.first_color(q.node, q.color))) == lowest);
+    let mut first = || {
+        Ok(ask_each(
+            firsts,
+            #[inline(always)]
+            |node, color| index.first_color(node, color),
+        ) == lowest)
+    };
     let mut last = || Ok(checksum(lasts.iter().map(ask)) == highest);
     let mut batch = || Ok(checksum(index.last_colors(lasts)) == highest);
     let times: [f64; 3] = race_warm(settings, &true, [&mut last, &mut batch, &mut first])?;

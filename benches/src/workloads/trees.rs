@@ -98,16 +98,27 @@ pub fn checksum(answers: impl IntoIterator<Item = Option<NodeId>>) -> u64 {
     answers.into_iter().map(|answer| u64::from(answer.unwrap_or(NodeId::MAX))).sum()
 }
 
-/// The [`checksum`] of `queries`, each of which has to wait for the answer before it.
-#[inline]
+/// The [`checksum`] of `queries`, in a loop that has the registers to itself.
+#[inline(never)]
+pub fn ask_each(queries: &[FirstQuery], first: impl Fn(NodeId, Color) -> Option<NodeId>) -> u64 {
+    let mut sum: u64 = 0;
+    for query in queries {
+        sum += checksum([first(query.node, query.color)]);
+    }
+    sum
+}
+
+/// The same, but each query has to wait for the answer before it.
+#[inline(never)]
 pub fn chase(queries: &[FirstQuery], first: impl Fn(NodeId, Color) -> Option<NodeId>) -> u64 {
     let zero: u32 = black_box(0);
-    let mut previous: u32 = 0;
-    checksum(queries.iter().map(|query| {
+    let (mut sum, mut previous): (u64, u32) = (0, 0);
+    for query in queries {
         let answer: Option<NodeId> = first(query.node | previous, query.color | previous);
         previous = answer.unwrap_or(NodeId::MAX) & zero;
-        answer
-    }))
+        sum += checksum([answer]);
+    }
+    sum
 }
 
 /// A matrix in which each bit is set with probability 1/`rarity`, which is 2 or more.
