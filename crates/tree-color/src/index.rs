@@ -104,6 +104,15 @@ pub trait ColoredAncestors: Debug + Send + Sync + Sealed {
         Ancestors::new(self, node, color)
     }
 
+    /// The nodes that have `color`, in no particular order.
+    ///
+    /// For k nodes, [`Adaptive`](crate::Adaptive) and [`Dynamic`](crate::Dynamic) take
+    /// O(k + t/w) at most. The others make a query for each node.
+    fn nodes_with_color(&self, color: Color) -> Box<dyn Iterator<Item = NodeId> + Send + '_> {
+        let nodes = 0..self.node_count() as NodeId;
+        Box::new(nodes.filter(move |&node| self.first_color(node, color) == Some(node)))
+    }
+
     /// The [`first_color`](Self::first_color) of each query, in order.
     ///
     /// With the `rayon` feature, a large batch is shared between threads.
@@ -132,12 +141,6 @@ pub trait ColoredAncestors: Debug + Send + Sync + Sealed {
 
     /// The bytes that it holds on the heap. O(1).
     fn heap_size(&self) -> usize;
-}
-
-/// The indexes that a [`ColoredTree`](crate::ColoredTree) can have. Other crates cannot name it.
-pub trait Listing: ColoredAncestors {
-    /// The nodes that have `color`, in no order.
-    fn nodes_with(&self, color: Color) -> Box<dyn Iterator<Item = NodeId> + Send + '_>;
 }
 
 /// The arguments of one [`first_color`](ColoredAncestors::first_color).

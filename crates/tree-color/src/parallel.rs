@@ -25,7 +25,8 @@ fn has_pool() -> bool {
             .err()
             .is_none_or(|why| why.source().is_none())
     });
-    rayon::current_thread_index().is_some() || *HAS_GLOBAL_POOL
+    // Where there are no threads at all, rayon makes do with the calling one, if it is left to.
+    cfg!(target_family = "wasm") || rayon::current_thread_index().is_some() || *HAS_GLOBAL_POOL
 }
 
 /// Calls `work` on each of `tasks`, in any order.

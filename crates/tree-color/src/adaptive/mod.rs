@@ -10,7 +10,7 @@ mod runs;
 mod sweep;
 
 use self::build::{Inner, Pairs};
-use crate::index::{Listing, Sealed, check_color_count, check_coloring, check_pair};
+use crate::index::{Sealed, check_color_count, check_coloring, check_pair};
 use crate::{BitMatrix, Color, ColoredAncestors, Error, Forest, NodeId};
 use crate::{FirstQuery, LastQuery, answer, memory};
 
@@ -24,7 +24,9 @@ use crate::{FirstQuery, LastQuery, answer, memory};
 ///
 /// Those are the bounds on any input, and it is never larger than [`ClusteredConst`](crate::ClusteredConst).
 /// `first_color` is O(1) unless a rare colour is crowded around the node. `last_color`
-/// makes one such search if the colour's nodes do not nest, and about 2 log t at worst.
+/// makes one such search if the colour's nodes do not nest, and at worst one for each path of
+/// its order that the way meets: log t of them, or up to 32 if the nodes are numbered in pre-order.
+/// A pair that is given twice counts twice in p.
 ///
 /// A rare colour is a sorted list of where its answer changes along a pre-order, and a
 /// common one a bitmap of those places. That takes 8 or 12 bytes a node, 28 a colour, and
@@ -50,15 +52,6 @@ macro_rules! either {
             Inner::Cells($inner) => $body,
         }
     };
-}
-
-impl Listing for Adaptive {
-    fn nodes_with(&self, color: Color) -> Box<dyn Iterator<Item = NodeId> + Send + '_> {
-        match &self.0 {
-            Inner::Mixed(mixed) => mixed.nodes_with(color),
-            Inner::Cells(cells) => Box::new(cells.nodes_with(color)),
-        }
-    }
 }
 
 impl Sealed for Adaptive {
@@ -110,6 +103,13 @@ impl ColoredAncestors for Adaptive {
 
     fn last_colors(&self, queries: &[LastQuery]) -> Vec<Option<NodeId>> {
         either!(self, inner => inner.last_colors(queries))
+    }
+
+    fn nodes_with_color(&self, color: Color) -> Box<dyn Iterator<Item = NodeId> + Send + '_> {
+        match &self.0 {
+            Inner::Mixed(mixed) => mixed.nodes_with(color),
+            Inner::Cells(cells) => Box::new(cells.nodes_with(color)),
+        }
     }
 
     #[inline]

@@ -7,7 +7,7 @@ use std::iter::successors;
 
 use self::column::{Column, Hasher};
 use self::hierarchy::{Hierarchy, Place};
-use crate::index::{Listing, Sealed, check_color_count, check_coloring, check_pair, matrix_pairs};
+use crate::index::{Sealed, check_color_count, check_coloring, check_pair, matrix_pairs};
 use crate::memory::{self, held};
 use crate::{BitMatrix, ClusterId, Color, ColoredAncestors, Error, Forest, NodeId};
 
@@ -135,19 +135,6 @@ impl Dynamic {
     }
 }
 
-impl Listing for Dynamic {
-    fn nodes_with(&self, color: Color) -> Box<dyn Iterator<Item = NodeId> + Send + '_> {
-        let words = self.columns.get(color as usize).into_iter().flat_map(Column::words);
-        let lowest = words.filter(|&(cluster, _)| self.hierarchy.is_lowest(cluster));
-        Box::new(lowest.flat_map(move |(cluster, word)| {
-            // The word, and what is left of it as each lowest bit is cleared.
-            let rests =
-                successors(Some(word), |rest| Some(rest & (rest - 1)).filter(|&rest| rest != 0));
-            rests.map(move |rest| self.hierarchy.member(cluster, rest.trailing_zeros()))
-        }))
-    }
-}
-
 impl Sealed for Dynamic {
     fn least_bytes(nodes: usize, colors: usize) -> u128 {
         memory::bytes(nodes, size_of::<Place>()) + memory::bytes(colors, size_of::<Column>())
@@ -198,6 +185,17 @@ impl ColoredAncestors for Dynamic {
     fn last_color(&self, top: NodeId, bottom: NodeId, color: Color) -> Option<NodeId> {
         let [upper, lower] = [top, bottom].map(|node| self.hierarchy.place(node));
         self.hierarchy.highest(upper, lower, |cluster| self.word(cluster, color))
+    }
+
+    fn nodes_with_color(&self, color: Color) -> Box<dyn Iterator<Item = NodeId> + Send + '_> {
+        let words = self.columns.get(color as usize).into_iter().flat_map(Column::words);
+        let lowest = words.filter(|&(cluster, _)| self.hierarchy.is_lowest(cluster));
+        Box::new(lowest.flat_map(move |(cluster, word)| {
+            // The word, and what is left of it as each lowest bit is cleared.
+            let rests =
+                successors(Some(word), |rest| Some(rest & (rest - 1)).filter(|&rest| rest != 0));
+            rests.map(move |rest| self.hierarchy.member(cluster, rest.trailing_zeros()))
+        }))
     }
 
     #[inline]

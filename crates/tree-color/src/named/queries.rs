@@ -6,11 +6,10 @@ use std::hash::{BuildHasher, Hash};
 use std::iter::successors;
 
 use super::tree::ColoredTree;
-use crate::index::Listing;
-use crate::{Color, NodeId};
+use crate::{Color, ColoredAncestors, NodeId};
 
 /// Colours. A *query* is one of the index `I`.
-impl<N, C, I: Listing, S: BuildHasher> ColoredTree<N, C, I, S> {
+impl<N, C, I: ColoredAncestors, S: BuildHasher> ColoredTree<N, C, I, S> {
     /// The lowest node with `color` from `node` up to its root, **`node` included**. One query.
     pub fn first_color<Q, R>(&self, node: &Q, color: &R) -> Option<&N>
     where
@@ -89,6 +88,11 @@ impl<N, C, I: Listing, S: BuildHasher> ColoredTree<N, C, I, S> {
         found.map(|node| self.name(node))
     }
 
+    /// All the colours that the tree has met, in that order. O(1).
+    pub fn colors(&self) -> &[C] {
+        self.colors.list()
+    }
+
     /// The colours of `node`, in the order in which the tree first met them. O(log p), and O(1) each.
     pub fn colors_of<'a, Q>(
         &'a self,
@@ -114,7 +118,8 @@ impl<N, C, I: Listing, S: BuildHasher> ColoredTree<N, C, I, S> {
         C: Borrow<R>,
         R: Hash + Eq + ?Sized,
     {
-        let nodes = self.color(color).into_iter().flat_map(|color| self.index.nodes_with(color));
+        let nodes =
+            self.color(color).into_iter().flat_map(|color| self.index.nodes_with_color(color));
         nodes.map(|node| self.name(node))
     }
 
@@ -132,6 +137,11 @@ impl<N, C, I, S: BuildHasher> ColoredTree<N, C, I, S> {
     /// All the nodes, in the order in which the tree first met them. O(1).
     pub fn nodes(&self) -> &[N] {
         self.nodes.list()
+    }
+
+    /// The nodes that have no parent. O(1) each.
+    pub fn roots(&self) -> impl Iterator<Item = &N> {
+        self.shape.forest.roots().map(|node| self.name(node))
     }
 
     /// The parent of `node`. O(1).

@@ -11,13 +11,12 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use super::names::Names;
 use super::tree::ColoredTree;
-use crate::index::Listing;
-use crate::{Color, Forest, NodeId};
+use crate::{Color, ColoredAncestors, Forest, NodeId};
 
 const VERSION: u32 = 1;
 
 #[derive(Serialize, Deserialize)]
-#[serde(rename = "ColoredTree", deny_unknown_fields)]
+#[serde(rename = "ColoredTree")]
 struct Saved<Nodes, Colors> {
     version: u32,
     nodes: Nodes,
@@ -46,7 +45,7 @@ impl<'de, N, C, I, S> Deserialize<'de> for ColoredTree<N, C, I, S>
 where
     N: Deserialize<'de> + Hash + Eq,
     C: Deserialize<'de> + Hash + Eq,
-    I: Listing,
+    I: ColoredAncestors,
     S: BuildHasher + Default,
 {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
@@ -56,7 +55,7 @@ where
 
 type Refusal = Box<dyn std::error::Error>;
 
-fn load<N: Hash + Eq, C: Hash + Eq, I: Listing, S: BuildHasher + Default>(
+fn load<N: Hash + Eq, C: Hash + Eq, I: ColoredAncestors, S: BuildHasher + Default>(
     Saved { version, nodes, parents, colors, pairs }: Saved<Vec<N>, Vec<C>>,
 ) -> Result<ColoredTree<N, C, I, S>, Refusal> {
     if version != VERSION {

@@ -132,12 +132,14 @@ impl<N, C, I: ColoredAncestors, S> ColoredTree<N, C, I, S> {
         nodes: Names<N>,
         colors: Names<C>,
         forest: Forest,
-        pairs: Vec<(NodeId, Color)>,
+        mut pairs: Vec<(NodeId, Color)>,
         hasher: S,
     ) -> Result<Self, Error> {
+        pairs.sort_unstable();
+        pairs.dedup();
         let index = I::from_pairs(&forest, colors.list().len(), pairs.iter().copied())?;
         let shape = Shape::new(forest)?;
-        // The set cannot report a refusal itself. It sorts the pairs, then fills its nodes.
+        // The set cannot report a refusal itself. It checks their order, then fills its nodes.
         memory::check(memory::bytes(pairs.len(), 2 * BYTES_A_PAIR))?;
         Ok(ColoredTree { nodes, colors, shape, pairs: BTreeSet::from_iter(pairs), index, hasher })
     }

@@ -142,6 +142,13 @@ fn pairs_iterators_and_batches_agree_with_the_walk() {
         highest.push(rise.and_then(|rise| way[..=rise].iter().copied().rfind(has)));
     }
     for (name, index) in &indexes {
+        let mut nodes: Vec<_> =
+            index.nodes_with_color(1).chain(index.nodes_with_color(9)).collect();
+        nodes.sort_unstable();
+        assert!(
+            nodes.into_iter().eq(pairs.iter().filter(|pair| pair.1 == 1).map(|pair| pair.0)),
+            "{name}"
+        );
         for len in [0, 1, 127, 128, 129, 1025, 20_000] {
             assert_eq!(index.first_colors(&firsts[..len]), lowest[..len], "{name}");
             assert_eq!(index.last_colors(&lasts[..len]), highest[..len], "{name}");

@@ -25,47 +25,51 @@ fn sorted(nodes: impl Iterator<Item = u32>) -> Vec<u32> {
     nodes
 }
 
-/// The index is part of the tree's type, and the trait that joins them is private.
-macro_rules! assert_tree {
-    ($tree:expr, $parents:expr, $pairs:expr, $random:expr) => {{
-        let (tree, parents, pairs, count) = (&$tree, &$parents, &$pairs, $parents.len() as u32);
-        assert_eq!(sorted(tree.nodes().iter().map(node_of)), Vec::from_iter(0..count));
-        for _ in 0..count.min(40) {
-            let (node, other) = ($random.below(count), $random.below(count));
-            let [color, second] = [(); 2].map(|()| $random.below(12));
-            let (v, way) = (&id(node), walk(parents, node));
-            let found: Vec<_> =
-                way.iter().copied().filter(|&v| pairs.contains(&(v, color))).collect();
-            assert!(tree.ancestors_with_color(v, &color).map(node_of).eq(found.iter().copied()));
-            assert_eq!(tree.first_color(v, &color).map(node_of), found.first().copied());
-            let strict = found.iter().copied().find(|&v| v != node);
-            assert_eq!(tree.strict_first_color(v, &color).map(node_of), strict);
-            let root = &id(way[way.len() - 1]);
-            assert_eq!(tree.last_color(root, v, &color).map(node_of), found.last().copied());
-            let any = way
-                .iter()
-                .flat_map(|&v| [(v, color), (v, second)])
-                .find(|pair| pairs.contains(pair));
-            assert_eq!(
-                tree.first_of_colors(v, &[color, 999, second]).map(|(v, &c)| (node_of(v), c)),
-                any
-            );
+fn assert_tree<I: ColoredAncestors>(
+    tree: &ColoredTree<Id, Color, I>,
+    parents: &Parents,
+    pairs: &Pairs,
+    random: &mut Random,
+) {
+    let count = parents.len() as u32;
+    assert_eq!(
+        sorted(tree.roots().map(node_of)),
+        sorted((0..count).filter(|&v| parents[v as usize].is_none()))
+    );
+    assert!(pairs.iter().step_by(50).all(|pair| tree.colors().contains(&pair.1)));
+    assert_eq!(sorted(tree.nodes().iter().map(node_of)), Vec::from_iter(0..count));
+    for _ in 0..count.min(40) {
+        let (node, other) = (random.below(count), random.below(count));
+        let [color, second] = [(); 2].map(|()| random.below(12));
+        let (v, way) = (&id(node), walk(parents, node));
+        let found: Vec<_> = way.iter().copied().filter(|&v| pairs.contains(&(v, color))).collect();
+        assert!(tree.ancestors_with_color(v, &color).map(node_of).eq(found.iter().copied()));
+        assert_eq!(tree.first_color(v, &color).map(node_of), found.first().copied());
+        let strict = found.iter().copied().find(|&v| v != node);
+        assert_eq!(tree.strict_first_color(v, &color).map(node_of), strict);
+        let root = &id(way[way.len() - 1]);
+        assert_eq!(tree.last_color(root, v, &color).map(node_of), found.last().copied());
+        let any =
+            way.iter().flat_map(|&v| [(v, color), (v, second)]).find(|pair| pairs.contains(pair));
+        assert_eq!(
+            tree.first_of_colors(v, &[color, 999, second]).map(|(v, &c)| (node_of(v), c)),
+            any
+        );
 
-            let own = pairs.iter().filter(|pair| pair.0 == node).map(|pair| pair.1);
-            assert_eq!(sorted(tree.colors_of(v).copied()), sorted(own));
-            let with = pairs.iter().filter(|pair| pair.1 == color).map(|pair| pair.0);
-            assert_eq!(sorted(tree.nodes_with_color(&color).map(node_of)), sorted(with));
+        let own = pairs.iter().filter(|pair| pair.0 == node).map(|pair| pair.1);
+        assert_eq!(sorted(tree.colors_of(v).copied()), sorted(own));
+        let with = pairs.iter().filter(|pair| pair.1 == color).map(|pair| pair.0);
+        assert_eq!(sorted(tree.nodes_with_color(&color).map(node_of)), sorted(with));
 
-            assert!(tree.ancestors(v).map(node_of).eq(way.iter().copied()));
-            assert_eq!(tree.depth(v), Some(way.len() - 1));
-            assert_eq!(tree.parent(v).map(node_of), parents[node as usize]);
-            let children = (0..count).filter(|&v| parents[v as usize] == Some(node));
-            assert_eq!(sorted(tree.children(v).map(node_of)), sorted(children));
-            let shared = way.iter().rev().zip(walk(parents, other).into_iter().rev());
-            let common = shared.take_while(|&(&a, b)| a == b).last().map(|(_, b)| b);
-            assert_eq!(tree.lowest_common_ancestor(v, &id(other)).map(node_of), common);
-        }
-    }};
+        assert!(tree.ancestors(v).map(node_of).eq(way.iter().copied()));
+        assert_eq!(tree.depth(v), Some(way.len() - 1));
+        assert_eq!(tree.parent(v).map(node_of), parents[node as usize]);
+        let children = (0..count).filter(|&v| parents[v as usize] == Some(node));
+        assert_eq!(sorted(tree.children(v).map(node_of)), sorted(children));
+        let shared = way.iter().rev().zip(walk(parents, other).into_iter().rev());
+        let common = shared.take_while(|&(&a, b)| a == b).last().map(|(_, b)| b);
+        assert_eq!(tree.lowest_common_ancestor(v, &id(other)).map(node_of), common);
+    }
 }
 
 #[test]
@@ -86,7 +90,7 @@ fn random_trees_agree_with_the_walk_before_and_after_changes() {
         let edges = (0..count).map(|node| (id(node), parents[node as usize].map(id)));
         let colors = pairs.iter().rev().map(|&(node, color)| (id(node), color));
         let tree = ColoredTree::new(edges.clone().chain(edges), colors).unwrap();
-        assert_tree!(tree, parents, pairs, random);
+        assert_tree(&tree, &parents, &pairs, random);
 
         let mut tree = tree.into_dynamic().unwrap();
         for _ in 0..count {
@@ -97,7 +101,7 @@ fn random_trees_agree_with_the_walk_before_and_after_changes() {
                 assert_eq!(tree.remove(&id(node), &color), pairs.remove(&(node, color)));
             }
         }
-        assert_tree!(tree, parents, pairs, random);
+        assert_tree(&tree, &parents, &pairs, random);
     }
     check(80, property as fn(u8, u16, (bool, bool), u64));
 }
@@ -158,4 +162,13 @@ fn a_hasher_under_which_all_names_collide_is_still_right() {
         ColoredTree::with_hasher((1..100).map(|v| (v, v - 1)), (0..100).map(|v| (v, v)), hasher);
     let tree = tree.unwrap();
     assert!((0..101).all(|color| tree.first_color(&99, &color) == (color < 100).then_some(&color)));
+}
+
+#[test]
+fn repeated_pairs_take_no_room() {
+    let size = |repeats| {
+        let colors = (0..repeats).flat_map(|_| (0..100).map(|node| (node, node)));
+        ColoredTree::new((1..20_000).map(|node| (node, node / 2)), colors).unwrap().heap_size()
+    };
+    assert_eq!(size(1000), size(1));
 }

@@ -36,7 +36,7 @@ fn each_kind_of_damage_is_named() {
         ("null,0,1", "2,0,1", "its own ancestor"),
         ("[2,1]", "[3,1]", "node 3 does not exist"),
         ("[2,1]", "[2,2]", "colour 2 does not exist"),
-        ("pairs", "pears", "unknown field"),
+        ("pairs", "pears", "missing field"),
     ] {
         let error = load(&VERSION_1.replace(good, bad)).unwrap_err();
         assert!(error.contains(cause), "{error}");
