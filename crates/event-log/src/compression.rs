@@ -1,15 +1,22 @@
-//! Tells gzip and zstd by their first bytes, and undoes them.
+//! Tells gzip, zstd, bzip2 and xz by their first bytes, and undoes them.
 
 use std::fmt;
-use std::io::{self, BufRead, BufReader, Cursor, ErrorKind, Read};
+use std::io::{self, BufRead, BufReader, Chain, Cursor, ErrorKind, Read};
 
+use bzip2::bufread::BzDecoder;
 use flate2::bufread::GzDecoder;
+use liblzma::bufread::XzDecoder;
+use liblzma::stream::{CONCATENATED, Stream};
 
 /// Any source of bytes.
 pub(crate) type Source<'a> = Box<dyn Read + Send + 'a>;
 
 const BUFFER_LEN: usize = 128 << 10;
 const MAGIC_LEN: u64 = 4;
+/// Enough to tell bzip2, whose first bytes are letters, from text.
+const LONG_MAGIC_LEN: u64 = 10;
+/// The most memory that an xz file may ask for. `xz -9` needs 65 MiB.
+const MAX_XZ_MEMORY: u64 = 2 << 30;
 /// The window of `zstd --long=31`, or of `--long=30` where addresses have 32 bits.
 const MAX_WINDOW_LOG: u32 = if usize::BITS < 64 { 30 } else { 31 };
 
@@ -23,14 +30,24 @@ pub enum Compression {
     Gzip,
     /// With Zstandard, in one frame or several.
     Zstd,
+    /// With bzip2, in one stream or several.
+    Bzip2,
+    /// With xz, in one stream or several.
+    Xz,
 }
 
 impl Compression {
-    /// The compression of a file whose first four bytes, or all if it is shorter, are `magic`.
+    /// The compression of a file that begins with `magic`.
     fn of(magic: &[u8]) -> Compression {
         match magic {
             [0x1f, 0x8b] | [0x1f, 0x8b, 8, ..] => Compression::Gzip,
             [0x28, 0xb5] | [0x28, 0xb5, 0x2f] | [0x28, 0xb5, 0x2f, 0xfd] => Compression::Zstd,
+            [b'B', b'Z', b'h', b'1'..=b'9', block @ ..]
+                if block.starts_with(b"1AY&") || block.starts_with(b"\x17rE8") =>
+            {
+                Compression::Bzip2
+            }
+            [0xfd, b'7', b'z', b'X', ..] => Compression::Xz,
             _ if is_skippable(magic) => Compression::Zstd,
             _ => Compression::Plain,
         }
@@ -58,6 +75,8 @@ impl fmt::Display for Compression {
             Compression::Plain => "plain",
             Compression::Gzip => "gzip",
             Compression::Zstd => "zstd",
+            Compression::Bzip2 => "bzip2",
+            Compression::Xz => "xz",
         })
     }
 }
@@ -65,33 +84,61 @@ impl fmt::Display for Compression {
 /// A file's bytes, with any compression undone.
 pub(crate) struct Decompressed<'a> {
     pub(crate) compression: Compression,
-    bytes: Source<'a>,
+    bytes: Bytes<'a>,
+}
+
+type Buffered<'a> = BufReader<Chain<Cursor<Vec<u8>>, Source<'a>>>;
+
+enum Bytes<'a> {
+    Stream(Source<'a>),
+    Members(Box<Members<'a>>),
 }
 
 impl<'a> Decompressed<'a> {
     pub(crate) fn new(mut file: Source<'a>) -> io::Result<Decompressed<'a>> {
-        let magic: Vec<u8> = read_magic(&mut file)?;
+        let mut magic: Vec<u8> = read_magic(&mut file)?;
+        if magic.starts_with(b"BZh") && magic.len() as u64 == MAGIC_LEN {
+            file.by_ref().take(LONG_MAGIC_LEN - MAGIC_LEN).read_to_end(&mut magic)?;
+        }
         let compression = Compression::of(&magic);
-        let bytes: Source<'a> = match compression {
-            Compression::Plain => Box::new(Cursor::new(magic).chain(file)),
-            Compression::Gzip => Box::new(GzipMembers(Some(GzDecoder::new(buffered(magic, file))))),
-            Compression::Zstd => zstd_frames(magic, file).map_err(|e| compression.explain(e))?,
+        let bytes: Bytes<'a> = match compression {
+            Compression::Plain => Bytes::Stream(Box::new(Cursor::new(magic).chain(file))),
+            Compression::Gzip | Compression::Bzip2 => {
+                let member: Option<Member<'a>> =
+                    Some(Member::new(compression, buffered(magic, file)));
+                Bytes::Members(Box::new(Members { compression, member, has_trailing_bytes: false }))
+            }
+            Compression::Zstd => {
+                Bytes::Stream(zstd_frames(magic, file).map_err(|e| compression.explain(e))?)
+            }
+            Compression::Xz => {
+                let stream = Stream::new_stream_decoder(MAX_XZ_MEMORY, CONCATENATED)?;
+                Bytes::Stream(Box::new(XzDecoder::new_stream(buffered(magic, file), stream)))
+            }
         };
         Ok(Decompressed { compression, bytes })
     }
 
     /// The bytes of `file` as they are, however they begin.
     pub(crate) fn plain(file: Source<'a>) -> Decompressed<'a> {
-        Decompressed { compression: Compression::Plain, bytes: file }
+        Decompressed { compression: Compression::Plain, bytes: Bytes::Stream(file) }
+    }
+
+    pub(crate) fn has_trailing_bytes(&self) -> bool {
+        matches!(&self.bytes, Bytes::Members(members) if members.has_trailing_bytes)
     }
 }
 
 impl Read for Decompressed<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        match self.compression {
+        let read: io::Result<usize> = match &mut self.bytes {
             _ if buffer.is_empty() => Ok(0),
-            Compression::Plain => self.bytes.read(buffer),
-            compression => self.bytes.read(buffer).map_err(|error| compression.explain(error)),
+            Bytes::Stream(stream) => stream.read(buffer),
+            Bytes::Members(members) => members.read(buffer),
+        };
+        match self.compression {
+            Compression::Plain => read,
+            compression => read.map_err(|error| compression.explain(error)),
         }
     }
 }
@@ -102,7 +149,7 @@ fn read_magic(file: &mut Source<'_>) -> io::Result<Vec<u8>> {
     Ok(magic)
 }
 
-fn buffered<'a>(magic: Vec<u8>, rest: Source<'a>) -> impl BufRead + Send + 'a {
+fn buffered<'a>(magic: Vec<u8>, rest: Source<'a>) -> Buffered<'a> {
     BufReader::with_capacity(BUFFER_LEN, Cursor::new(magic).chain(rest))
 }
 
@@ -127,30 +174,76 @@ fn zstd_frames<'a>(mut magic: Vec<u8>, mut file: Source<'a>) -> io::Result<Sourc
     Ok(Box::new(decoder))
 }
 
-/// Decodes all members. Like `gzip`, and unlike flate2's own reader of several
-/// members, it accepts the zeros with which tapes and block devices pad a file.
-struct GzipMembers<R>(Option<GzDecoder<R>>);
+/// One member of a gzip file, or one stream of a bzip2 file.
+enum Member<'a> {
+    Gzip(Box<GzDecoder<Buffered<'a>>>),
+    Bzip2(BzDecoder<Buffered<'a>>),
+}
 
-impl<R: BufRead> Read for GzipMembers<R> {
+impl<'a> Member<'a> {
+    fn new(compression: Compression, file: Buffered<'a>) -> Member<'a> {
+        match compression {
+            Compression::Gzip => Member::Gzip(Box::new(GzDecoder::new(file))),
+            _ => Member::Bzip2(BzDecoder::new(file)),
+        }
+    }
+
+    fn decoder(&mut self) -> &mut dyn Read {
+        match self {
+            Member::Gzip(decoder) => decoder,
+            Member::Bzip2(decoder) => decoder,
+        }
+    }
+
+    fn rest(&mut self) -> &mut Buffered<'a> {
+        match self {
+            Member::Gzip(decoder) => decoder.get_mut(),
+            Member::Bzip2(decoder) => decoder.get_mut(),
+        }
+    }
+
+    fn into_rest(self) -> Buffered<'a> {
+        match self {
+            Member::Gzip(decoder) => decoder.into_inner(),
+            Member::Bzip2(decoder) => decoder.into_inner(),
+        }
+    }
+}
+
+/// Decodes all members. Like the commands, and unlike the crates' own readers of several,
+/// it accepts the zeros with which tapes and block devices pad a file, and stops at other bytes.
+struct Members<'a> {
+    compression: Compression,
+    member: Option<Member<'a>>,
+    has_trailing_bytes: bool,
+}
+
+impl Read for Members<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        while let Some(member) = &mut self.0 {
-            let len: usize = member.read(buffer)?;
+        let magic: &[u8] = if self.compression == Compression::Gzip { b"\x1f\x8b" } else { b"BZh" };
+        while let Some(member) = &mut self.member {
+            let len: usize = member.decoder().read(buffer)?;
             if len > 0 {
                 return Ok(len);
             }
-            let more: bool = skip_zeros(member.get_mut())?;
-            self.0 = self.0.take().filter(|_| more).map(|done| GzDecoder::new(done.into_inner()));
+            let next: &[u8] = after_zeros(member.rest())?;
+            // If the buffer ends inside the magic, the decoder has the last word.
+            self.has_trailing_bytes =
+                !next.iter().zip(magic).all(|(found, expected)| found == expected);
+            let goes_on: bool = !next.is_empty() && !self.has_trailing_bytes;
+            let done: Option<Member<'_>> = self.member.take().filter(|_| goes_on);
+            self.member = done.map(|done| Member::new(self.compression, done.into_rest()));
         }
         Ok(0)
     }
 }
 
-/// Skips zero bytes, and says whether anything follows them.
-fn skip_zeros(file: &mut impl BufRead) -> io::Result<bool> {
+/// Skips zero bytes, and gives some of those that follow them, if any do.
+fn after_zeros(file: &mut impl BufRead) -> io::Result<&[u8]> {
     loop {
-        let bytes: &[u8] = file.fill_buf()?;
-        match bytes.iter().take_while(|&&byte| byte == 0).count() {
-            0 => return Ok(!bytes.is_empty()),
+        match file.fill_buf()?.iter().take_while(|&&byte| byte == 0).count() {
+            0 if file.fill_buf()?.is_empty() => return Ok(&[]),
+            0 => return file.fill_buf(),
             zeros => file.consume(zeros),
         }
     }
@@ -159,11 +252,12 @@ fn skip_zeros(file: &mut impl BufRead) -> io::Result<bool> {
 /// What a file that begins with `head` is, if that is something known and no log.
 pub(crate) fn foreign_kind(head: &[u8]) -> Option<&'static str> {
     Some(match head {
-        [b'B', b'Z', b'h', b'1'..=b'9', b'1', b'A', b'Y', b'&', ..] => "compressed with bzip2",
-        [0xfd, b'7', b'z', b'X', b'Z', 0, ..] => "compressed with xz",
         [0x04, 0x22, 0x4d, 0x18, ..] => "compressed with lz4",
         [0x1f, 0x9d, ..] => "compressed with Unix compress",
-        [0x1f, 0x8b, 8, ..] | [0x28, 0xb5, 0x2f, 0xfd, ..] => "compressed twice",
+        [0x1f, 0x8b, 8, ..]
+        | [0x28, 0xb5, 0x2f, 0xfd, ..]
+        | [b'B', b'Z', b'h', b'1'..=b'9', b'1', b'A', b'Y', b'&', ..]
+        | [0xfd, b'7', b'z', b'X', b'Z', 0, ..] => "compressed twice",
         [b'7', b'z', 0xbc, 0xaf, ..] => "a 7z archive",
         [b'P', b'K', 3, 4, ..] => "a zip archive or a spreadsheet",
         [0xd0, 0xcf, 0x11, 0xe0, ..] => "an Office document",

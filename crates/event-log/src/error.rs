@@ -14,13 +14,11 @@ pub enum Error {
         /// The file's name.
         file: String,
         /// What went wrong.
+        #[source]
         cause: io::Error,
     },
     /// No format has this name.
-    #[error(
-        "there is no format {name:?}: \
-         the formats are access, csv, jsonl, lines, sequences, text and bytes"
-    )]
+    #[error("there is no format {name:?}: the formats are {}", format_names())]
     UnknownFormat {
         /// The name given.
         name: String,
@@ -39,8 +37,10 @@ pub enum Error {
         /// What is wrong with it, in words.
         problem: String,
     },
-    /// The file is something known that is no log, such as a spreadsheet or an xz file.
-    #[error("{file}: it is {kind}; a log must be text, plain or compressed once with gzip or zstd")]
+    /// The file is something known that is no log, such as a spreadsheet or a tar archive.
+    #[error(
+        "{file}: it is {kind}; a log must be text, plain or compressed once with gzip, zstd, bzip2 or xz"
+    )]
     NotALog {
         /// The file's name.
         file: String,
@@ -100,14 +100,27 @@ pub enum Error {
         /// The option that settles it, in words.
         remedy: String,
     },
+    /// The file breaks the rules of its format, so that what follows cannot be told apart.
+    #[error("{place}: {problem}")]
+    #[non_exhaustive]
+    Malformed {
+        /// The line on which that shows.
+        place: Place,
+        /// What is wrong, in words.
+        problem: String,
+    },
     /// There were records, and every one was skipped.
     #[error("no record could be read as {format}: {skipped}")]
     AllSkipped {
         /// The format that they were read in.
         format: Format,
-        /// How many, and what is wrong with the first.
+        /// How many, and what is wrong with them.
         skipped: Skipped,
     },
+}
+
+fn format_names() -> String {
+    Vec::from_iter(Format::ALL.iter().map(|format| format.name())).join(", ")
 }
 
 fn part_of(format: Format) -> &'static str {

@@ -1,10 +1,9 @@
-//! The formats, and how one is chosen for a file.
+//! The formats.
 
 use std::fmt;
 use std::str::FromStr;
 
-use crate::formats::access;
-use crate::{Error, Options};
+use crate::Error;
 
 /// What one event of a file is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -24,10 +23,17 @@ pub enum Format {
     Text,
     /// A byte.
     Bytes,
+    /// A line of `key=value` pairs.
+    Logfmt,
+    /// A line of a W3C extended log, such as IIS and CloudFront write.
+    W3c,
+    /// A syslog message.
+    Syslog,
+    /// An `<event>` of a process log in XES.
+    Xes,
+    /// A residue of a FASTA file, in which each record is a key.
+    Fasta,
 }
-
-/// Extensions that say how a file is packed, and nothing of what is in it.
-const PACKINGS: [&str; 7] = ["gz", "gzip", "zst", "zstd", "bz2", "xz", "lz4"];
 
 impl Format {
     /// Every format.
@@ -39,6 +45,11 @@ impl Format {
         Format::Sequences,
         Format::Text,
         Format::Bytes,
+        Format::Logfmt,
+        Format::W3c,
+        Format::Syslog,
+        Format::Xes,
+        Format::Fasta,
     ];
 
     /// The name that it is shown and parsed by, such as `jsonl`.
@@ -51,38 +62,19 @@ impl Format {
             Format::Sequences => "sequences",
             Format::Text => "text",
             Format::Bytes => "bytes",
+            Format::Logfmt => "logfmt",
+            Format::W3c => "w3c",
+            Format::Syslog => "syslog",
+            Format::Xes => "xes",
+            Format::Fasta => "fasta",
         }
     }
 
-    /// Whether its events are named records, rather than characters or bytes.
+    /// Whether its events are named records, rather than characters, bytes or residues.
+    /// Those are the formats that a [`Reader`](crate::Reader) reads.
     pub const fn is_log(self) -> bool {
-        !matches!(self, Format::Text | Format::Bytes)
+        !matches!(self, Format::Text | Format::Bytes | Format::Fasta)
     }
-
-    /// The format of the file called `name`, whose text begins with `start`.
-    pub(crate) fn detect(name: &str, start: &str, options: &Options) -> Format {
-        if access::looks_like_log(start) {
-            return Format::Access;
-        }
-        match extension(&name.to_ascii_lowercase()) {
-            Some("csv" | "tsv") => Format::Csv,
-            Some("jsonl" | "ndjson") => Format::Jsonl,
-            Some("log") => Format::Lines,
-            _ if options.names_a_field() => Format::Lines,
-            _ => Format::Text,
-        }
-    }
-}
-
-/// The extension under any packing and rotation: `log` in `app.log-20250304.2.gz`.
-fn extension(path: &str) -> Option<&str> {
-    let file: &str = path.rsplit(std::path::is_separator).next()?;
-    let (_, extensions) = file.split_once('.')?;
-    extensions
-        .rsplit('.')
-        .filter(|part| !PACKINGS.contains(part))
-        .map(|part| part.trim_end_matches(|c: char| c.is_ascii_digit() || c == '-' || c == '_'))
-        .find(|part| !part.is_empty())
 }
 
 impl fmt::Display for Format {

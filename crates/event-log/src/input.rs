@@ -6,14 +6,15 @@ use std::io::{self, Read};
 use std::path::Path;
 
 use crate::compression::{Decompressed, foreign_kind};
-use crate::{Compression, Error, Format, Layout, Options, Reader};
+use crate::detect::Start;
+use crate::{Compression, Encoding, Error, Format, Layout, Options, Reader};
 
 /// How much of a file detection looks at.
 const HEAD_LEN: usize = 64 << 10;
 
 type Tee<'a> = Box<dyn FnMut(&[u8]) -> io::Result<()> + Send + 'a>;
 
-/// A plain, gzip or zstd file, told by its content.
+/// A plain, gzip, zstd, bzip2 or xz file, told by its content.
 ///
 /// Reading it gives the decompressed bytes, unchanged. All members or frames are
 /// read, and one that is damaged or cut short is an error.
@@ -62,7 +63,7 @@ impl<'a> Input<'a> {
     }
 
     /// Like [`Input::new`], but never decompresses: for bytes whose compression
-    /// has been undone already, and which may still begin like gzip or zstd.
+    /// has been undone already, and which may still begin like a compressed file.
     ///
     /// # Errors
     /// If its [head](Input::head) cannot be read.
@@ -101,7 +102,7 @@ impl<'a> Input<'a> {
         &self.head
     }
 
-    /// What the file is, if its head shows it to be something other than text: `compressed with xz`,
+    /// What the file is, if its head shows it to be something other than text: `a tar archive`,
     /// say. A [`Reader`] refuses such a file. O(1).
     pub fn foreign_kind(&self) -> Option<&'static str> {
         foreign_kind(&self.head)
@@ -110,11 +111,51 @@ impl<'a> Input<'a> {
     /// The format in `options`, or else the one that the head, the name and the options suggest.
     /// Linear in the head.
     pub fn format(&self, options: &Options) -> Format {
-        options.format.unwrap_or_else(|| {
-            let mut start = String::new();
-            self.layout(options).decode(&self.head, &mut start);
-            Format::detect(&self.name, &start, options)
-        })
+        options
+            .format
+            .unwrap_or_else(|| Start(&self.start_text(options)).format(&self.name, options))
+    }
+
+    /// `options` with what the head decides filled in: the [format](Input::format), `none` for a
+    /// default time that the file lacks, and the encoding that XES declares. Linear in the head.
+    pub fn settle(&self, options: &Options) -> Options {
+        let format: Format = self.format(options);
+        let mut options = Options { format: Some(format), ..options.clone() };
+        if matches!(format, Format::W3c | Format::Xes) {
+            let text: String = self.start_text(&options);
+            let declared: Option<Encoding> =
+                Start(&text).declared_encoding().and_then(|label| label.parse().ok());
+            // Unicode shows in the bytes, which are the better witness.
+            let declared = declared
+                .filter(|found| matches!(found, Encoding::Windows1252 | Encoding::CodePage(_)));
+            options.encoding = options.encoding.or(declared);
+            if Start(&text).lacks_default_time(format) {
+                options.time.get_or_insert_with(|| "none".to_owned());
+            }
+        }
+        options
+    }
+
+    /// The format that the head looks like, if `options` leave the format open and the file is
+    /// taken for text or lines. The user should be told. Linear in the head.
+    pub fn likelier_format(&self, options: &Options) -> Option<Format> {
+        if options.format.is_some() || options.fields.is_some() {
+            return None;
+        }
+        let text: String = self.start_text(options);
+        Start(&text).likelier_format(Start(&text).format(&self.name, options))
+    }
+
+    /// Whether bytes that are not compressed data followed the last gzip or bzip2 member,
+    /// and were ignored. It is known once the file has been read to its end. O(1).
+    pub fn has_trailing_bytes(&self) -> bool {
+        self.rest.has_trailing_bytes()
+    }
+
+    fn start_text(&self, options: &Options) -> String {
+        let mut text = String::new();
+        self.layout(options).decode(&self.head, &mut text);
+        text
     }
 
     /// The file's encoding and line end, judged by its head. Linear in the head.

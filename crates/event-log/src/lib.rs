@@ -1,8 +1,10 @@
 #![doc = include_str!("../README.md")]
 
 mod compression;
+mod detect;
 mod encoding;
 mod error;
+mod fields;
 mod format;
 mod formats;
 mod input;
@@ -11,6 +13,7 @@ mod lines;
 mod options;
 mod reader;
 mod record;
+mod role;
 mod sink;
 mod summary;
 mod time;

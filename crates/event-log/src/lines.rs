@@ -58,7 +58,8 @@ impl<'a> Lines<'a> {
         &mut self,
         mut visit: impl FnMut(Line<'_>) -> Result<(), E>,
     ) -> Result<(), E> {
-        while self.decode_more()? {
+        self.text.drain(..std::mem::take(&mut self.position));
+        while !self.ahead().is_empty() || self.decode_more()? {
             let mut start: usize = 0;
             for end in memchr::memchr_iter(b'\n', self.text.as_bytes()) {
                 self.consumed += 1;
@@ -95,6 +96,10 @@ impl<'a> Lines<'a> {
     /// Whether the file is decoded to its end, and the last line had no line end of its own.
     pub(crate) fn lacks_last_line_end(&self) -> bool {
         self.lacks_last_line_end
+    }
+
+    pub(crate) fn has_trailing_bytes(&self) -> bool {
+        self.input.has_trailing_bytes()
     }
 
     /// The first line whose bytes are not sound in the encoding.

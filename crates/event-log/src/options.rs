@@ -1,11 +1,12 @@
 //! What the user says about how to read a file.
 
+use crate::role::ByRole;
 use crate::{Encoding, Format};
 
 /// How to read a file. Whatever is `None` is detected, or takes the format's default.
 ///
-/// `event`, `by` and `time` are field names in [`Format::Access`], column names in
-/// [`Format::Csv`], dotted field names in [`Format::Jsonl`] and regexes in [`Format::Lines`].
+/// `event`, `by` and `time` each name a field or column, or several with commas between them.
+/// In [`Format::Lines`] they are regexes, unless `fields` is given.
 /// Messages call each option by its name on a command line, such as `--time-format`.
 ///
 /// ```
@@ -29,11 +30,14 @@ pub struct Options {
     pub time_format: Option<String>,
     /// The zone of times that name none, such as `Europe/Paris` or `+05:30`. UTC by default.
     pub time_zone: Option<String>,
+    /// In [`Format::Lines`], a regex whose named groups are the fields.
+    pub fields: Option<String>,
+    /// In [`Format::Csv`], says that the first row is a record. The columns are then 1, 2, 3 and so on.
+    pub no_header: bool,
 }
 
 impl Options {
-    /// Whether any of `event`, `by` and `time` is given.
-    pub(crate) fn names_a_field(&self) -> bool {
-        self.event.is_some() || self.by.is_some() || self.time.is_some()
+    pub(crate) fn by_role(&self) -> ByRole<String> {
+        [self.event.clone(), self.by.clone(), self.time.clone()]
     }
 }

@@ -2,11 +2,14 @@
 
 use std::ops::ControlFlow;
 
-use crate::formats::Parser;
+use crate::formats::{self, Parser};
 use crate::lines::Lines;
-use crate::sink::{Sink, Stop};
+use crate::role::ByRole;
+use crate::sink::{Ledger, Sink, Stop};
 use crate::time::TimeParser;
-use crate::{Assumption, Encoding, Error, Format, Input, Layout, Options, Record, Summary};
+use crate::{
+    Assumption, Encoding, Error, Format, Input, Layout, Options, Record, Summary, Warning,
+};
 
 /// Reads one or more files as one log. The [crate's front page](crate) has an example.
 ///
@@ -19,7 +22,7 @@ pub struct Reader {
     parser: Parser,
     has_key: bool,
     times: Option<TimeParser>,
-    summary: Summary,
+    ledger: Ledger,
 }
 
 impl Reader {
@@ -33,8 +36,10 @@ impl Reader {
     /// has no meaning in it.
     pub fn new(format: Format, options: &Options) -> Result<Reader, Error> {
         let mut options = Options { format: Some(format), ..options.clone() };
-        let parser = Parser::new(format, &mut options)?;
-        let [_, has_key, has_time] = parser.roles();
+        let wanted: ByRole<String> = formats::fill_defaults(format, &mut options);
+        let [_, has_key, has_time] = wanted.each_ref().map(Option::is_some);
+        let has_key: bool = has_key || format == Format::Sequences;
+        let parser = Parser::new(format, &options, wanted)?;
         let times: Option<TimeParser> = has_time.then(|| TimeParser::new(&options)).transpose()?;
         for (option, value) in
             [("--time-format", &options.time_format), ("--time-zone", &options.time_zone)]
@@ -45,7 +50,7 @@ impl Reader {
                 return Err(Error::BadOption { option, problem });
             }
         }
-        Ok(Reader { format, options, parser, has_key, times, summary: Summary::default() })
+        Ok(Reader { format, options, parser, has_key, times, ledger: Ledger::default() })
     }
 
     /// The options with the format and its defaults filled in. They make the same reader again.
@@ -99,13 +104,18 @@ impl Reader {
     /// # Errors
     /// If there were records, and all were skipped.
     pub fn finish(self) -> Result<Summary, Error> {
-        match self.summary {
-            Summary { records: 0, skipped: Some(skipped), .. } => Err(self
-                .parser
-                .absent_field()
-                .unwrap_or(Error::AllSkipped { format: self.format, skipped })),
-            summary => Ok(summary),
+        let Reader { format, parser, times, ledger, .. } = self;
+        let (skipped, Ledger { mut summary, first, .. }) = (ledger.skipped(), ledger);
+        summary.skipped = skipped;
+        if let (0, Some(skipped)) = (summary.records, summary.skipped.clone()) {
+            return Err(parser
+                .absent_field(summary.fields)
+                .unwrap_or(Error::AllSkipped { format, skipped }));
         }
+        let doubts = [parser.doubt(), times.and_then(|times| times.doubt())].into_iter().flatten();
+        let warn = |assumption: Assumption| Some(Warning { place: first.clone()?, assumption });
+        summary.warnings.extend(doubts.filter_map(warn));
+        Ok(summary)
     }
 
     /// The part of [`Reader::read`] that is compiled once, whatever the closure.
@@ -120,7 +130,7 @@ impl Reader {
         }
         let layout: Layout = input.layout(&self.options);
         let mut lines = Lines::new(input, layout);
-        let mut sink = Sink::new(file, self.has_key, self.times.as_mut(), &mut self.summary, visit);
+        let mut sink = Sink::new(file, self.has_key, self.times.as_mut(), &mut self.ledger, visit);
         self.parser.read(&mut lines, &mut sink)?;
         match (lines.first_unsound(), layout.encoding()) {
             (None, _) => {}
@@ -132,6 +142,9 @@ impl Reader {
         }
         if let Some(line) = lines.first_stray_feed() {
             sink.warn(line, Assumption::CarriageReturns);
+        }
+        if lines.has_trailing_bytes() {
+            sink.warn(lines.consumed().max(1), Assumption::TrailingBytes);
         }
         sink.finish(lines.consumed())?;
         Ok(lines.consumed())

@@ -6,42 +6,15 @@ use std::rc::Rc;
 
 use crate::error::Quoted;
 use crate::lines::Line;
+use crate::role::{ByRole, Role};
 use crate::time::{DateOrder, Fault, Reading, TimeParser};
 use crate::{Assumption, Error, Place, Record, Skipped, Summary, Time, Warning};
 
 /// How many bytes of records may wait for a date that shows whether the day or the month is first.
 const MAX_HELD_BYTES: usize = 256 << 20;
 
-/// One `T` for each of a record's event, key and time, in the order of [`Role::ALL`].
-pub(crate) type ByRole<T> = [Option<T>; 3];
-
-/// What a field is used as.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Role {
-    Event,
-    Key,
-    Time,
-}
-
-impl Role {
-    pub(crate) const ALL: [Role; 3] = [Role::Event, Role::Key, Role::Time];
-
-    pub(crate) fn option(self) -> &'static str {
-        match self {
-            Role::Event => "--event",
-            Role::Key => "--by",
-            Role::Time => "--time",
-        }
-    }
-
-    fn noun(self) -> &'static str {
-        match self {
-            Role::Event => "event",
-            Role::Key => "key",
-            Role::Time => "time",
-        }
-    }
-}
+/// The most names of fields that a summary lists.
+const MAX_DECLARED: usize = 1000;
 
 /// Why reading stops before the end of a file.
 pub(crate) enum Stop {
@@ -54,6 +27,29 @@ impl From<Error> for Stop {
     #[cold]
     fn from(error: Error) -> Stop {
         Stop::Failed(Box::new(error))
+    }
+}
+
+/// What has been read so far, in all files.
+#[derive(Debug, Default)]
+pub(crate) struct Ledger {
+    /// It lacks the skipped records. Its `lines` are those of the files that have ended.
+    pub(crate) summary: Summary,
+    /// The first record.
+    pub(crate) first: Option<Place>,
+    /// By cause, in the order in which the causes arose.
+    skips: Vec<(&'static str, Skipped)>,
+}
+
+impl Ledger {
+    /// The skipped records of all causes together.
+    pub(crate) fn skipped(&self) -> Option<Skipped> {
+        let all = self.skips.iter().map(|(_, skipped)| skipped);
+        let (first, most) =
+            (all.clone().next()?, all.clone().rev().max_by_key(|skipped| skipped.count)?);
+        let commonest: Option<Box<Skipped>> =
+            (most.count > first.count).then(|| Box::new(most.clone()));
+        Some(Skipped { count: all.map(|skipped| skipped.count).sum(), commonest, ..first.clone() })
     }
 }
 
@@ -72,8 +68,7 @@ pub(crate) struct Sink<'a> {
     file: String,
     has_key: bool,
     times: Option<&'a mut TimeParser>,
-    /// Its `lines` are those of the files before this one.
-    summary: &'a mut Summary,
+    ledger: &'a mut Ledger,
     visit: &'a mut dyn FnMut(&Record<'_>) -> ControlFlow<()>,
     held: Vec<Held>,
     held_bytes: usize,
@@ -86,22 +81,16 @@ impl<'a> Sink<'a> {
         file: String,
         has_key: bool,
         times: Option<&'a mut TimeParser>,
-        summary: &'a mut Summary,
+        ledger: &'a mut Ledger,
         visit: &'a mut dyn FnMut(&Record<'_>) -> ControlFlow<()>,
     ) -> Sink<'a> {
         let doubtful = String::new();
-        Sink { file, has_key, times, summary, visit, held: Vec::new(), held_bytes: 0, doubtful }
+        Sink { file, has_key, times, ledger, visit, held: Vec::new(), held_bytes: 0, doubtful }
     }
 
-    /// Takes a record, or skips it if it lacks a field that is wanted.
+    /// Takes a record, or skips it if it lacks a field that is wanted. `why` then adds to the message.
     #[inline]
-    pub(crate) fn record(&mut self, line: Line<'_>, fields: ByRole<&str>) -> Result<(), Stop> {
-        self.record_or(line, fields, |_| String::new())
-    }
-
-    /// Like [`Sink::record`]. `why` adds to the message about a missing field.
-    #[inline]
-    pub(crate) fn record_or(
+    pub(crate) fn record(
         &mut self,
         line: Line<'_>,
         [event, key, time]: ByRole<&str>,
@@ -117,17 +106,49 @@ impl<'a> Sink<'a> {
         } else {
             return self.accept(line, event, self.has_key.then_some(key), time);
         };
-        self.skip(line.number, || format!("it has no {}{}", missing.noun(), why(missing)));
+        self.skip_with(line.number, missing.lack(), || {
+            format!("{}{}", missing.lack(), why(missing))
+        });
         Ok(())
     }
 
+    /// Counts a record that is left out for `cause`.
+    pub(crate) fn skip(&mut self, line: u64, cause: &'static str) {
+        self.skip_with(line, cause, || cause.to_owned());
+    }
+
+    /// The same, where the first record of each cause gives a fuller `reason`.
     #[cold]
-    pub(crate) fn skip(&mut self, line: u64, reason: impl FnOnce() -> String) {
-        match &mut self.summary.skipped {
-            Some(skipped) => skipped.count += 1,
+    pub(crate) fn skip_with(
+        &mut self,
+        line: u64,
+        cause: &'static str,
+        reason: impl FnOnce() -> String,
+    ) {
+        match self.ledger.skips.iter_mut().find(|(other, _)| *other == cause) {
+            Some((_, skipped)) => skipped.count += 1,
             None => {
-                let first: Place = self.place(line);
-                self.summary.skipped = Some(Skipped { count: 1, first, reason: reason() });
+                let skipped = Skipped {
+                    count: 1,
+                    first: self.place(line),
+                    reason: reason(),
+                    commonest: None,
+                };
+                self.ledger.skips.push((cause, skipped));
+            }
+        }
+    }
+
+    /// Notes the names of some of the log's fields.
+    #[cold]
+    pub(crate) fn declare(&mut self, names: &[impl AsRef<str>]) {
+        let known: &mut Vec<String> = &mut self.ledger.summary.fields;
+        for name in names.iter().take(MAX_DECLARED).map(AsRef::as_ref) {
+            if known.len() < MAX_DECLARED
+                && !name.is_empty()
+                && !known.iter().any(|other| other == name)
+            {
+                known.push(name.to_owned());
             }
         }
     }
@@ -135,9 +156,9 @@ impl<'a> Sink<'a> {
     #[cold]
     pub(crate) fn warn(&mut self, line: u64, assumption: Assumption) {
         let is_same = |old: &Warning| discriminant(&old.assumption) == discriminant(&assumption);
-        if !self.summary.warnings.iter().any(is_same) {
+        if !self.ledger.summary.warnings.iter().any(is_same) {
             let place: Place = self.place(line);
-            self.summary.warnings.push(Warning { place, assumption });
+            self.ledger.summary.warnings.push(Warning { place, assumption });
         }
     }
 
@@ -148,7 +169,7 @@ impl<'a> Sink<'a> {
     /// The number of `line`, counted through all files.
     #[inline]
     pub(crate) fn running_number(&self, line: Line<'_>) -> u64 {
-        self.summary.lines + line.number
+        self.ledger.summary.lines + line.number
     }
 
     /// Ends a file of `lines` lines.
@@ -156,7 +177,7 @@ impl<'a> Sink<'a> {
         if !self.held.is_empty() {
             return Err(self.unsettled());
         }
-        self.summary.lines += lines;
+        self.ledger.summary.lines += lines;
         Ok(())
     }
 
@@ -168,6 +189,9 @@ impl<'a> Sink<'a> {
         key: Option<&str>,
         time: &str,
     ) -> Result<(), Stop> {
+        if self.ledger.first.is_none() {
+            self.ledger.first = Some(self.place(line.number));
+        }
         let number: u64 = self.running_number(line);
         let mut record = Record { event, key, time: None, line: number, source: line.text };
         let Some(times) = &mut self.times else { return self.hand_on(&record) };
@@ -192,7 +216,7 @@ impl<'a> Sink<'a> {
 
     #[inline]
     fn hand_on(&mut self, record: &Record<'_>) -> Result<(), Stop> {
-        self.summary.records += 1;
+        self.ledger.summary.records += 1;
         match (self.visit)(record) {
             ControlFlow::Continue(()) => Ok(()),
             ControlFlow::Break(()) => Err(Stop::Asked),
@@ -206,7 +230,7 @@ impl<'a> Sink<'a> {
             let (place, remedy) = (self.place(line), fault.remedy().to_owned());
             return Err(Error::Ambiguous { place, cause: cause(), remedy }.into());
         }
-        self.skip(line, || format!("{}; {}", cause(), fault.remedy()));
+        self.skip_with(line, fault.cause(), || format!("{}; {}", cause(), fault.remedy()));
         Ok(())
     }
 
@@ -247,7 +271,7 @@ impl<'a> Sink<'a> {
     fn unsettled(&self) -> Error {
         let mark: char = self.doubtful.chars().find(|&c| c == '/' || c == '-').unwrap_or('/');
         Error::Ambiguous {
-            place: self.place(self.held[0].line - self.summary.lines),
+            place: self.place(self.held[0].line - self.ledger.summary.lines),
             cause: format!(
                 "the date in {} is ambiguous: either the day or the month may come first",
                 Quoted(&self.doubtful)

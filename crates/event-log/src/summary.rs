@@ -32,6 +32,9 @@ pub struct Summary {
     pub skipped: Option<Skipped>,
     /// The assumptions that were made: each kind once, at its first place.
     pub warnings: Vec<Warning>,
+    /// The names that `event`, `by` and `time` can take, up to 1,000. Where each record names
+    /// its own fields, they are those of the first 100.
+    pub fields: Vec<String>,
 }
 
 /// Records that lack the event, the key or the time, or that could not be parsed.
@@ -44,17 +47,20 @@ pub struct Skipped {
     pub first: Place,
     /// What is wrong with the first, in words. Text from the log is quoted and escaped.
     pub reason: String,
+    /// Those with the commonest cause, if that is not the first one's.
+    pub commonest: Option<Box<Skipped>>,
 }
 
 impl fmt::Display for Skipped {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Skipped { count: 1, first, reason } => {
-                write!(f, "skipped 1 record, at {first}: {reason}")
-            }
-            Skipped { count, first, reason } => {
-                write!(f, "skipped {count} records, the first at {first}: {reason}")
-            }
+        let Skipped { count, first, reason, commonest } = self;
+        match commonest.as_deref() {
+            Some(Skipped { count: most, first: example, reason, .. }) => write!(
+                f,
+                "skipped {count} records, the first at {first}; {most} are like that at {example}: {reason}"
+            ),
+            None if *count == 1 => write!(f, "skipped 1 record, at {first}: {reason}"),
+            None => write!(f, "skipped {count} records, the first at {first}: {reason}"),
         }
     }
 }
@@ -99,6 +105,16 @@ pub enum Assumption {
     QuotedRows,
     /// In a row with more fields than the header, the extra ones are the last.
     ExtraFields,
+    /// In a table's quoted values, a backslash escapes the next quote or backslash.
+    Backslashes,
+    /// The key is the address that the server saw, though requests say that they were forwarded.
+    NotForwarded,
+    /// A key's regex is meant as it stands, though it has no group and only ever matches itself.
+    OneKey,
+    /// Numbers are Unix times, though they all fall in 1970.
+    Epoch,
+    /// What follows the last gzip or bzip2 member is no part of the file.
+    TrailingBytes,
 }
 
 impl fmt::Display for Assumption {
@@ -143,6 +159,25 @@ impl fmt::Display for Assumption {
             Assumption::ExtraFields => f.write_str(
                 "a row has more fields than the header, and the last ones were ignored; \
                  a value that holds the separator needs quotes",
+            ),
+            Assumption::Backslashes => f.write_str(
+                "a quote inside a value has a backslash before it and is not doubled, \
+                 so from here on a backslash in quotes was taken for an escape",
+            ),
+            Assumption::NotForwarded => f.write_str(
+                "requests name the address that they were forwarded for, so the client may be a \
+                 proxy that stands for many visitors; --by forwarded takes that address",
+            ),
+            Assumption::OneKey => f.write_str(
+                "--by is a regex here, and only ever matched itself, so all records have one key; \
+                 put a group around what varies, as in --by 'user=(\\S+)'",
+            ),
+            Assumption::Epoch => f.write_str(
+                "the times were read as Unix seconds, and all fall in 1970; give --time-format unix \
+                 if they are seconds, or else unix-ms or a pattern such as '%H%M%S'",
+            ),
+            Assumption::TrailingBytes => f.write_str(
+                "trailing bytes after the compressed data were ignored",
             ),
         }
     }

@@ -4,7 +4,7 @@ use std::io::{Read, Seek, SeekFrom};
 use std::path::Path;
 use std::sync::{Arc, OnceLock};
 
-use event_log::{Format, Options, Reader};
+use event_log::{Format, Options};
 use slp::{Slp, Symbol};
 
 use crate::input::archive_head;
@@ -13,10 +13,11 @@ use crate::store::column::{self, Column};
 use crate::store::container::{Container, Tag};
 use crate::store::keys::Keys;
 use crate::store::manifest::{File, Manifest};
+use crate::store::skeleton::Skeleton;
 use crate::store::source::Source;
 use crate::store::strings::Strings;
 use crate::text::Coding;
-use crate::{Error, Input};
+use crate::{Error, Input, fasta};
 
 /// A packed text or log. To query it, make an [`Input`] from it.
 ///
@@ -32,6 +33,7 @@ struct Shared {
     grammar: OnceLock<Slp>,
     names: OnceLock<Strings>,
     keys: OnceLock<Keys>,
+    skeleton: OnceLock<Skeleton>,
 }
 
 impl Archive {
@@ -61,9 +63,10 @@ impl Archive {
     }
 
     pub(crate) fn new(container: Container) -> Result<Archive, Error> {
-        let manifest: Manifest = container.parse(Tag::MANIFEST, Manifest::decode)?;
-        let (grammar, names, keys) = (OnceLock::new(), OnceLock::new(), OnceLock::new());
-        Ok(Archive(Arc::new(Shared { container, manifest, grammar, names, keys })))
+        let manifest: Manifest =
+            container.parse(Tag::MANIFEST, |bytes| Manifest::decode(bytes, container.version))?;
+        let (grammar, names, keys, skeleton) = Default::default();
+        Ok(Archive(Arc::new(Shared { container, manifest, grammar, names, keys, skeleton })))
     }
 
     /// What one event is. O(1).
@@ -80,7 +83,8 @@ impl Archive {
     ///
     /// In `bytes` a symbol is a byte. In `text` it is a code point, or 0x110000 plus a byte
     /// that is not part of a character. A log's events are numbered in order of first
-    /// appearance, and the next number is the barrier after each key.
+    /// appearance, and the next number is the barrier after each key. In `fasta` a symbol is a
+    /// residue's byte, or 128 after each record.
     ///
     /// # Errors
     /// If it cannot be read, or is damaged.
@@ -92,6 +96,8 @@ impl Archive {
             let is_sound: bool = if self.format().is_log() {
                 // Some queries visit every event, so a small file may not claim very many.
                 grammar.len() / column::BLOCK_LEN as u64 <= container.section(Tag::LINES)?.len()
+            } else if self.format() == Format::Fasta {
+                self.has_keys() && are_below(&grammar, Symbol::from(fasta::BARRIER) + 1)
             } else {
                 are_below(&grammar, Coding::of_names(self.format()).symbol_limit())
             };
@@ -108,7 +114,7 @@ impl Archive {
         container.verify()?;
         self.grammar()?;
         self.files()?;
-        if !self.format().is_log() {
+        if !log::has_log(self.format()) {
             return Ok(());
         }
         self.names()?;
@@ -116,13 +122,17 @@ impl Archive {
         for tag in [Tag::TIMES, Tag::LINES].into_iter().filter(|&tag| container.has(tag)) {
             self.column(tag)?.verify()?;
         }
+        if self.format() == Format::Fasta {
+            return self.skeleton().map(drop);
+        }
         if container.has(Tag::SOURCE) { self.unpack(std::io::sink()) } else { Ok(()) }
     }
 
     /// Bytes held on the heap by the sections that have been decoded and kept. O(1).
     pub fn heap_size(&self) -> usize {
-        let Shared { grammar, names, keys, .. } = &*self.0;
+        let Shared { grammar, names, keys, skeleton, .. } = &*self.0;
         grammar.get().map_or(0, Slp::heap_size)
+            + skeleton.get().map_or(0, Skeleton::heap_size)
             + names.get().map_or(0, Strings::heap_size)
             + keys.get().map_or(0, |keys| keys.names.heap_size() + size_of_val(&keys.ends[..]))
     }
@@ -142,7 +152,7 @@ impl Archive {
     /// The files that were packed. In a text, their symbols add up to the grammar's.
     pub(crate) fn files(&self) -> Result<Vec<File>, Error> {
         let len: Option<u64> =
-            if self.format().is_log() { None } else { Some(self.grammar()?.len()) };
+            if log::has_log(self.format()) { None } else { Some(self.grammar()?.len()) };
         self.container().parse(Tag::FILES, |bytes| {
             let files: Vec<File> = File::decode_all(bytes)?;
             let items: u64 = files.iter().map(|file| file.items).sum();
@@ -150,55 +160,10 @@ impl Archive {
         })
     }
 
-    /// The options with which to read the original again, given those of a user.
-    ///
-    /// They are laid over the stored ones, unless they ask for another format.
-    pub(crate) fn options_under(&self, given: &Options) -> Options {
-        let mut options: Options = given.clone();
-        let stored: &Options = self.options();
-        let names_a_field = [&given.event, &given.by, &given.time].iter().any(|o| o.is_some());
-        let keeps_format: bool = match given.format {
-            Some(format) => format == self.format(),
-            None => self.format().is_log() || !names_a_field,
-        };
-        if given.format != Some(Format::Bytes) {
-            options.encoding = given.encoding.or(stored.encoding);
-        }
-        if !keeps_format {
-            return options;
-        }
-        options.format = stored.format;
-        options.event = options.event.or_else(|| stored.event.clone());
-        options.by = options.by.or_else(|| stored.by.clone());
-        // How times are written belongs to the field that they were in.
-        if given.time.is_none() || given.time == stored.time {
-            options.time = stored.time.clone();
-            options.time_format = options.time_format.or_else(|| stored.time_format.clone());
-            options.time_zone = options.time_zone.or_else(|| stored.time_zone.clone());
-        }
-        options
-    }
-
-    /// Whether reading the original with `options` would give the events that are stored.
-    pub(crate) fn answers_for(&self, options: &Options) -> Result<bool, Error> {
-        if options == self.options() {
-            return Ok(true);
-        }
-        let mut bare = Options::default();
-        bare.format = options.format;
-        Ok(match options.format {
-            Some(format) if format.is_log() => {
-                Reader::new(format, options)?.options() == self.options()
-            }
-            // In plain ASCII, characters and bytes are the same. With NULs, it may be UTF-16.
-            Some(_) if !self.format().is_log() && *options == bare => {
-                let is_plain = |file: &File| -> bool {
-                    !file.has_mark && Coding::of(Format::Text, file.layout) == Coding::Utf8
-                };
-                self.grammar()?.terminals().iter().all(|symbol| (1..0x80).contains(symbol))
-                    && self.files()?.iter().all(is_plain)
-            }
-            _ => false,
+    /// All of a `fasta` archive's files but their residues.
+    pub(crate) fn skeleton(&self) -> Result<&Skeleton, Error> {
+        cached(&self.0.skeleton, || {
+            Skeleton::read(self.container(), &self.files()?, self.grammar()?.len())
         })
     }
 
@@ -209,6 +174,9 @@ impl Archive {
 
 impl Log for Archive {
     fn names(&self) -> Result<&Strings, Error> {
+        if self.format() == Format::Fasta {
+            return Ok(fasta::names());
+        }
         cached(&self.0.names, || {
             let names = Strings::read(self.container(), Tag::NAMES, |_| Some(()))?;
             let limit: Symbol = log::barrier(&names).saturating_add(self.has_keys().into());
@@ -236,14 +204,20 @@ impl Log for Archive {
         Ok(Some(Box::new(move |position| times.get(position))))
     }
 
-    fn lines(&self) -> Result<Lookup<'_, u64>, Error> {
+    fn lines(&self) -> Result<Option<Lookup<'_, u64>>, Error> {
+        if !self.format().is_log() {
+            return Ok(None);
+        }
         let mut lines: Column<'_> = self.column(Tag::LINES)?;
-        Ok(Box::new(move |position| Ok(lines.get(position)? as u64)))
+        Ok(Some(Box::new(move |position| Ok(lines.get(position)? as u64))))
     }
 
-    fn source(&self) -> Result<Lookup<'_, String>, Error> {
+    fn source(&self) -> Result<Option<Lookup<'_, String>>, Error> {
+        if !self.format().is_log() {
+            return Ok(None);
+        }
         let mut source = Source::open(self.container(), &self.files()?, Source::SCATTERED)?;
-        Ok(Box::new(move |line| source.line(line)))
+        Ok(Some(Box::new(move |line| source.line(line))))
     }
 }
 

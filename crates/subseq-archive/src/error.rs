@@ -18,6 +18,7 @@ pub enum Error {
         /// The file's name.
         file: String,
         /// What went wrong.
+        #[source]
         cause: io::Error,
     },
     /// The caller's writer, or its handler of windows, failed.
@@ -100,7 +101,7 @@ pub enum Error {
     /// There is nothing to pack, not even an empty file.
     #[error("there is no input to pack")]
     NoInput,
-    /// An option for logs was given for `text` or `bytes`.
+    /// An option for logs was given for `text`, `bytes` or `fasta`.
     #[error("{file}: {option} is for logs, and the format is {format}; try --format lines")]
     NotALog {
         /// The file's name.
@@ -110,11 +111,19 @@ pub enum Error {
         /// The format that the file is read in.
         format: Format,
     },
-    /// `text` or `bytes` cannot be read in this encoding.
-    #[error(
-        "{file}: the format {format} cannot be read as {encoding}: \
-         text is UTF-8, UTF-16 or Windows-1252, and bytes have no encoding"
-    )]
+    /// A FASTA file breaks the rules of that format.
+    #[error("{file}:{line}: {problem}")]
+    #[non_exhaustive]
+    NotFasta {
+        /// The file's name.
+        file: String,
+        /// The line, from 1.
+        line: u64,
+        /// What is wrong, in words.
+        problem: &'static str,
+    },
+    /// An encoding was given for `bytes` or `fasta`.
+    #[error("{file}: the format {format} has no encoding, so it cannot be read as {encoding}")]
     TextEncoding {
         /// The file's name.
         file: String,
@@ -126,7 +135,8 @@ pub enum Error {
     /// A query on `text` or `bytes` has several strings of steps.
     #[error(
         "{file} is read as {format}, where each character of one STEP is a step, \
-         and {count} were given; to match whole lines, add --format lines"
+         and {count} were given; {}",
+        if *format == Format::Fasta { "join them, or add -E" } else { "to match whole lines, add --format lines" }
     )]
     SeveralSteps {
         /// The file's name.

@@ -9,7 +9,7 @@ use event_log::{Format, Options};
 use slp::{Pair, RuleId, Slp, SlpBuilder, Symbol};
 use slp_file::repair::{self, Files, Layout};
 
-use crate::log::Log;
+use crate::log::{self, Log};
 use crate::store::container::ContainerWriter;
 use crate::store::manifest::{self, Manifest};
 use crate::text::{Coding, TextReader};
@@ -100,7 +100,7 @@ impl Archive {
     /// # Errors
     /// If the archive is damaged, or a log has too many names for the mapped layout.
     pub fn export(&self, layout: Option<Layout>) -> Result<Export, Error> {
-        let (grammar, names, usual) = if self.format().is_log() {
+        let (grammar, names, usual) = if log::has_log(self.format()) {
             let names: Vec<String> = self.names()?.iter().map(str::to_owned).collect();
             (Cow::Borrowed(self.grammar()?), Some(names), Layout::Unmapped)
         } else {
@@ -120,7 +120,8 @@ impl Archive {
                 .map_err(|cause| Error::grammar(self.name())(cause.into())),
             _ => {
                 let reader = TextReader::new(self.name(), Format::Bytes, &Options::default())?;
-                pack::compress_text(self.name(), reader, self.originals()?).map(Cow::Owned)
+                pack::compress_text(self.name(), reader, self.originals()?, &mut Vec::new())
+                    .map(Cow::Owned)
             }
         }
     }

@@ -6,7 +6,7 @@ use event_log::Format;
 use slp::{Slp, Symbol};
 
 use crate::log::{self, Log};
-use crate::store::container::{self, Container, Tag};
+use crate::store::container::{Container, Tag};
 use crate::store::manifest::File;
 use crate::store::strings::Strings;
 use crate::text::Coding;
@@ -32,7 +32,7 @@ pub struct Info {
     pub height: u32,
     /// The number of keys, in a log that has them.
     pub keys: Option<u64>,
-    /// The number of lines, in a log.
+    /// The number of lines, in a log or in `fasta`.
     pub lines: Option<u64>,
     /// The number of records that were left out.
     pub skipped: u64,
@@ -82,7 +82,7 @@ impl Archive {
     pub fn info(&self, commonest: usize) -> Result<Info, Error> {
         let (grammar, format) = (self.grammar()?, self.format());
         let files: Vec<File> = self.files()?;
-        let names: Option<&Strings> = format.is_log().then(|| self.names()).transpose()?;
+        let names: Option<&Strings> = log::has_log(format).then(|| self.names()).transpose()?;
         let mut counts: Vec<SymbolCount> = count_symbols(grammar);
         let barriers: u64 = counts
             .pop_if(|last| Some(last.symbol) == names.map(log::barrier))
@@ -93,7 +93,7 @@ impl Archive {
             None => Coding::of_names(format).encode_all([symbol]),
         };
         Ok(Info {
-            version: container::VERSION,
+            version: self.container().version,
             format,
             method: self.manifest().method.clone(),
             events: grammar.len() - barriers,
@@ -101,7 +101,7 @@ impl Archive {
             rules: grammar.size() as u64,
             height: grammar.height(),
             keys: self.has_keys().then_some(barriers),
-            lines: format.is_log().then(|| files.iter().map(|file| file.items).sum()),
+            lines: log::has_log(format).then(|| files.iter().map(|file| file.items).sum()),
             skipped: self.manifest().skipped,
             has_original: !format.is_log() || self.container().has(Tag::SOURCE),
             original_len: files.iter().map(|file| file.len).sum(),

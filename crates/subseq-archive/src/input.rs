@@ -10,7 +10,7 @@ use event_log::Compression;
 use crate::store::container::{self, Container, RECORD_LEN, Storage};
 use crate::{Archive, Damage, Error};
 
-/// An archive, or a plain, gzip or zstd file: which, its content tells.
+/// An archive, or a plain or compressed file: which, its content tells.
 ///
 /// Nothing is opened until the input is used. An archive that is not a regular
 /// file, or that is itself compressed, is read into memory.

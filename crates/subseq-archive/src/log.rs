@@ -1,5 +1,6 @@
 //! What a query may ask of a log, whether it is in an archive or was just read.
 
+use event_log::Format;
 use slp::Symbol;
 
 use crate::Error;
@@ -21,14 +22,19 @@ pub(crate) trait Log {
     /// Nanoseconds since 1970.
     fn times(&self) -> Result<Option<Lookup<'_, i128>>, Error>;
 
-    /// The numbers of the source lines, from 1.
-    fn lines(&self) -> Result<Lookup<'_, u64>, Error>;
+    /// The numbers of the source lines, from 1. The residues of `fasta` have none.
+    fn lines(&self) -> Result<Option<Lookup<'_, u64>>, Error>;
 
     /// The text of a source line. This one is looked up by the line's number.
-    fn source(&self) -> Result<Lookup<'_, String>, Error>;
+    fn source(&self) -> Result<Option<Lookup<'_, String>>, Error>;
 }
 
 /// The symbol that ends each key: the first that names no event.
 pub(crate) fn barrier(names: &Strings) -> Symbol {
     names.len() as Symbol
+}
+
+/// Whether a string in `format` has a [`Log`] beside it.
+pub(crate) fn has_log(format: Format) -> bool {
+    format.is_log() || format == Format::Fasta
 }

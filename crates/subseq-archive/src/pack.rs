@@ -6,13 +6,14 @@ use event_log::{Format, Layout, Options, Reader};
 use slp::{Slp, Symbol};
 use slp_compress::{Compressor, Method};
 
+use crate::fasta::{Records, RecordsBuilder};
 use crate::input::Opened;
 use crate::store::column;
 use crate::store::container::{ContainerWriter, Tag};
 use crate::store::manifest::{File, Manifest};
 use crate::store::source::SourceWriter;
 use crate::table::{Table, TableBuilder};
-use crate::text::{Run, TextReader};
+use crate::text::{self, Run, TextReader};
 use crate::{Error, Input, Warning};
 
 const SOURCE_ZSTD_LEVEL: i32 = 9;
@@ -106,6 +107,7 @@ struct Begun {
 enum Content {
     Text { reader: Box<TextReader>, known_len: u64 },
     Log { table: Box<TableBuilder>, source: Option<SourceWriter>, files: Vec<File> },
+    Fasta { records: Box<RecordsBuilder>, files: Vec<File> },
 }
 
 impl Packing<'_> {
@@ -146,9 +148,9 @@ impl Packing<'_> {
 impl Begun {
     fn new(packer: &Packer, first: &event_log::Input, options: &Options) -> Result<Begun, Error> {
         let (name, format) = (first.name().to_owned(), first.format(options));
-        let warnings: Vec<Warning> = Vec::from_iter(Warning::if_not_text(first, options));
-        let mut options: Options = options.clone();
-        options.format = Some(format);
+        let mut warnings: Vec<Warning> = Vec::from_iter(Warning::of_format(first, options));
+        let mut options: Options = first.settle(options);
+        warnings.extend(Warning::of_encoding(first, &options));
         let content: Content = if format.is_log() {
             let table = Box::new(TableBuilder::new(Reader::new(format, &options)?));
             options = table.options().clone();
@@ -156,6 +158,9 @@ impl Begun {
             Content::Log { table, source, files: Vec::new() }
         } else if packer.events_only {
             return Err(Error::NotALog { file: name, option: "--events-only", format });
+        } else if format == Format::Fasta {
+            text::refuse_log_options(&name, format, &options)?;
+            Content::Fasta { records: Box::default(), files: Vec::new() }
         } else {
             let reader = Box::new(TextReader::new(&name, format, &options)?);
             Content::Text { reader, known_len: 0 }
@@ -172,6 +177,7 @@ impl Begun {
         out: &mut ContainerWriter,
     ) -> Result<(), Error> {
         self.name = file.name().to_owned();
+        out.version = self.manifest.version();
         match &mut self.content {
             Content::Text { reader, known_len } => {
                 *known_len = known_len.saturating_add(len.unwrap_or(0));
@@ -179,7 +185,9 @@ impl Begun {
                     let cause = slp_compress::Error::TooLong { method, limit: method.max_len() };
                     return Err(Error::compress(&self.name)(cause));
                 }
-                reader.read(file, &mut |run| push(&mut self.compressor, run, &self.name))
+                reader.read(file, &mut self.warnings, &mut |run| {
+                    push(&mut self.compressor, run, &self.name)
+                })
             }
             Content::Log { table, source, files } => {
                 let layout: Layout = file.layout(table.options());
@@ -192,6 +200,12 @@ impl Begun {
                 let items: u64 = table.read(file, &mut |_| false)?;
                 files.push(File { len, items, layout, has_mark: false });
                 source.as_mut().map_or(Ok(()), |source| source.end_frame(layout, out))
+            }
+            Content::Fasta { records, files } => {
+                let layout: Layout = file.layout(&self.manifest.options);
+                let (len, items) = records.read(file, &mut self.compressor, &mut self.warnings)?;
+                files.push(File { len, items, layout, has_mark: false });
+                Ok(())
             }
         }
     }
@@ -213,6 +227,12 @@ impl Begun {
                 push(&mut compressor, Run::Symbols(&symbols), &name)?;
                 files
             }
+            Content::Fasta { records, files } => {
+                let (Records(keys), skeleton) = records.finish();
+                skeleton.finish(&mut out)?;
+                keys.write(&mut out)?;
+                files
+            }
         };
         let grammar: Slp = compressor.finish().map_err(Error::compress(&name))?;
         Ok(Packed { warnings, ..write_rest(&grammar, &manifest, &files, out)? })
@@ -224,10 +244,24 @@ pub(crate) fn compress_text<'a>(
     name: &str,
     reader: TextReader,
     files: impl Iterator<Item = Result<event_log::Input<'a>, Error>>,
+    warnings: &mut Vec<Warning>,
 ) -> Result<Slp, Error> {
     let mut compressor = Compressor::new(Method::Auto);
-    reader.read_all(files, &mut |run| push(&mut compressor, run, name))?;
+    reader.read_all(files, warnings, &mut |run| push(&mut compressor, run, name))?;
     compressor.finish().map_err(Error::compress(name))
+}
+
+/// The grammar and the records of FASTA files that are not to be stored.
+pub(crate) fn compress_fasta<'a>(
+    name: &str,
+    files: impl Iterator<Item = Result<event_log::Input<'a>, Error>>,
+    warnings: &mut Vec<Warning>,
+) -> Result<(Slp, Records), Error> {
+    let (mut compressor, mut records) = (Compressor::new(Method::Auto), RecordsBuilder::default());
+    for file in files {
+        records.read(file?, &mut compressor, warnings)?;
+    }
+    Ok((compressor.finish().map_err(Error::compress(name))?, records.finish().0))
 }
 
 fn push(compressor: &mut Compressor, run: Run<'_>, file: &str) -> Result<(), Error> {

@@ -199,14 +199,14 @@ impl Log for Table {
         Ok(self.has_times.then(|| self.lookup(&self.columns.times)))
     }
 
-    fn lines(&self) -> Result<Lookup<'_, u64>, Error> {
-        Ok(self.lookup(&self.columns.lines))
+    fn lines(&self) -> Result<Option<Lookup<'_, u64>>, Error> {
+        Ok(Some(self.lookup(&self.columns.lines)))
     }
 
-    fn source(&self) -> Result<Lookup<'_, String>, Error> {
+    fn source(&self) -> Result<Option<Lookup<'_, String>>, Error> {
         let Columns { source, source_lines, .. } = &self.columns;
-        Ok(Box::new(|line| {
+        Ok(Some(Box::new(|line| {
             Ok(source.get(source_lines.partition_point(|&kept| kept < line)).to_owned())
-        }))
+        })))
     }
 }

@@ -3,12 +3,15 @@
 use std::io::{self, Read, Write};
 use std::ops::{Range, RangeInclusive};
 
+use event_log::Format;
 use slp::{Chunks, Slp, Symbol};
 
+use crate::fasta::Restorer;
+use crate::store::container::{Container, Tag};
 use crate::store::manifest::File;
 use crate::store::source::Source;
 use crate::text::Coding;
-use crate::{Archive, Error};
+use crate::{Archive, Error, log};
 
 impl Archive {
     /// Writes the bytes that were packed, decompressed, one file after another.
@@ -26,10 +29,10 @@ impl Archive {
         output.flush().map_err(Error::Output)
     }
 
-    /// Writes the original bytes of some symbols of a text, or some lines of a log.
+    /// Writes the original bytes of some symbols of a text, or some lines of a log or `fasta`.
     ///
     /// They count from 1, and the range is cut to those that there are. Only the
-    /// rules or the frames of source that it touches are expanded.
+    /// rules or the frames of source that it touches are expanded; in `fasta`, all before it too.
     ///
     /// # Errors
     /// As for [`Archive::unpack`], or if the range begins after the end.
@@ -42,7 +45,7 @@ impl Archive {
         let (first, last) = range.into_inner();
         let len: u64 = files.iter().map(|file| file.items).sum();
         if first > len.max(1) {
-            let items: &str = if self.format().is_log() { "lines" } else { "symbols" };
+            let items: &str = if log::has_log(self.format()) { "lines" } else { "symbols" };
             return Err(Error::RangePastEnd { file: self.name().to_owned(), first, len, items });
         }
         for Part { file, items } in parts(&files) {
@@ -94,6 +97,10 @@ impl Archive {
             return Ok(Original::Log { source, file, rest });
         }
         let grammar: &Slp = self.grammar()?;
+        if self.format() == Format::Fasta {
+            let restorer = Restorer::new(grammar, self.skeleton()?, file, items);
+            return Ok(Original::Fasta(restorer, self.container()));
+        }
         let coding = Coding::of(self.format(), files[file].layout);
         let has_mark: bool = files[file].has_mark && items.is_none();
         let Range { start, end } = items.unwrap_or(0..files[file].items);
@@ -126,6 +133,7 @@ fn parts(files: &[File]) -> Vec<Part> {
 enum Original<'a> {
     Log { source: Source<'a>, file: usize, rest: Range<u64> },
     Bytes(Chunks<'a, u8>),
+    Fasta(Restorer<'a>, &'a Container),
     Text { symbols: Chunks<'a, Symbol>, coding: Coding, has_mark: bool, bytes: Vec<u8> },
 }
 
@@ -136,6 +144,9 @@ impl Original<'_> {
             Original::Log { rest, .. } if rest.is_empty() => Ok(&[]),
             Original::Log { source, file, rest } => source.take(*file, rest),
             Original::Bytes(chunks) => Ok(chunks.next_chunk().unwrap_or_default()),
+            Original::Fasta(restorer, container) => {
+                restorer.next_piece().ok_or_else(|| container.malformed(Tag::SKELETON))
+            }
             Original::Text { symbols, coding, has_mark, bytes } => {
                 bytes.clear();
                 if std::mem::take(has_mark) {

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use event_log::{Options, Skipped, Summary};
+use event_log::{Assumption, Encoding, Format, Options, Skipped, Summary};
 
 /// Something that may make an answer differ from what the user expects.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -20,7 +20,33 @@ pub enum Warning {
         /// What it is, in words.
         kind: &'static str,
     },
-    /// A step is a character past ASCII, and the text's bytes past ASCII seem not to be UTF-8.
+    /// The file was taken for `text` or `lines` by default, and looks like another format.
+    #[non_exhaustive]
+    OtherFormat {
+        /// The file's name.
+        file: String,
+        /// The format that it was read in.
+        chosen: Format,
+        /// The format that it looks like.
+        likelier: Format,
+    },
+    /// Bytes after the compressed data of a text were ignored. In a log, this is [`Warning::Assumed`].
+    #[non_exhaustive]
+    TrailingBytes {
+        /// The file's name.
+        file: String,
+    },
+    /// A funnel was asked of a log that has no key.
+    NoKey,
+    /// A limit of less than a day was set on times that are all at midnight.
+    NoClock,
+    /// A step matches no event, and is the name of a file.
+    #[non_exhaustive]
+    StepIsFile {
+        /// The step.
+        step: String,
+    },
+    /// The text's bytes past ASCII seem not to be UTF-8, and no encoding was given.
     #[non_exhaustive]
     NotUtf8 {
         /// The file's name.
@@ -41,14 +67,35 @@ pub enum Warning {
         nearest: Vec<String>,
         /// Whether the step is an exact name, and occurs inside a longer one.
         is_part: bool,
+        /// The arguments with which it would match those longer names, and the other steps only
+        /// what they match now. They are quoted for a shell. Empty if that is not advised.
+        as_regexes: String,
     },
 }
 
 impl Warning {
-    /// The warning for a text whose format the user left open, if it needs one.
-    pub(crate) fn if_not_text(file: &event_log::Input, options: &Options) -> Option<Warning> {
-        let kind: &str = file.foreign_kind().filter(|_| options.format.is_none())?;
-        Some(Warning::NotText { file: file.name().to_owned(), kind })
+    /// The warning for a file whose format the user left open, if it needs one.
+    pub(crate) fn of_format(input: &event_log::Input, options: &Options) -> Option<Warning> {
+        let file: String = input.name().to_owned();
+        if let Some(kind) = input.foreign_kind().filter(|_| options.format.is_none()) {
+            return Some(Warning::NotText { file, kind });
+        }
+        let likelier: Format = input.likelier_format(options)?;
+        Some(Warning::OtherFormat { file, chosen: input.format(options), likelier })
+    }
+
+    /// The warning for a file that is to be read as `text`, if it seems to be in some code page.
+    pub(crate) fn of_encoding(input: &event_log::Input, options: &Options) -> Option<Warning> {
+        let is_in_doubt: bool = options.format == Some(Format::Text)
+            && options.encoding.is_none()
+            && input.foreign_kind().is_none()
+            && input.layout(options).encoding() == Encoding::Windows1252;
+        is_in_doubt.then(|| Warning::NotUtf8 { file: input.name().to_owned() })
+    }
+
+    /// The warning for a text that has been read to its end, if it needs one.
+    pub(crate) fn of_end(input: &event_log::Input) -> Option<Warning> {
+        input.has_trailing_bytes().then(|| Warning::TrailingBytes { file: input.name().to_owned() })
     }
 
     pub(crate) fn from_summary(summary: Summary) -> Vec<Warning> {
@@ -65,22 +112,51 @@ impl fmt::Display for Warning {
             Warning::NotText { file, kind } => {
                 write!(f, "{file}: it is {kind}, and its bytes were read as text just as they are")
             }
+            Warning::OtherFormat { file, chosen, likelier } => {
+                let unit: &str = if *chosen == Format::Text { "character" } else { "line" };
+                let fields: &str = match likelier {
+                    Format::Csv | Format::Jsonl | Format::Logfmt => " and name its --event",
+                    _ => "",
+                };
+                write!(
+                    f,
+                    "{file}: it looks like {likelier}, but each {unit} was taken for an event; \
+                     give --format {likelier}{fields}, or --format {chosen} to keep it so"
+                )
+            }
+            Warning::TrailingBytes { file } => write!(f, "{file}: {}", Assumption::TrailingBytes),
+            Warning::NoKey => f.write_str(
+                "the log has no key, so all its events count as those of one; \
+                 --by says whose each event is",
+            ),
+            Warning::NoClock => f.write_str(
+                "the times have no clock, so --within cannot tell the hours of a day apart; \
+                 if the clock is a field of its own, give both, as in --time date,clock",
+            ),
+            Warning::StepIsFile { step } => write!(
+                f,
+                "no event matches {step:?}, which is the name of a file; all that follows the first \
+                 file is a step, and `subseq pack` joins several files into one archive"
+            ),
             Warning::NotUtf8 { file } => write!(
                 f,
-                "{file}: the text is not UTF-8, so its accented letters match nothing; \
-                 try --encoding windows-1252"
+                "{file}: the text is not UTF-8, so its bytes past ASCII were taken one by one and \
+                 match no letter; give its code page, as in --encoding windows-1252 or gbk, or --format bytes"
             ),
             Warning::LongRegex { step } => write!(
                 f,
                 "no event matches {step:?}, since an event here is one character or byte; \
                  give a regex for each step, or add --format lines"
             ),
-            Warning::NoSuchEvent { step, nearest, is_part } => {
+            Warning::NoSuchEvent { step, nearest, as_regexes, .. } => {
                 write!(f, "no event matches {step:?}")?;
                 for (index, name) in nearest.iter().enumerate() {
                     write!(f, "{} {name:?}", if index == 0 { "; nearest:" } else { "," })?;
                 }
-                f.write_str(if *is_part { "; -E matches part of a name" } else { "" })
+                match as_regexes.as_str() {
+                    "" => Ok(()),
+                    arguments => write!(f, "; for every name that holds it, give {arguments}"),
+                }
             }
         }
     }

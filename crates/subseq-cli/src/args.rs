@@ -13,8 +13,8 @@ use crate::values;
 /// Find A, then B, then C in compressed text and logs
 ///
 /// A window is a stretch of events that holds the steps in order, with anything between them. It
-/// is minimal if no smaller window lies inside it. INPUT is an archive, a plain, gzip or zstd
-/// file, or - for standard input; a file and its archive give the same answers.
+/// is minimal if no smaller window lies inside it. INPUT is an archive, a plain file (also in
+/// gzip, zstd, bzip2 or xz), or - for standard input; a file and its archive give the same answers.
 #[derive(Debug, Parser)]
 #[command(
     name = "subseq",
@@ -43,12 +43,12 @@ pub(crate) enum Command {
     /// List the minimal windows
     #[command(after_help = "\
 Each line is FIRST and LAST, after the KEY in a log that has keys. They count from 1: symbols in
-a text, source lines in a log, and words in sequences.
+a text, source lines in a log, words in sequences, and residues in fasta.
 
 Examples:
   subseq find access.log.gz /home /cart /checkout
   subseq find app.log --by 'session=(\\w+)' -E 'login' 'denied' --show
-  subseq find genomes.fasta.zst GATTACA --max-span 12 --limit 10")]
+  subseq find genomes.fasta.zst --format fasta GATTACA --max-span 12 --limit 10")]
     Find(FindArgs),
     /// Print how many minimal windows there are
     #[command(after_help = "\
@@ -91,9 +91,10 @@ to NAME.names, one to a line from symbol 0; the next symbol ends each key.
 Example:
   subseq export genomes.slp -o genomes")]
     Export(ExportArgs),
-    /// Describe an archive, and list its commonest events
+    /// Describe a file or an archive: how it is read, its fields, and its commonest events
     #[command(after_help = "\
 Examples:
+  subseq info unknown.log
   subseq info access.slp --top 30
   subseq info history.slp --verify --json")]
     Info(InfoArgs),
@@ -110,16 +111,22 @@ pub(crate) struct ReadingArgs {
     /// What one event is [default: told by the content and the extension]
     #[arg(long, value_parser = values::one_of(Format::ALL), ignore_case = true)]
     format: Option<Format>,
-    /// Where the event is: a field of `access` (path, url, method, status, client, referrer,
-    /// agent), a column of `csv`, a dotted field of `jsonl`, or a regex in `lines`
+    /// Where the event is: a field or column, or several with commas; in `lines`, a regex.
+    /// `subseq info` lists a file's fields
     #[arg(long, value_name = "FIELD", allow_hyphen_values = true)]
     event: Option<String>,
-    /// Where the key is; a window never spans two keys. In `access`: client, or `none`
+    /// Where the key is; a window never spans two keys. `none` turns a default off
     #[arg(long, value_name = "FIELD", allow_hyphen_values = true)]
     by: Option<String>,
-    /// Where the time is; each key's events are sorted by it. In `access`: time, or `none`
+    /// Where the time is; each key's events are sorted by it. `none` turns a default off
     #[arg(long, value_name = "FIELD", allow_hyphen_values = true)]
     time: Option<String>,
+    /// In `lines`, one regex whose named groups are the fields
+    #[arg(long, value_name = "REGEX", allow_hyphen_values = true)]
+    fields: Option<String>,
+    /// In `csv`, the first row is a record, and the columns are called 1, 2, 3
+    #[arg(long)]
+    no_header: bool,
     /// A strftime pattern, or unix, unix-ms, unix-us, unix-ns or spreadsheet
     #[arg(long, value_name = "PATTERN")]
     time_format: Option<String>,
@@ -140,6 +147,8 @@ impl From<ReadingArgs> for Options {
         options.time = args.time;
         options.time_format = args.time_format;
         options.time_zone = args.time_zone;
+        options.fields = args.fields;
+        options.no_header = args.no_header;
         options.encoding = args.encoding;
         options
     }
@@ -147,9 +156,9 @@ impl From<ReadingArgs> for Options {
 
 #[derive(Debug, Args)]
 pub(crate) struct QueryArgs {
-    /// An archive, a plain, gzip or zstd file, or - for standard input
+    /// An archive, a plain or compressed file, or - for standard input
     pub(crate) input: PathBuf,
-    /// The name of each event, in order. In `text` and `bytes`, one string of them all
+    /// The name of each event, in order. In `text`, `bytes` and `fasta`, one string of them all
     #[arg(value_name = "STEP", required = true, allow_negative_numbers = true)]
     pub(crate) steps: Vec<OsString>,
     /// Each STEP is a regex, searched for in the event's name
@@ -219,7 +228,7 @@ pub(crate) struct ArchiveOutputArgs {
 
 #[derive(Debug, Args)]
 pub(crate) struct PackArgs {
-    /// Plain, gzip or zstd files, archives, or -. They are one text or log, in the order given
+    /// Plain or compressed files, archives, or -. They are one text or log, in the order given
     #[arg(value_name = "INPUT", required = true)]
     pub(crate) inputs: Vec<PathBuf>,
     #[command(flatten)]
@@ -275,17 +284,19 @@ pub(crate) struct ExportArgs {
 
 #[derive(Debug, Args)]
 pub(crate) struct InfoArgs {
-    /// The archive, or - for standard input
-    pub(crate) archive: PathBuf,
-    /// How many of the commonest events to list
+    /// An archive, a plain or compressed file, or - for standard input
+    pub(crate) input: PathBuf,
+    /// How many of the commonest events and keys to list
     #[arg(long, value_name = "K", default_value_t = 10)]
     pub(crate) top: usize,
-    /// First check every byte of the archive
-    #[arg(long)]
+    /// First check every byte of an archive
+    #[arg(long, conflicts_with = "ReadingArgs")]
     pub(crate) verify: bool,
     /// Print one JSON object
     #[arg(long)]
     pub(crate) json: bool,
+    #[command(flatten)]
+    pub(crate) reading: ReadingArgs,
 }
 
 #[derive(Debug, Args)]

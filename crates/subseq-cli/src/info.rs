@@ -5,29 +5,42 @@ use std::collections::BTreeMap;
 
 use indicatif::{HumanBytes, HumanCount};
 use serde::Serialize;
-use subseq_archive::{Archive, Info, Options};
+use subseq_archive::{Archive, Contents, EventCount, Info, Options, Survey};
 
 use crate::args::InfoArgs;
+use crate::progress::Progress;
 use crate::terminal::{self, Role, Screen};
 use crate::{escape, json};
 
 pub(crate) fn run(args: InfoArgs) -> anyhow::Result<()> {
-    let archive: Archive = terminal::input(&args.archive).into_archive()?;
-    if args.verify {
+    let contents: Contents = if args.verify {
+        let archive: Archive = terminal::input(&args.input).into_archive()?;
         archive.verify()?;
-    }
-    let info: Info = archive.info(args.top)?;
-    let mut out: Vec<u8> = Vec::new();
-    if args.json {
-        json::line(&JsonInfo::new(&info, archive.options(), args.verify), &mut out);
+        Contents::Archive(archive)
     } else {
-        Sheet { screen: Screen::detect(), out: &mut out }.write(
-            &info,
-            archive.options(),
-            args.verify,
-        );
+        let progress = Progress::reading("reading", &[&args.input]);
+        progress.input(&args.input).contents(&args.reading.into(), args.top)?
+    };
+    let mut out: Vec<u8> = Vec::new();
+    let mut sheet = Sheet { screen: Screen::detect(), out: &mut out };
+    match (&contents, args.json) {
+        (Contents::Archive(archive), false) => {
+            sheet.archive(&archive.info(args.top)?, archive.options(), args.verify)
+        }
+        (Contents::Archive(archive), true) => {
+            json::line(
+                &JsonInfo::new(&archive.info(args.top)?, archive.options(), args.verify),
+                &mut out,
+            );
+        }
+        (Contents::Plain(survey), false) => sheet.plain(survey),
+        (Contents::Plain(survey), true) => json::line(&JsonSurvey::new(survey), &mut out),
     }
-    Ok(terminal::print(&out)?)
+    terminal::print(&out)?;
+    if let Contents::Plain(survey) = contents {
+        terminal::warn(&survey.warnings);
+    }
+    Ok(())
 }
 
 /// A reading option that has a value.
@@ -43,6 +56,8 @@ fn settings(options: &Options) -> impl Iterator<Item = Setting> {
         ("time", options.time.clone()),
         ("time-format", options.time_format.clone()),
         ("time-zone", options.time_zone.clone()),
+        ("fields", options.fields.clone()),
+        ("no-header", options.no_header.then(|| "yes".to_owned())),
         ("encoding", options.encoding.map(|encoding| encoding.to_string())),
     ]
     .into_iter()
@@ -56,7 +71,25 @@ struct Sheet<'a> {
 }
 
 impl Sheet<'_> {
-    fn write(&mut self, info: &Info, options: &Options, is_verified: bool) {
+    fn plain(&mut self, survey: &Survey) {
+        self.row("format", survey.format.name());
+        settings(&survey.options).for_each(|Setting { name, value }| self.row(name, &value));
+        if !survey.fields.is_empty() {
+            self.row("has fields", &survey.fields.join(", "));
+        }
+        let Some(events) = survey.events else {
+            return self.row("event", "not chosen: give --event one of those fields");
+        };
+        self.count("events (N)", events);
+        self.count("distinct (σ)", survey.distinct_events);
+        survey.keys.inspect(|&keys| self.count("keys", keys));
+        survey.lines.inspect(|&lines| self.count("lines", lines));
+        survey.lines.inspect(|_| self.count("skipped", survey.skipped));
+        self.ranking("commonest events", &survey.commonest, events);
+        self.ranking("keys with the most events", &survey.largest_keys, events);
+    }
+
+    fn archive(&mut self, info: &Info, options: &Options, is_verified: bool) {
         self.row("format", info.format.name());
         settings(options).for_each(|Setting { name, value }| self.row(name, &value));
         self.count("events (N)", info.events);
@@ -79,18 +112,18 @@ impl Sheet<'_> {
         if is_verified {
             self.row("verified", "yes");
         }
-        self.commonest(info);
+        self.ranking("commonest events", &info.commonest, info.events);
     }
 
-    fn commonest(&mut self, info: &Info) {
-        let Some(top) = info.commonest.first() else { return };
-        self.screen.paint(Role::Faint, self.out, |out| out.extend(b"\ncommonest events"));
+    fn ranking(&mut self, title: &str, ranked: &[EventCount], events: u64) {
+        let Some(top) = ranked.first() else { return };
+        self.screen.paint(Role::Faint, self.out, |out| out.extend(format!("\n{title}").bytes()));
         self.out.push(b'\n');
         let width: usize = HumanCount(top.count).to_string().len();
-        for event in &info.commonest {
+        for event in ranked {
             let mut name: String = escape::to_string(escape::field, &event.name);
             let line: String = if self.screen.is_terminal {
-                let share: f64 = 100.0 * event.count as f64 / info.events as f64;
+                let share: f64 = 100.0 * event.count as f64 / events.max(1) as f64;
                 if name.trim() != name {
                     name = format!("'{name}'");
                 }
@@ -151,12 +184,59 @@ struct JsonEvent<'a> {
     count: u64,
 }
 
+impl JsonEvent<'_> {
+    fn all(counts: &[EventCount]) -> Vec<JsonEvent<'_>> {
+        counts
+            .iter()
+            .map(|each| JsonEvent { event: String::from_utf8_lossy(&each.name), count: each.count })
+            .collect()
+    }
+}
+
+#[derive(Serialize)]
+struct JsonKey<'a> {
+    key: Cow<'a, str>,
+    count: u64,
+}
+
+#[derive(Serialize)]
+struct JsonSurvey<'a> {
+    format: &'static str,
+    options: BTreeMap<&'static str, String>,
+    fields: &'a [String],
+    events: Option<u64>,
+    distinct_events: Option<u64>,
+    keys: Option<u64>,
+    lines: Option<u64>,
+    skipped: u64,
+    commonest: Vec<JsonEvent<'a>>,
+    largest_keys: Vec<JsonKey<'a>>,
+}
+
+impl<'a> JsonSurvey<'a> {
+    fn new(survey: &'a Survey) -> JsonSurvey<'a> {
+        let keys = JsonEvent::all(&survey.largest_keys).into_iter();
+        JsonSurvey {
+            format: survey.format.name(),
+            options: settings(&survey.options)
+                .map(|Setting { name, value }| (name, value))
+                .collect(),
+            fields: &survey.fields,
+            events: survey.events,
+            distinct_events: survey.events.map(|_| survey.distinct_events),
+            keys: survey.keys,
+            lines: survey.lines,
+            skipped: survey.skipped,
+            commonest: JsonEvent::all(&survey.commonest),
+            largest_keys: keys
+                .map(|JsonEvent { event, count }| JsonKey { key: event, count })
+                .collect(),
+        }
+    }
+}
+
 impl<'a> JsonInfo<'a> {
     fn new(info: &'a Info, options: &Options, verified: bool) -> JsonInfo<'a> {
-        let commonest = info.commonest.iter().map(|event| JsonEvent {
-            event: String::from_utf8_lossy(&event.name),
-            count: event.count,
-        });
         JsonInfo {
             version: info.version,
             format: info.format.name(),
@@ -174,7 +254,7 @@ impl<'a> JsonInfo<'a> {
             archive_bytes: info.archive_len,
             sections: info.sections.iter().map(|section| (section.name, section.len)).collect(),
             verified,
-            commonest: commonest.collect(),
+            commonest: JsonEvent::all(&info.commonest),
         }
     }
 }

@@ -2,88 +2,133 @@
 
 pub(crate) mod access;
 mod csv;
-mod jsonl;
+pub(crate) mod directives;
+pub(crate) mod jsonl;
+pub(crate) mod logfmt;
 mod patterns;
+mod quoted;
 mod sequences;
+pub(crate) mod syslog;
+mod xes;
 
+use crate::fields::Wanted;
 use crate::lines::Lines;
-use crate::sink::{ByRole, Role, Sink, Stop};
-use crate::{Error, Format, Options};
+use crate::role::{ByRole, Role, given};
+use crate::sink::{Sink, Stop};
+use crate::{Assumption, Error, Format, Options};
+
+/// The value of `--by` or `--time` that turns a default off.
+const NONE: &str = "none";
+
+/// Fills in the defaults of `format`, and gives the fields that are then wanted.
+pub(crate) fn fill_defaults(format: Format, options: &mut Options) -> ByRole<String> {
+    let defaults: ByRole<&str> = match format {
+        Format::Access => [Some("path"), Some("client"), Some("time")],
+        Format::W3c => [Some("cs-uri-stem"), Some("c-ip"), Some("date,time")],
+        Format::Syslog => [Some("message"), None, Some("time")],
+        Format::Xes => [Some("concept:name"), Some(xes::TRACE), Some("time:timestamp")],
+        _ => return options.by_role(),
+    };
+    for (option, default) in
+        [&mut options.event, &mut options.by, &mut options.time].into_iter().zip(defaults)
+    {
+        *option = option.take().or(default.map(str::to_owned));
+    }
+    let mut wanted: ByRole<String> = options.by_role();
+    for role in [Role::Key, Role::Time] {
+        wanted[role as usize].take_if(|name| name.trim().eq_ignore_ascii_case(NONE));
+    }
+    wanted
+}
 
 /// A format, with the fields that are wanted from it.
 #[derive(Debug)]
 pub(crate) enum Parser {
     Access(access::Access),
-    Csv(ByRole<String>),
-    Jsonl(jsonl::Jsonl),
-    Lines(Box<patterns::Patterns>),
+    Csv { wanted: ByRole<String>, has_header: bool },
+    Jsonl(Wanted),
+    Lines(patterns::Patterns),
+    Groups(patterns::Groups),
+    Logfmt(Wanted),
     Sequences,
+    Syslog(syslog::Syslog),
+    W3c(ByRole<String>),
+    Xes(xes::Xes),
 }
 
 impl Parser {
-    /// Checks `options` against `format`, and fills in its defaults.
-    pub(crate) fn new(format: Format, options: &mut Options) -> Result<Parser, Error> {
-        if format == Format::Access {
-            access::fill_defaults(options);
+    /// Checks `options` against `format`.
+    pub(crate) fn new(
+        format: Format,
+        options: &Options,
+        wanted: ByRole<String>,
+    ) -> Result<Parser, Error> {
+        let refuse =
+            |option: &'static str, problem: String| Err(Error::BadOption { option, problem });
+        for (option, is_given, owner) in [
+            ("--fields", options.fields.is_some(), Format::Lines),
+            ("--no-header", options.no_header, Format::Csv),
+        ] {
+            if is_given && format != owner {
+                return refuse(
+                    option,
+                    format!("it is for --format {owner}, and the format is {format}"),
+                );
+            }
         }
-        let names: ByRole<String> =
-            [options.event.clone(), options.by.clone(), options.time.clone()];
-        Ok(match format {
-            Format::Access => Parser::Access(access::Access::new(&names)?),
-            Format::Csv => Parser::Csv(names),
-            Format::Jsonl => Parser::Jsonl(jsonl::Jsonl::new(names)),
-            Format::Lines => Parser::Lines(Box::new(patterns::Patterns::new(&names)?)),
-            Format::Sequences => match given(&names).next() {
+        Ok(match (format, &options.fields) {
+            (Format::Access, _) => Parser::Access(access::Access::new(&wanted)?),
+            (Format::Csv, _) => Parser::Csv { wanted, has_header: !options.no_header },
+            (Format::Jsonl, _) => Parser::Jsonl(Wanted::new(format, wanted)?),
+            (Format::Lines, None) => Parser::Lines(patterns::Patterns::new(&wanted)?),
+            (Format::Lines, Some(regex)) => Parser::Groups(patterns::Groups::new(regex, &wanted)?),
+            (Format::Logfmt, _) => Parser::Logfmt(Wanted::new(format, wanted)?),
+            (Format::Syslog, _) => Parser::Syslog(syslog::Syslog::new(&wanted)?),
+            (Format::W3c, _) => Parser::W3c(wanted),
+            (Format::Xes, _) => Parser::Xes(xes::Xes::new(Wanted::new(format, wanted)?)),
+            (Format::Sequences, _) => match given(&wanted).next() {
                 None => Parser::Sequences,
                 Some((role, _)) => {
                     let problem = "sequences have no fields: words are events, and lines are keys";
-                    return Err(Error::BadOption {
-                        option: role.option(),
-                        problem: problem.into(),
-                    });
+                    return refuse(role.option(), problem.into());
                 }
             },
-            Format::Text | Format::Bytes => {
-                let problem: String = format!("{format} has no records; try --format lines");
-                return Err(Error::BadOption { option: "--format", problem });
+            (Format::Text | Format::Bytes | Format::Fasta, _) => {
+                return refuse("--format", format!("{format} has no records; try --format lines"));
             }
         })
     }
 
-    /// For each role, whether a field is wanted for it.
-    pub(crate) fn roles(&self) -> [bool; 3] {
-        fn are_some<T>(fields: &ByRole<T>) -> [bool; 3] {
-            fields.each_ref().map(Option::is_some)
-        }
-        match self {
-            Parser::Access(access) => are_some(&access.fields),
-            Parser::Csv(names) => are_some(names),
-            Parser::Jsonl(jsonl) => are_some(&jsonl.paths),
-            Parser::Lines(patterns) => are_some(&patterns.0),
-            Parser::Sequences => [true, true, false],
-        }
-    }
-
     pub(crate) fn read(&mut self, lines: &mut Lines<'_>, sink: &mut Sink<'_>) -> Result<(), Stop> {
         match self {
-            Parser::Access(access) => lines.for_each(|line| access.read(line, sink)),
-            Parser::Csv(names) => csv::read(names, lines, sink),
-            Parser::Jsonl(jsonl) => lines.for_each(|line| jsonl.read(line, sink)),
+            Parser::Access(access) => access.read(lines, sink),
+            Parser::Csv { wanted, has_header } => csv::read(wanted, *has_header, lines, sink),
+            Parser::Jsonl(wanted) => lines.for_each(|line| jsonl::read(wanted, line, sink)),
             Parser::Lines(patterns) => lines.for_each(|line| patterns.read(line, sink)),
+            Parser::Groups(groups) => groups.read(lines, sink),
+            Parser::Logfmt(wanted) => lines.for_each(|line| logfmt::read(wanted, line, sink)),
             Parser::Sequences => sequences::read(lines, sink),
+            Parser::Syslog(syslog) => syslog.read(lines, sink),
+            Parser::W3c(wanted) => directives::read(Format::W3c, wanted, lines, sink),
+            Parser::Xes(xes) => xes.read(lines, sink),
         }
     }
 
     /// The error for a field that no record had, in a format that has no header to check.
-    pub(crate) fn absent_field(self) -> Option<Error> {
+    pub(crate) fn absent_field(&self, known: Vec<String>) -> Option<Error> {
         match self {
-            Parser::Jsonl(jsonl) => jsonl.absent_field(),
+            Parser::Jsonl(wanted) | Parser::Logfmt(wanted) => wanted.absent_field(known),
+            Parser::Xes(xes) => xes.wanted.absent_field(known),
             _ => None,
         }
     }
-}
 
-/// The roles that have a field, each with that field.
-fn given<T>(fields: &ByRole<T>) -> impl Iterator<Item = (Role, &T)> {
-    Role::ALL.into_iter().zip(fields).filter_map(|(role, field)| Some((role, field.as_ref()?)))
+    /// What the whole log puts in doubt.
+    pub(crate) fn doubt(&self) -> Option<Assumption> {
+        match self {
+            Parser::Access(access) => access.ignores_proxy().then_some(Assumption::NotForwarded),
+            Parser::Lines(patterns) => patterns.key_is_literal().then_some(Assumption::OneKey),
+            _ => None,
+        }
+    }
 }

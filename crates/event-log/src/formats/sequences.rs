@@ -11,6 +11,8 @@ pub(super) fn read(lines: &mut Lines<'_>, sink: &mut Sink<'_>) -> Result<(), Sto
         key.clear();
         write!(key, "{}", sink.running_number(line)).expect("a string takes any text");
         let mut words = line.text.split_ascii_whitespace();
-        words.try_for_each(|word| sink.record(line, [Some(word), Some(&key), None]))
+        words.try_for_each(|word| {
+            sink.record(line, [Some(word), Some(&key), None], |_| String::new())
+        })
     })
 }

@@ -38,8 +38,13 @@ pub(super) enum WrittenDate {
         second: u32,
         year: u32,
     },
-    /// The year is missing, or has two digits.
-    Yearless,
+    /// The month has a name, and there is no year.
+    Yearless {
+        month: u32,
+        day: u32,
+    },
+    /// The year has two digits.
+    ShortYear,
 }
 
 /// A time of day.
@@ -59,11 +64,33 @@ pub(super) enum WrittenZone<'a> {
     Name(&'a [u8]),
 }
 
+impl<'a> WrittenZone<'a> {
+    /// This zone or `other`, whichever says more. An offset needs no name beside it.
+    pub(super) fn or(self, other: WrittenZone<'a>) -> WrittenZone<'a> {
+        match (self, other) {
+            (WrittenZone::None, _) | (WrittenZone::Name(_), WrittenZone::Offset(_)) => other,
+            _ => self,
+        }
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct WrittenTime<'a> {
     pub(super) date: WrittenDate,
     pub(super) clock: Clock,
     pub(super) zone: WrittenZone<'a>,
+}
+
+/// Whether a clock such as `10:00:00` stands early in `line`, as in most logs.
+pub(crate) fn has_clock_near_start(line: &str) -> bool {
+    const REACH: usize = 48;
+    let is_clock = |eight: &[u8]| {
+        eight
+            .iter()
+            .zip(b"00:00:00")
+            .all(|(&byte, &form)| if form == b':' { byte == b':' } else { byte.is_ascii_digit() })
+    };
+    line.as_bytes()[..line.len().min(REACH)].windows(8).any(is_clock)
 }
 
 /// The text that is still to be read.
@@ -133,6 +160,23 @@ impl<'a> Scanner<'a> {
             .then_some(WrittenZone::Offset(offset))
     }
 
+    /// Reads a zone that other text follows.
+    pub(super) fn inner_zone(&mut self) -> Option<WrittenZone<'a>> {
+        self.skip_spaces();
+        let start: &'a [u8] = self.0;
+        let is_named: bool = self.0.first()?.is_ascii_alphabetic();
+        self.skip_while(|byte| byte.is_ascii_alphabetic());
+        if is_named && self.0.starts_with(b"/") {
+            self.skip_while(|byte| byte.is_ascii_alphanumeric() || b"/_+-".contains(&byte));
+        } else if !is_named || start.starts_with(b"GMT") || start.starts_with(b"UTC") {
+            let mut ahead: Scanner<'a> = *self;
+            *self = ahead.offset().map_or(*self, |_| ahead);
+        }
+        Scanner(&start[..start.len() - self.0.len()])
+            .zone()
+            .filter(|&zone| zone != WrittenZone::None)
+    }
+
     /// Reads `+02`, `+0200`, `+02:00` or `-2:00`.
     #[inline]
     fn offset(&mut self) -> Option<i32> {
@@ -177,7 +221,7 @@ impl<'a> Scanner<'a> {
                 WrittenDate::Plain { year, month: second, day: first }
             }
             (year, 4) if mark != b' ' => WrittenDate::Unordered { first, second, year },
-            (_, 2) => WrittenDate::Yearless,
+            (_, 2) => WrittenDate::ShortYear,
             _ => return None,
         })
     }
@@ -208,7 +252,7 @@ impl<'a> Scanner<'a> {
             Some((zone, [b' ', year @ ..])) if year.iter().all(u8::is_ascii_digit) => {
                 (zone, WrittenDate::Plain { year: Scanner(year).number(4, 4)?, month, day })
             }
-            _ => (self.0, WrittenDate::Yearless),
+            _ => (self.0, WrittenDate::Yearless { month, day }),
         };
         Some(WrittenTime { date, clock, zone: Scanner(zone).zone()? })
     }

@@ -4,11 +4,13 @@ mod calendar;
 mod parser;
 mod pattern;
 mod unix;
+mod years;
 mod zone;
 
 use std::fmt;
 use std::time::Duration;
 
+pub(crate) use calendar::has_clock_near_start;
 pub(crate) use parser::{DateOrder, Fault, Reading, TimeParser};
 
 const NANOS_PER_SECOND: i128 = 1_000_000_000;

@@ -4,8 +4,9 @@ use super::Time;
 use super::calendar::{Clock, Scanner, WrittenDate, WrittenTime, WrittenZone};
 use super::pattern::Pattern;
 use super::unix::{self, Number, Unit};
+use super::years::Years;
 use super::zone::{Day, Resolved, Zones};
-use crate::{Assumption, Error, Options};
+use crate::{Assumption, Error, Format, Options};
 
 /// Which comes first in dates such as 03/04/2025.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -119,7 +120,11 @@ pub(crate) struct TimeParser {
     zones: Zones,
     order: Option<DateOrder>,
     last_day: Option<LastDay>,
+    /// In syslog, where a time with no year is the rule.
+    years: Option<Years>,
     seen_number: bool,
+    /// Whether a number of no given unit fell after 1970, or drew a warning of its own.
+    has_likely_number: bool,
     seen_zone: bool,
     seen_no_zone: bool,
     told_of_mixed_zones: bool,
@@ -142,7 +147,9 @@ impl TimeParser {
             order: None,
             assumption: None,
             last_day: None,
+            years: (options.format == Some(Format::Syslog)).then(Years::new),
             seen_number: false,
+            has_likely_number: false,
             seen_zone: false,
             seen_no_zone: false,
             told_of_mixed_zones: zones.is_given(),
@@ -154,6 +161,11 @@ impl TimeParser {
     #[inline]
     pub(crate) fn order(&self) -> Option<DateOrder> {
         self.order
+    }
+
+    /// What all the times together put in doubt.
+    pub(crate) fn doubt(&self) -> Option<Assumption> {
+        (self.seen_number && !self.has_likely_number).then_some(Assumption::Epoch)
     }
 
     /// What the last time took for granted, if that is news.
@@ -211,7 +223,16 @@ impl TimeParser {
                 let (day_first, month_first) = (read(second, first)?, read(first, second)?);
                 self.choose(day_first, month_first)
             }
-            WrittenDate::Yearless => Err(Fault::Yearless),
+            WrittenDate::Yearless { month, day } => {
+                let years: &mut Years = self.years.as_mut().ok_or(Fault::Yearless)?;
+                self.assumption = years
+                    .is_in_doubt(month as i8)
+                    .then_some(Assumption::NewYear)
+                    .or(self.assumption);
+                let day: Day = years.day(month as i8, day as i8).ok_or(Fault::Unreadable)?;
+                self.instant(day, clock, zone).map(Reading::Sure)
+            }
+            WrittenDate::ShortYear => Err(Fault::Yearless),
         }
     }
 
@@ -229,9 +250,12 @@ impl TimeParser {
         }
         if !self.seen_number && number.could_be_serial() {
             self.assumption = Some(Assumption::Seconds);
+            self.has_likely_number = true;
         }
         self.seen_number = true;
-        number.to_time(number.likely_unit()).ok_or(Fault::Unreadable)
+        let time: Time = number.to_time(number.likely_unit()).ok_or(Fault::Unreadable)?;
+        self.has_likely_number |= !(0..365 * 24 * 3600).contains(&time.seconds);
+        Ok(time)
     }
 
     /// Chooses between the readings of a date whose order is not written.

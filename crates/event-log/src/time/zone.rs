@@ -2,7 +2,7 @@
 
 use jiff::SignedDuration;
 use jiff::civil::{Date, DateTime};
-use jiff::tz::{AmbiguousOffset, Offset, TimeZone};
+use jiff::tz::{AmbiguousOffset, Offset, TimeZone, TimeZoneDatabase};
 
 use super::calendar::{Clock, Scanner, WrittenZone};
 use super::{Fault, Time};
@@ -69,6 +69,11 @@ fn abbreviation_offset(name: &[u8]) -> Result<i32, Fault> {
     Ok(hours * 3600)
 }
 
+/// A zone from the machine's database, which may be newer, or else from the one that is built in.
+fn named_zone(name: &str) -> Result<TimeZone, jiff::Error> {
+    TimeZone::get(name).or_else(|_| TimeZoneDatabase::bundled().get(name))
+}
+
 /// The zones of a log's times.
 #[derive(Debug)]
 pub(super) struct Zones {
@@ -86,7 +91,7 @@ impl Zones {
             let seconds: i32 = match Scanner(name.as_bytes()).zone()? {
                 WrittenZone::None => return None,
                 WrittenZone::Offset(seconds) => seconds,
-                WrittenZone::Name(bytes) => match TimeZone::get(name) {
+                WrittenZone::Name(bytes) => match named_zone(name) {
                     Ok(zone) => return Some(zone),
                     Err(_) => abbreviation_offset(bytes).ok()?,
                 },
@@ -134,7 +139,7 @@ impl Zones {
             let name: &str = str::from_utf8(name).map_err(|_| Fault::UnknownZone)?;
             let zone: &TimeZone = match &self.named {
                 Some(zone) if zone.iana_name() == Some(name) => zone,
-                _ => self.named.insert(TimeZone::get(name).map_err(|_| Fault::UnknownZone)?),
+                _ => self.named.insert(named_zone(name).map_err(|_| Fault::UnknownZone)?),
             };
             return Ok(offsets(zone, wall)?[0].seconds());
         }

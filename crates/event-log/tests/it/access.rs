@@ -84,3 +84,99 @@ fn a_line_joined_to_a_cut_one_is_never_misread_or_lost_in_silence() {
         assert!(records[1].starts_with("/two") || log.notes().contains("f:2"), "at {len}");
     }
 }
+
+#[test]
+fn the_client_is_found_under_any_mix_of_prefix_port_list_and_user() {
+    let prefixes = [
+        "",
+        "shop.example:443 ",
+        "10.0.0.9:443 ",
+        "Mar  4 10:00:00 10.0.0.9 nginx[7]: ",
+        "<13>1 2025-03-04T10:00:00Z web.example nginx - - - ",
+        "2025-03-04T10:00:00.1Z stdout F ",
+        "\x1b[36mweb-1  |\x1b[0m ",
+    ];
+    let clients = [
+        ("192.0.2.1", "192.0.2.1"),
+        ("192.0.2.1:50001", "192.0.2.1"),
+        ("::1", "::1"),
+        ("2001:db8::1", "2001:db8::1"),
+        ("[2001:db8::1]:50001", "2001:db8::1"),
+        ("2001:db8::1:50001", "2001:db8::1"),
+        ("::ffff:192.0.2.1:80", "::ffff:192.0.2.1"),
+        ("fe80::1%eth0", "fe80::1%eth0"),
+    ];
+    for prefix in prefixes {
+        for (written, client) in clients {
+            for list in ["", ", 10.0.0.1", ",10.0.0.1:80, 10.0.0.2"] {
+                for user in
+                    ["-", "ann", "John Smith", "\"\"", "10.6.6.6", "a 10.6.6.6 - b", "a@b.example"]
+                {
+                    let start = format!("{prefix}{written}{list} - {user}");
+                    let log = read(
+                        "-",
+                        line(&start, "\"GET / HTTP/1.1\" 200 1"),
+                        &["format=access", "time=none"],
+                    );
+                    assert_eq!(log.records(), [format!("/|{client}")], "{start}");
+                }
+            }
+        }
+    }
+    for (start, client) in
+        [("localhost - ann", "localhost"), ("a.example:80 pc.example:7 - -", "pc.example")]
+    {
+        let log = read("-", line(start, "\"GET / HTTP/1.1\" 200 1"), &["time=none"]);
+        assert_eq!(log.records(), [format!("/|{client}")]);
+    }
+}
+
+#[test]
+fn a_path_has_no_scheme_host_or_colour() {
+    for (request, path) in [
+        ("GET http://example.com:80/home?a=b://c HTTP/1.1", "/home"),
+        ("GET https://example.com?q=/x HTTP/1.1", "/"),
+        ("GET /to/http://example.com/ HTTP/1.1", "/to/http://example.com/"),
+        ("GET  /home  HTTP/1.1", "/home"),
+        ("RPC_IN_DATA /home HTTP/1.1", "/home"),
+        ("OPTIONS * HTTP/1.0", "*"),
+        ("\x1b[31m\x1b[1mGET /home HTTP/1.1\x1b[0m", "/home"),
+    ] {
+        let file = line("::1 - -", &format!("\"{request}\" 200 1"));
+        assert_eq!(read("-", file, &["by=none", "time=none"]).records(), [path]);
+    }
+}
+
+#[test]
+fn forwarded_is_the_head_of_the_last_list_or_else_the_client() {
+    for (end, key) in [
+        (r#" "-" "Fox" "192.0.2.1, 10.0.0.1""#, "192.0.2.1"),
+        (r#" "-" "Fox" "unknown, 192.0.2.1:80" rt=0.1"#, "192.0.2.1"),
+        (r#" "-" "Fox" "host" 0.1 "2001:db8::1""#, "2001:db8::1"),
+        (r#" "-" "Fox" 192.0.2.1, 10.0.0.1"#, "192.0.2.1"),
+        (r#" "192.0.2.1""#, "192.0.2.1"),
+        (r#" "-" "Fox" "-""#, "::1"),
+        (r#" "-" "192.0.2.1""#, "::1"),
+        ("", "::1"),
+    ] {
+        let file = line("::1 - -", &format!("\"GET / HTTP/1.1\" 200 1{end}"));
+        let log = read("-", &file, &["by=forwarded", "time=none"]);
+        assert_eq!(
+            (log.records(), log.notes()),
+            (vec![format!("/|{key}")], String::new()),
+            "{end}"
+        );
+        assert_eq!(read("-", &file, &[]).notes().contains("--by forwarded"), key != "::1");
+    }
+    let [direct, proxied] = ["-", "192.0.2.1"]
+        .map(|list| line("::1 - -", &format!(r#""GET / HTTP/1.1" 200 1 "-" "-" "{list}""#)));
+    assert_eq!(read("-", proxied + &direct.repeat(30), &[]).notes(), "");
+}
+
+#[test]
+fn dockers_wrapping_is_taken_off() {
+    let request = line("192.0.2.1 - -", r#""GET /a&b HTTP/1.1" 200 1"#);
+    let wrapped = serde_json::json!({ "log": request, "stream": "stdout" }).to_string();
+    let log = read("-", wrapped.replace('&', r"\u0026"), &["format=access"]);
+    assert_eq!(log.records(), ["/a&b|192.0.2.1|2025-03-04T09:00:00Z"]);
+}

@@ -50,6 +50,8 @@ pub(crate) fn options(pairs: &[&str]) -> Options {
         match name {
             "format" => options.format = Some(value.parse().unwrap()),
             "encoding" => options.encoding = Some(value.parse().unwrap()),
+            "fields" => options.fields = Some(value.into()),
+            "no-header" => options.no_header = true,
             "event" => options.event = Some(value.into()),
             "by" => options.by = Some(value.into()),
             "time" => options.time = Some(value.into()),
@@ -62,7 +64,7 @@ pub(crate) fn options(pairs: &[&str]) -> Options {
 }
 
 pub(crate) fn read_inputs(inputs: Vec<Input<'_>>, pairs: &[&str]) -> Result<Log, Error> {
-    let options = options(pairs);
+    let options = inputs[0].settle(&options(pairs));
     let mut reader = Reader::new(inputs[0].format(&options), &options)?;
     let shape = (reader.has_key(), reader.has_time());
     let (mut events, mut lines) = (Vec::new(), 0);

@@ -164,3 +164,32 @@ fn rows_that_end_with_cr_may_have_line_feeds_among_them() {
         assert_eq!(read("a.log", format!("{first}\ndone\n"), &[]).records(), [first, "done"]);
     }
 }
+
+#[test]
+fn with_no_header_every_row_is_a_record() {
+    for separator in [",", ";", "\t", "|"] {
+        let file = "1,2,3\n\"a,b\",1,2,3\n1,2,3\n".replace(',', separator);
+        let log = read("-", file, &["no-header=", "event=3", "by=2"]);
+        assert_eq!(
+            (log.records(), log.notes()),
+            (vec!["3|2".into(), "2|1".into(), "3|2".into()], String::new())
+        );
+    }
+    assert_eq!(read("-", "A\nB; or not\n", &["no-header="]).records(), ["A", "B; or not"]);
+    assert_mentions(&error("-", "a,b\n", &["no-header=", "event=3"]), &["\"1\", \"2\""]);
+    assert_mentions(&error("-", "a", &["no-header=", "format=lines"]), &["--no-header", "csv"]);
+}
+
+#[test]
+fn a_separator_in_a_table_of_one_column_makes_no_header() {
+    let log = read("a.csv", "event\nA\nerror; retry\nx; y\nB\nC|D\nE\n", &[]);
+    assert_eq!(log.records(), ["A", "error; retry", "x; y", "B", "C|D", "E"]);
+}
+
+#[test]
+fn backslashes_escape_only_where_nothing_else_makes_sense() {
+    let rows = [r#""C:\","A""#, r#""said \"yes\", then","B""#, r#""\", and \\","C \"D\"""#];
+    let log = read("a.csv", format!("note,e\n{}\n", rows.join("\n")), &["event=e", "by=note"]);
+    assert_eq!(log.records(), [r"A|C:\", r#"B|said "yes", then"#, r#"C "D"|", and \"#]);
+    assert_mentions(&log.notes(), &["a.csv:3", "backslash"]);
+}

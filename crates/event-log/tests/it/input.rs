@@ -66,7 +66,8 @@ fn text_that_starts_like_a_magic_number_is_kept_or_refused() {
     for plain in [&b"\x1f"[..], b"(", b"\x1f\x8bA\n", b"(\xb5m)\n", b"P*M is a product\n"] {
         assert_eq!(bytes_of(plain).unwrap(), plain);
     }
-    let trailing = [&gzip(b"A")[..], b"and then some words"].concat();
+    assert_eq!(bytes_of(b"BZh9 is a word").unwrap(), b"BZh9 is a word");
+    let trailing = [&gzip(b"A")[..], b"\x1f\x8b and then some words"].concat();
     for (file, name) in [
         (&b"\x1f\x8b\x08 and then some words"[..], "gzip"),
         (&trailing, "gzip"),
@@ -178,4 +179,56 @@ fn encodings_are_told_by_content() {
         let start = file[..file.len().min(30)].escape_ascii();
         assert_eq!((encoding, encoding.mark_len(file)), (expected, mark_len), "{start}");
     }
+}
+
+fn bzip2(bytes: &[u8]) -> Vec<u8> {
+    let mut encoder = bzip2::write::BzEncoder::new(Vec::new(), bzip2::Compression::fast());
+    std::io::Write::write_all(&mut encoder, bytes).unwrap();
+    encoder.finish().unwrap()
+}
+
+fn xz(bytes: &[u8]) -> Vec<u8> {
+    liblzma::encode_all(bytes, 1).unwrap()
+}
+
+#[test]
+fn bzip2_and_xz_are_read_whole_or_refused() {
+    for (name, pack) in [("bzip2", bzip2 as fn(&[u8]) -> Vec<u8>), ("xz", xz)] {
+        let file = [pack(b""), pack(b"A\nB"), pack(b"\nC\n"), vec![0; 8]].concat();
+        for step in [1, 7, 1000] {
+            let input = Input::new("a.log", Trickle(&file, step)).unwrap();
+            assert_eq!(input.compression().to_string(), name);
+            let log = read_inputs(vec![input], &[]).unwrap();
+            assert_eq!((log.records().concat(), log.notes()), ("ABC".into(), String::new()));
+        }
+        let whole = pack(&b"some line\n".repeat(20));
+        for len in 10..whole.len() {
+            assert_mentions(&error("a.log", &whole[..len], &[]), &[name, "cut short"]);
+        }
+        for at in 10..whole.len() {
+            let mut damaged = whole.clone();
+            damaged[at] ^= 4;
+            match bytes_of(&damaged) {
+                Ok(bytes) => assert_eq!(bytes, b"some line\n".repeat(20)),
+                Err(message) => assert_mentions(&message, &[name]),
+            }
+        }
+        assert_mentions(&error("a.log", gzip(&whole), &[]), &["twice"]);
+    }
+}
+
+#[test]
+fn bytes_after_the_last_member_draw_a_warning() {
+    for packed in [gzip(b"A\nB\n"), bzip2(b"A\nB\n")] {
+        let log = read("a.log", [&packed[..], b"\0\0signature"].concat(), &[]);
+        assert_eq!(log.records(), ["A", "B"]);
+        assert_mentions(&log.notes(), &["a.log:2", "trailing"]);
+    }
+}
+
+#[test]
+fn an_error_of_the_system_is_the_source() {
+    let error = Input::open("no/such/file").unwrap_err();
+    let source = std::error::Error::source(&error).unwrap().downcast_ref::<std::io::Error>();
+    assert_eq!(source.unwrap().kind(), std::io::ErrorKind::NotFound);
 }

@@ -26,7 +26,7 @@ fn values_agree_with_a_whole_parse() {
 fn every_dress_of_an_object_gives_the_same_record() {
     for line in [
         r#"{"e":"é","user":{"id":12}}"#,
-        r#" { "user.id" : "12", "\u0065" : "\u00e9\u0000" } "#,
+        r#" { "user.id" : "12", "\u0065" : "\u00e9" } "#,
         r#"{"E":"é","User ":{"ID":12}}"#,
         r#"{"E":"x","e":"é","e ":"y","user":{"id":12},"USER":{"id":13}}"#,
         r#"{"user":7,"e":"é","user":{"id":12,"name":"\ud83d"},"big":1e999}"#,
@@ -71,4 +71,31 @@ fn a_field_that_no_record_has_is_an_error_that_lists_the_fields() {
     let fields = r#"the fields are "e", "user.name", "user.plan.id""#;
     assert_mentions(&error("a.jsonl", file, OPTIONS), &["\"user.id\" for --by", fields]);
     assert_mentions(&error("a.jsonl", file, &[]), &["--event must name", fields]);
+}
+
+#[test]
+fn a_number_is_a_place_in_an_array_or_a_name() {
+    let line = r#"{"a":[{"n":"x"},[5,{"n":"y"}]],"b":{"0":"z"}}"#;
+    for (path, value) in [("a.0.n", "x"), ("a.1.0", "5"), ("a.1.1.n", "y"), ("b.0", "z")] {
+        assert_eq!(read("a.jsonl", line, &[&format!("event={path}")]).records(), [value]);
+    }
+    assert_mentions(
+        &error("a.jsonl", line, &["event=a.2.n"]),
+        &["\"a.2.n\"", "\"a.0.n\", \"a.1.0\""],
+    );
+    let (deep, path) =
+        (format!("{{\"a\":{}1{}}}", "[".repeat(9000), "]".repeat(9000)), ".0".repeat(9000));
+    assert_mentions(&error("a.jsonl", deep, &[&format!("event=a{path}")]), &["no field"]);
+}
+
+#[test]
+fn a_nul_is_part_of_its_string_and_the_last_of_equal_names_counts() {
+    assert_eq!(read("a.jsonl", r#"{"e":"a\u0000b"}"#, &["event=e"]).records(), ["a\0b"]);
+    let file = [
+        r#"{"e":"old","e":"A","user":{"id":1},"user":{"id":2}}"#,
+        r#"{"e":"B","user":{"id":1},"user":{"name":2}}"#,
+        r#"{"e":"C","user":{"id":1},"user":{"id":2},"user":null}"#,
+        r#"{"e":"D","user.id":3,"user":{"name":2}}"#,
+    ];
+    assert_eq!(read("a.jsonl", file.join("\n"), OPTIONS).records(), ["A|2", "D|3"]);
 }

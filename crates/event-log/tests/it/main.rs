@@ -3,9 +3,13 @@
 mod access;
 mod common;
 mod csv;
+mod detect;
+mod fields;
+mod formats;
 mod input;
 mod jsonl;
 mod lines;
 mod mutation;
 mod saved;
 mod times;
+mod xes;

@@ -101,7 +101,9 @@ fn edges_are_exact() {
         ("0001-01-01T00:00:00Z", "0001-01-01T00:00:00Z"),
         ("9999-12-31T23:59:59Z", "253402300799"),
     ] {
-        assert_eq!(times(&[written], &[]), [expected]);
+        // A later time, since a log that is all in 1970 draws a warning.
+        let later = if expected.starts_with("1970") { "1741964400" } else { written };
+        assert_eq!(times(&[written, later], &[])[0], expected);
     }
 }
 
@@ -271,4 +273,39 @@ fn the_records_of_one_long_line_can_wait_for_the_order() {
     };
     reader.read(Input::new("a.json", file.as_bytes()).unwrap(), visit).unwrap();
     assert_eq!((times.len(), &*times[0]), (10_001, "2025-04-03T00:00:00Z"));
+}
+
+#[test]
+fn a_pattern_reads_all_that_the_default_reader_does() {
+    for (pattern, written, expected) in [
+        ("%Y-%m-%dT%H:%M:%S[%Q]", "2025-07-01T12:00:00[Asia/Tokyo]", "2025-07-01T03:00:00Z"),
+        ("%FT%T%:z[%Q]", "2025-07-01T12:00:00.5+09:00[Asia/Tokyo]", "2025-07-01T03:00:00.5Z"),
+        ("%a %b %e %T %Z %Y", "Tue Jul  1 12:00:00 CEST 2025", "2025-07-01T10:00:00Z"),
+        ("%a %b %e %T %Z %Y", "Tue Jul  1 12:00:00.25 GMT+1 2025", "2025-07-01T11:00:00.25Z"),
+        ("%T%z %F", "12:00:00Z 2025-07-01", "2025-07-01T12:00:00Z"),
+        ("%T %z %F", "12:00:00 -05:30 2025-07-01", "2025-07-01T17:30:00Z"),
+        ("%Q %F %R", "Europe/Paris 2025-07-01 12:00", "2025-07-01T10:00:00Z"),
+        ("%FT%H:%M:%S", "2016-12-31T23:59:60.1Z", "2016-12-31T23:59:59.999999999Z"),
+        ("%T%.f %F", "23:59:60.1 2016-12-31", "2016-12-31T23:59:59.999999999Z"),
+        ("%d.%m.%y %H:%M", "31.12.24 24:00", "2025-01-01T00:00:00Z"),
+        ("%F %T", "2024-12-31 10:24:00", "2024-12-31T10:24:00Z"),
+        ("%m/%d/%y %I:%M:%S %p", "12/31/24 3:00:00,5\u{202f}PM", "2024-12-31T15:00:00.5Z"),
+        ("%F", "[2024-12-31 10:00]", "2024-12-31T10:00:00Z"),
+        ("%%S %F", "%S 2024-12-31", "2024-12-31T00:00:00Z"),
+    ] {
+        assert_eq!(
+            times(&[written], &[&format!("time-format={pattern}")]),
+            [expected],
+            "{pattern}"
+        );
+    }
+}
+
+#[test]
+fn numbers_that_all_fall_in_1970_draw_a_warning_unless_their_unit_is_given() {
+    let notes =
+        |file, more: &[&str]| read("t.csv", file, &[&["event=e", "time=t"], more].concat()).notes();
+    assert_mentions(&notes("e,t\nA,105950\nB,110010\n", &[]), &["t.csv:2", "1970", "%H%M%S"]);
+    assert_eq!(notes("e,t\nA,105950\nB,110010\n", &["time-format=unix"]), "");
+    assert_eq!(notes("e,t\nA,0\nB,1741964400\n", &[]), "");
 }

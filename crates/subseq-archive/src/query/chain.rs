@@ -75,15 +75,17 @@ pub(super) struct Trail<T> {
     pub(super) marks: Vec<T>,
 }
 
-/// A whole query on a stream that has no keys and no times.
+/// A whole query on a stream that has no times, and whose keys come one after another.
 #[derive(Debug)]
 pub(super) struct Online<T> {
     chain: Chain<Trail<T>>,
     pager: Pager,
     max_span: u64,
     show: bool,
-    /// The most steps that a window has been found for.
+    /// The most steps that a window has been found for, in the present key.
     reached: usize,
+    /// For each step, how many earlier keys reached it.
+    keys: Vec<u64>,
 }
 
 impl<T> Online<T> {
@@ -94,6 +96,7 @@ impl<T> Online<T> {
             max_span: query.max_span.unwrap_or(u64::MAX),
             show: query.show,
             reached: 0,
+            keys: vec![0; steps.len()],
         }
     }
 
@@ -119,6 +122,12 @@ impl<T> Online<T> {
         finished.filter(|trail| fits(trail) && self.pager.admits(window(trail)))
     }
 
+    /// Ends the present key, if there is one.
+    pub(super) fn end_key(&mut self) {
+        self.chain.clear();
+        self.keys[..std::mem::take(&mut self.reached)].iter_mut().for_each(|keys| *keys += 1);
+    }
+
     /// Whether the limit on windows has been reached.
     #[inline]
     pub(super) fn is_settled(&self) -> bool {
@@ -134,7 +143,7 @@ impl<T> Online<T> {
         Tally {
             engine: Engine::Scan,
             windows: self.pager.admitted,
-            stages: steps.stages(|step| u64::from(step < self.reached)),
+            stages: steps.stages(|step| self.keys[step] + u64::from(step < self.reached)),
         }
     }
 }

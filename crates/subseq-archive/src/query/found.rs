@@ -13,7 +13,8 @@ const GAP_END: u64 = 100;
 pub struct Found<'a> {
     /// Whose window it is, in a log that has keys.
     pub key: Option<Key<'a>>,
-    /// Its first event, from 1: a symbol of a text, a word of a sequence, or else a source line.
+    /// Its first event, from 1: a symbol of a text, a residue of a record, a word of a sequence,
+    /// or else a source line.
     pub first: u64,
     /// Its last event. In a log whose lines are out of time order, this may be the smaller.
     pub last: u64,
@@ -92,9 +93,13 @@ impl Step {
         Step { position: word, event: event.into(), context }
     }
 
-    /// The steps of a text at these `positions`, from 0. `fetch` names a range of symbols, and
-    /// is never asked for one further than [`MAX_GAP`] from a step.
-    pub(super) fn in_text(positions: &[u64], fetch: impl Fn(Range<u64>) -> Vec<u8>) -> Vec<Step> {
+    /// The steps of a text at these `positions`, from 0, to be counted from `origin`. `fetch`
+    /// names a range of symbols, and is never asked for one further than [`MAX_GAP`] from a step.
+    pub(super) fn in_text(
+        positions: &[u64],
+        origin: u64,
+        fetch: impl Fn(Range<u64>) -> Vec<u8>,
+    ) -> Vec<Step> {
         let Some(mut next) = positions.first().copied() else { return Vec::new() };
         let step = |&position: &u64| {
             let start: u64 = std::mem::replace(&mut next, position + 1);
@@ -107,7 +112,7 @@ impl Step {
                 omitted: left_out.end - left_out.start,
                 tail: fetch(left_out.end..position),
             };
-            Step { position: position + 1, event: fetch(position..position + 1), context }
+            Step { position: position - origin + 1, event: fetch(position..position + 1), context }
         };
         positions.iter().map(step).collect()
     }

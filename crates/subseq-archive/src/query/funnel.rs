@@ -20,7 +20,9 @@ pub(super) fn run(
     clock: Option<Clock<'_>>,
 ) -> Result<Tally, Error> {
     let has_keys: bool = subject.log.is_some_and(|log| log.has_keys());
-    let may_sweep: bool = matches!(query.engine, Engine::Auto | Engine::Scan);
+    // A genome is too long to be read event by event.
+    let may_sweep: bool =
+        subject.format.is_log() && matches!(query.engine, Engine::Auto | Engine::Scan);
     let has_conditions: bool =
         !query.without.is_empty() || query.max_span.is_some() || clock.is_some();
     let suits_tables: bool = has_keys && !has_conditions && steps.len() <= greedy::MAX_STEPS;

@@ -63,7 +63,7 @@ impl<'a> Subject<'a> {
                 match (&mut places, query.show) {
                     (None, false) => visit(&found).map_err(Error::Output)?,
                     (None, true) => {
-                        let steps: Vec<Step> = self.steps_in_text(window, &search.steps(window));
+                        let steps: Vec<Step> = self.steps_in_text(window, 0, &search.steps(window));
                         visit(&Found { steps: &steps, ..found }).map_err(Error::Output)?;
                     }
                     (Some(places), false) => places.report(window, &[], visit)?,
@@ -88,15 +88,17 @@ impl<'a> Subject<'a> {
         Ok(Clock { times, most: most.as_nanos() as i128 })
     }
 
-    /// The steps of a `window` in a text, which are at the positions `shown`.
-    fn steps_in_text(self, window: Window, shown: &[u64]) -> Vec<Step> {
+    /// The steps of a `window` in a text, which are at the positions `shown`, counted from `origin`.
+    fn steps_in_text(self, window: Window, origin: u64, shown: &[u64]) -> Vec<Step> {
         let coding = Coding::of_names(self.format);
         if window.span() > MAX_GAP {
-            return Step::in_text(shown, |range| coding.encode_all(self.grammar.symbols(range)));
+            return Step::in_text(shown, origin, |range| {
+                coding.encode_all(self.grammar.symbols(range))
+            });
         }
         // One descent serves the whole of a short window.
         let symbols: Vec<Symbol> = self.grammar.symbols(window.range()).collect();
-        Step::in_text(shown, |Range { start, end }| {
+        Step::in_text(shown, origin, |Range { start, end }| {
             let part = (start - window.start) as usize..(end - window.start) as usize;
             coding.encode_all(symbols[part].iter().copied())
         })
@@ -121,28 +123,26 @@ impl Clock<'_> {
     }
 }
 
-/// Turns positions in a log's string into keys, lines and words.
+/// Turns positions in a log's string into keys, lines, words and residues.
 struct Places<'a> {
-    grammar: &'a Slp,
+    subject: Subject<'a>,
     names: &'a Strings,
     keys: Option<&'a Keys>,
     /// The key of the last window.
     key: usize,
-    is_sequences: bool,
-    lines: Lookup<'a, u64>,
+    lines: Option<Lookup<'a, u64>>,
     source: Option<Lookup<'a, String>>,
 }
 
 impl<'a> Places<'a> {
     fn new(subject: Subject<'a>, log: &'a dyn Log, show: bool) -> Result<Places<'a>, Error> {
         Ok(Places {
-            grammar: subject.grammar,
+            subject,
             names: log.names()?,
             keys: log.keys()?,
             key: 0,
-            is_sequences: subject.format == Format::Sequences,
             lines: log.lines()?,
-            source: show.then(|| log.source()).transpose()?,
+            source: show.then(|| log.source()).transpose()?.flatten(),
         })
     }
 
@@ -156,16 +156,27 @@ impl<'a> Places<'a> {
             key_start = keys.positions(self.key).start;
         }
         let word = |position: u64| position - key_start + 1;
-        let (mut first, mut last) = ((self.lines)(window.start)?, (self.lines)(window.end - 1)?);
-        if self.is_sequences {
+        let Some(lines) = &mut self.lines else {
+            let steps: Vec<Step> = if shown.is_empty() {
+                Vec::new()
+            } else {
+                self.subject.steps_in_text(window, key_start, shown)
+            };
+            let (first, last) = (word(window.start), word(window.end - 1));
+            return visit(&Found { key, first, last, steps: &steps }).map_err(Error::Output);
+        };
+        let is_sequences: bool = self.subject.format == Format::Sequences;
+        let (mut first, mut last) = (lines(window.start)?, lines(window.end - 1)?);
+        if is_sequences {
             (key, first, last) = (Some(Key::Line(first)), word(window.start), word(window.end - 1));
         }
         let mut steps: Vec<Step> = Vec::with_capacity(shown.len());
         if let Some(source) = &mut self.source {
             for &position in shown {
-                let symbol: Symbol = self.grammar.get(position).expect("a step is in its window");
-                let (event, line) = (self.names.get(symbol as usize), (self.lines)(position)?);
-                steps.push(if self.is_sequences {
+                let symbol: Symbol =
+                    self.subject.grammar.get(position).expect("a step is in its window");
+                let (event, line) = (self.names.get(symbol as usize), lines(position)?);
+                steps.push(if is_sequences {
                     Step::on_word(line, word(position), event, source(line)?)
                 } else {
                     Step::on_line(line, event, source(line)?)

@@ -1,6 +1,7 @@
 //! Queries, and the choice of how to run one on an input.
 
 mod chain;
+mod doubts;
 mod found;
 mod funnel;
 mod grammar;
@@ -45,7 +46,7 @@ use crate::{Error, Input, Warning};
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct Query {
-    /// The name of each step's event. In `text` and `bytes`, one string: each symbol is a step.
+    /// The name of each step's event. In `text`, `bytes` and `fasta`, one string: each symbol is a step.
     pub steps: Vec<Vec<u8>>,
     /// Events that no window may hold, given like the steps.
     pub without: Vec<Vec<u8>>,
@@ -202,6 +203,3 @@ impl<E: Into<Error>> From<E> for Stop {
         Stop::Failed(error.into())
     }
 }
-
-/// The files of one text or log.
-type Files<'a> = Box<dyn Iterator<Item = Result<event_log::Input<'a>, Error>> + 'a>;

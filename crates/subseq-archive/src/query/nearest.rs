@@ -1,5 +1,7 @@
 //! The names that a step which matches nothing may have meant.
 
+use std::path::Path;
+
 use crate::Warning;
 use crate::store::strings::Strings;
 
@@ -16,8 +18,9 @@ struct Candidate<'a> {
     name: &'a str,
 }
 
-/// The warning for `step`. `is_exact` says that it is no regex.
-pub(super) fn warning(step: &str, is_exact: bool, names: &Strings) -> Warning {
+/// The warning for `step`. `is_exact` says that it is no regex, and `as_regexes` is what to advise
+/// if it is part of a name.
+pub(super) fn warning(step: &str, is_exact: bool, as_regexes: &str, names: &Strings) -> Warning {
     let wanted: String = shorten(step).to_lowercase();
     let mut best: Vec<Candidate<'_>> = Vec::new();
     let (mut spent, mut is_part): (usize, bool) = (0, false);
@@ -42,7 +45,11 @@ pub(super) fn warning(step: &str, is_exact: bool, names: &Strings) -> Warning {
         whole => whole.to_owned(),
     };
     let nearest: Vec<String> = best.into_iter().map(show).collect();
-    Warning::NoSuchEvent { step: step.to_owned(), nearest, is_part }
+    if !is_part && Path::new(step).is_file() {
+        return Warning::StepIsFile { step: step.to_owned() };
+    }
+    let as_regexes: String = if is_part { as_regexes.to_owned() } else { String::new() };
+    Warning::NoSuchEvent { step: step.to_owned(), nearest, is_part, as_regexes }
 }
 
 fn shorten(name: &str) -> &str {

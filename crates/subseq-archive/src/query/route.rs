@@ -3,15 +3,17 @@
 use std::iter;
 use std::time::Instant;
 
-use event_log::{Encoding, Format, Options, Reader};
+use event_log::{Format, Options, Reader};
 use slp::Slp;
 use subseq_match::Engine;
 
 use super::grammar::Subject;
 use super::steps::Steps;
-use super::{Answer, Files, Job, Query, Stats, Tally, long_regex, stream_log, stream_text};
+use super::{Answer, Job, Query, Stats, Tally, doubts, long_regex, stream_log, stream_text};
+use crate::fasta::Records;
 use crate::input::Opened;
-use crate::log::Log;
+use crate::log::{self, Log};
+use crate::stream::{Files, Stream};
 use crate::table::{Table, TableBuilder};
 use crate::text::{self, TextReader};
 use crate::{Archive, Error, Input, Warning, pack};
@@ -30,7 +32,8 @@ pub(super) fn run(
         Opened::Archive(archive) => route.archive(&archive, options, job),
     };
     let tally: Tally = tally.map_err(Error::unwrapped)?;
-    let Route { warnings, loaded, .. } = route;
+    let Route { mut warnings, loaded, .. } = route;
+    doubts::settle_advice(&mut warnings);
     let stats = Stats { engine: tally.engine, load: loaded - began, search: loaded.elapsed() };
     Ok(Answer { value: tally, warnings, stats })
 }
@@ -52,12 +55,23 @@ impl Route {
         }
         let (name, format) = (archive.name(), options.format.unwrap_or(archive.format()));
         let steps: Steps = self.steps(name, format)?;
-        if format == Format::Text && text::has_only_strays(archive.grammar()?.terminals()) {
-            self.warn_of_strays(name);
+        if format == Format::Text
+            && options.encoding.is_none()
+            && text::has_mostly_strays(archive.grammar()?)
+        {
+            self.warnings.push(Warning::NotUtf8 { file: name.to_owned() });
         }
         self.excuse_if_empty(archive.grammar()?.is_empty() && archive.original_len()? == 0);
-        let log: Option<&dyn Log> = format.is_log().then_some(archive);
-        self.search(Subject { name, format, grammar: archive.grammar()?, log }, steps, job)
+        let log: Option<&dyn Log> = log::has_log(format).then_some(archive);
+        if format.is_log() {
+            self.check_keys(&job, &options, archive.has_keys() || archive.grammar()?.is_empty());
+        }
+        self.search(
+            Subject { name, format, grammar: archive.grammar()?, log },
+            &options,
+            steps,
+            job,
+        )
     }
 
     fn files<'a>(
@@ -68,14 +82,11 @@ impl Route {
         job: Job,
     ) -> Result<Tally, Error> {
         let (name, format): (&str, Format) = (&String::from(first.name()), first.format(options));
-        self.warnings.extend(Warning::if_not_text(&first, options));
-        if format == Format::Text
-            && options.encoding.is_none()
-            && first.layout(options).encoding() == Encoding::Windows1252
-        {
-            self.warn_of_strays(name);
-        }
-        self.excuse_if_empty(first.head().is_empty());
+        self.warnings.extend(Warning::of_format(&first, options));
+        let options: &Options = &first.settle(options);
+        self.warnings.extend(Warning::of_encoding(&first, options));
+        let is_empty: bool = first.head().is_empty();
+        self.excuse_if_empty(is_empty);
         let files: Files<'a> = Box::new(iter::once(Ok(first)).chain(rest));
         let mut steps: Steps = self.steps(name, format)?;
         let may_stream: bool = matches!(self.query.engine, Engine::Auto | Engine::Scan);
@@ -83,16 +94,37 @@ impl Route {
 
         if !format.is_log() {
             self.check_times(name, false)?;
-            let reader = TextReader::new(name, format, options)?;
             if may_stream {
-                return stream_text::run(&self.query, steps, reader, files, job);
+                let stream = Stream::new(name, format, options, files)?;
+                return stream_text::run(&self.query, steps, stream, job, &mut self.warnings);
             }
-            let grammar: Slp = pack::compress_text(name, reader, files)?;
-            return self.search(Subject { name, format, grammar: &grammar, log: None }, steps, job);
+            text::refuse_log_options(name, format, options)?;
+            let (grammar, records): (Slp, Option<Records>) = if format == Format::Fasta {
+                pack::compress_fasta(name, files, &mut self.warnings)
+                    .map(|(grammar, records)| (grammar, Some(records)))?
+            } else {
+                (
+                    pack::compress_text(
+                        name,
+                        TextReader::new(name, format, options)?,
+                        files,
+                        &mut self.warnings,
+                    )?,
+                    None,
+                )
+            };
+            let log: Option<&dyn Log> = records.as_ref().map(|records| records as _);
+            return self.search(
+                Subject { name, format, grammar: &grammar, log },
+                options,
+                steps,
+                job,
+            );
         }
 
         let reader = Reader::new(format, options)?;
         self.check_times(name, reader.has_time())?;
+        self.check_keys(&job, options, reader.has_key() || is_empty);
         if may_stream && !reader.has_key() && !reader.has_time() {
             return stream_log::run(&self.query, steps, reader, files, job, &mut self.warnings);
         }
@@ -105,7 +137,12 @@ impl Route {
         let table: Table = table.finish()?;
         self.warnings.extend(Warning::from_summary(table.summary.clone()));
         let grammar: Slp = table.flat_grammar();
-        self.search(Subject { name, format, grammar: &grammar, log: Some(&table) }, steps, job)
+        self.search(
+            Subject { name, format, grammar: &grammar, log: Some(&table) },
+            options,
+            steps,
+            job,
+        )
     }
 
     fn steps(&mut self, name: &str, format: Format) -> Result<Steps, Error> {
@@ -114,11 +151,10 @@ impl Route {
         Ok(steps)
     }
 
-    /// Warns if the query names characters that a text which is not UTF-8 cannot have.
-    fn warn_of_strays(&mut self, name: &str) {
-        let is_past_ascii = |step: &Vec<u8>| !step.is_ascii() && str::from_utf8(step).is_ok();
-        if self.query.steps.iter().chain(&self.query.without).any(is_past_ascii) {
-            self.warnings.push(Warning::NotUtf8 { file: name.to_owned() });
+    /// Warns of a funnel on a log with no key, unless the user has turned the key off.
+    fn check_keys(&mut self, job: &Job, options: &Options, has_keys: bool) {
+        if matches!(job, Job::Funnel) && !has_keys && options.by.is_none() {
+            self.warnings.push(Warning::NoKey);
         }
     }
 
@@ -135,10 +171,17 @@ impl Route {
         Ok(())
     }
 
-    fn search(&mut self, subject: Subject, mut steps: Steps, job: Job) -> Result<Tally, Error> {
+    fn search(
+        &mut self,
+        subject: Subject,
+        options: &Options,
+        mut steps: Steps,
+        job: Job,
+    ) -> Result<Tally, Error> {
         self.loaded = Instant::now();
         let tally: Tally = subject.run(&self.query, &mut steps, job)?;
-        if let Some(log) = subject.log {
+        if let Some(log) = subject.log.filter(|_| subject.format.is_log()) {
+            self.warnings.extend(doubts::of_clock(&self.query, options, subject.grammar, log)?);
             self.warnings.extend(steps.unmatched(log.names()?));
         }
         Ok(tally)

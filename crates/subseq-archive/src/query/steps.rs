@@ -182,8 +182,28 @@ impl Steps {
                 labels.push(label);
             }
         }
-        let warn = |label| nearest::warning(&String::from_utf8_lossy(label), is_exact, names);
+        let as_regexes: String = if labels.is_empty() { String::new() } else { self.as_regexes() };
+        let warn =
+            |label| nearest::warning(&String::from_utf8_lossy(label), is_exact, &as_regexes, names);
         labels.into_iter().map(warn).collect()
+    }
+
+    /// The arguments under which each term that has matched nothing matches part of a name.
+    /// `-E` applies to all terms, so the others are anchored, and all are escaped.
+    fn as_regexes(&self) -> String {
+        const MAX_TERMS: usize = 12;
+        if self.labels.len() > MAX_TERMS {
+            return "-E, with ^ and $ around the other steps".to_owned();
+        }
+        let mut arguments: String = "-E".to_owned();
+        for (term, (label, &has_matched)) in self.labels.iter().zip(&self.has_matched).enumerate() {
+            let regex: String =
+                regex::escape(&String::from_utf8_lossy(label)).replace('\'', r"\x27");
+            let option: &str = if term < self.step_count { "" } else { " --without" };
+            let [start, end] = if has_matched { ["^", "$"] } else { ["", ""] };
+            arguments += &format!("{option} '{start}{regex}{end}'");
+        }
+        arguments
     }
 
     /// A funnel, from the number of keys that reached each step.

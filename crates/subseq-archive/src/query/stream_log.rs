@@ -4,8 +4,9 @@ use event_log::{Reader, Record};
 
 use super::chain::{Online, Trail};
 use super::steps::{Steps, Term};
-use super::{Files, Found, Job, Query, Step, Stop, Tally};
+use super::{Found, Job, Query, Step, Stop, Tally};
 use crate::store::strings::Interner;
+use crate::stream::Files;
 use crate::{Error, Warning};
 
 /// How many names are remembered, to suggest in the place of a step that matches none.

@@ -1,4 +1,4 @@
-//! A query on a plain text, in bounded memory.
+//! A query on a plain text or FASTA file, in bounded memory.
 
 use std::ops::Range;
 
@@ -9,32 +9,56 @@ use super::chain::{Online, Trail};
 use super::found::MAX_GAP;
 use super::pager::Pager;
 use super::steps::{Classes, Steps};
-use super::{Files, Found, Job, Query, Step, Stop, Tally};
-use crate::Error;
-use crate::text::{Run, TextReader};
+use super::{Found, Job, Key, Query, Step, Stop, Tally};
+use crate::stream::{Item, Stream};
+use crate::text::Run;
+use crate::{Error, Warning, fasta};
 
 pub(super) fn run(
     query: &Query,
     mut steps: Steps,
-    reader: TextReader,
-    files: Files<'_>,
+    stream: Stream<'_>,
     job: Job<'_>,
+    warnings: &mut Vec<Warning>,
 ) -> Result<Tally, Error> {
-    match steps.candidates().filter(|_| !query.show && !matches!(job, Job::Funnel)) {
-        Some(symbols) => scan(query, &steps.pattern(query, &symbols, None)?, reader, files, job),
-        None => follow(query, steps, reader, files, job),
+    let names = stream.has_keys().then(fasta::names);
+    let symbols: Option<Vec<Symbol>> = match names {
+        _ if query.show || matches!(job, Job::Funnel) => None,
+        Some(_) => Some((0..fasta::BARRIER.into()).collect()),
+        None => steps.candidates(),
+    };
+    match symbols {
+        Some(symbols) => {
+            scan(query, &steps.pattern(query, &symbols, names)?, stream, job, warnings)
+        }
+        None => follow(query, steps, stream, job, warnings),
     }
 }
 
-/// Hands the text to `take`, until that has had enough.
+/// Hands the stream to `take`, until that has had enough.
 fn read(
-    reader: TextReader,
-    files: Files<'_>,
-    mut take: impl FnMut(Run<'_>) -> Result<(), Stop>,
+    stream: Stream<'_>,
+    warnings: &mut Vec<Warning>,
+    take: impl FnMut(Item<'_>) -> Result<(), Stop>,
 ) -> Result<(), Error> {
-    match reader.read_all(files, &mut take) {
+    match stream.read(warnings, take) {
         Err(Stop::Failed(error)) => Err(error),
         Ok(()) | Err(Stop::Enough) => Ok(()),
+    }
+}
+
+/// The key that is being read, if there are keys, and the position of its first symbol.
+#[derive(Default)]
+struct Owner {
+    name: Option<String>,
+    start: u64,
+}
+
+impl Owner {
+    /// The report of `window`.
+    fn found<'a>(&'a self, Window { start, end }: Window, steps: &'a [Step]) -> Found<'a> {
+        let key: Option<Key<'a>> = self.name.as_deref().map(Key::Name);
+        Found { key, first: start - self.start + 1, last: end - self.start, steps }
     }
 }
 
@@ -42,19 +66,27 @@ fn read(
 fn scan(
     query: &Query,
     pattern: &Pattern,
-    reader: TextReader,
-    files: Files<'_>,
+    stream: Stream<'_>,
     mut job: Job<'_>,
+    warnings: &mut Vec<Warning>,
 ) -> Result<Tally, Error> {
     let (mut scanner, mut pager) = (Scanner::new(pattern), Pager::new(query));
-    let mut windows: Vec<Window> = Vec::new();
-    read(reader, files, |run| {
+    let (mut windows, mut owner, mut len): (Vec<Window>, Owner, u64) = Default::default();
+    read(stream, warnings, |item| {
+        let run: Run<'_> = match item {
+            Item::Key(name) => {
+                owner = Owner { name: Some(name.to_owned()), start: len + 1 };
+                Run::Bytes(&[fasta::BARRIER])
+            }
+            Item::Run(run) => run,
+        };
+        len += run.len() as u64;
         match run {
             Run::Bytes(bytes) => scanner.feed(bytes, |window| windows.push(window)),
             Run::Symbols(symbols) => scanner.feed(symbols, |window| windows.push(window)),
         }
-        for Window { start, end } in windows.drain(..).filter(|&window| pager.admits(window)) {
-            job.report(&Found { key: None, first: start + 1, last: end, steps: &[] })?;
+        for window in windows.drain(..).filter(|&window| pager.admits(window)) {
+            job.report(&owner.found(window, &[]))?;
         }
         if pager.is_full() { Err(Stop::Enough) } else { Ok(()) }
     })?;
@@ -65,17 +97,24 @@ fn scan(
 fn follow(
     query: &Query,
     mut steps: Steps,
-    reader: TextReader,
-    files: Files<'_>,
+    stream: Stream<'_>,
     mut job: Job<'_>,
+    warnings: &mut Vec<Warning>,
 ) -> Result<Tally, Error> {
     let mut online: Online<u64> = Online::new(query, &steps);
     let mut classes = Classes::new();
     // One more than each symbol's class, so that pages of symbols that never appear stay untouched.
     let mut known: Vec<u32> = vec![0; steps.coding.symbol_limit() as usize];
-    let mut history = History::default();
-    let mut next: u64 = 0;
-    read(reader, files, |run| {
+    let (mut history, mut owner, mut next): (History, Owner, u64) = Default::default();
+    read(stream, warnings, |item| {
+        let run: Run<'_> = match item {
+            Item::Key(name) => {
+                owner = Owner { name: Some(name.to_owned()), start: next };
+                online.end_key();
+                return Ok(());
+            }
+            Item::Run(run) => run,
+        };
         if query.show {
             history.push(run, online.marks());
         }
@@ -89,17 +128,13 @@ fn follow(
             if *entry == 1 + Classes::NONE {
                 continue;
             }
-            let (terms, last) = (classes.terms(*entry - 1), position + 1);
+            let terms = classes.terms(*entry - 1);
             if let Some(Trail { first, marks, .. }) =
-                online.push(position, last, terms, || position)
+                online.push(position, position, terms, || position)
             {
                 let fetch = |range: Range<u64>| steps.coding.encode_all(history.get(range));
-                job.report(&Found {
-                    key: None,
-                    first,
-                    last,
-                    steps: &Step::in_text(&marks, fetch),
-                })?;
+                let shown: Vec<Step> = Step::in_text(&marks, owner.start, fetch);
+                job.report(&owner.found(Window { start: first, end: position + 1 }, &shown))?;
             }
         }
         if online.is_settled() { Err(Stop::Enough) } else { Ok(()) }

@@ -11,8 +11,8 @@ use crate::{Damage, Error};
 
 const MAGIC: [u8; 8] = *b"\x89SLP\r\n\x1a\n";
 const END_MAGIC: [u8; 8] = *b"\x89SLP END";
-/// The version that is written, and the latest that is read.
-pub(crate) const VERSION: u32 = 1;
+/// The latest version that is read.
+const VERSION: u32 = 2;
 /// The length of the header, of an entry in the directory, and of the trailer.
 pub(crate) const RECORD_LEN: usize = 16;
 const MAX_SECTIONS: usize = 63;
@@ -30,6 +30,7 @@ impl Tag {
     pub(crate) const TIMES: Tag = Tag(*b"TIME");
     pub(crate) const LINES: Tag = Tag(*b"LINE");
     pub(crate) const SOURCE: Tag = Tag(*b"SRCE");
+    pub(crate) const SKELETON: Tag = Tag(*b"SKEL");
 
     /// The tag of the section that lists this one's frames.
     pub(crate) fn index(self) -> Tag {
@@ -45,7 +46,7 @@ impl Tag {
             Tag::KEYS => "keys",
             Tag::TIMES => "times",
             Tag::LINES => "lines",
-            Tag::SOURCE => "source",
+            Tag::SOURCE | Tag::SKELETON => "source",
             _ => "unknown",
         }
     }
@@ -145,6 +146,7 @@ fn parse_directory(tail: &[u8], len: u64) -> Option<Vec<Section>> {
 /// An open archive, as sections of bytes.
 pub(crate) struct Container {
     pub(crate) name: String,
+    pub(crate) version: u32,
     pub(crate) len: u64,
     pub(crate) sections: Vec<Section>,
     storage: Mutex<Box<dyn Storage>>,
@@ -158,17 +160,20 @@ impl Container {
         mut storage: Box<dyn Storage>,
         len: u64,
     ) -> Result<Container, Error> {
-        let sections: Result<Vec<Section>, Damage> = match version(head) {
+        let version: u32 = version(head).unwrap_or(0);
+        let sections: Result<Vec<Section>, Damage> = match version {
             _ if head.len() < RECORD_LEN => Err(Damage::CutShort),
             _ if !head.starts_with(&MAGIC) => Err(Damage::Header),
-            None | Some(0) => Err(Damage::Header),
-            Some(VERSION) => read_directory(&mut *storage, len).map_err(Error::io(&name))?,
-            Some(found) => {
+            0 => Err(Damage::Header),
+            1..=VERSION => read_directory(&mut *storage, len).map_err(Error::io(&name))?,
+            found => {
                 return Err(Error::NewerVersion { file: name, found, supported: VERSION });
             }
         };
         match sections {
-            Ok(sections) => Ok(Container { name, len, sections, storage: Mutex::new(storage) }),
+            Ok(sections) => {
+                Ok(Container { name, version, len, sections, storage: Mutex::new(storage) })
+            }
             Err(damage) => Err(Error::Damaged { file: name, damage }),
         }
     }
@@ -260,6 +265,8 @@ impl fmt::Debug for Container {
 /// Writes an archive from front to back.
 pub(crate) struct ContainerWriter<'a> {
     output: &'a mut (dyn Write + Send),
+    /// It may be set until the first byte is written.
+    pub(crate) version: u32,
     directory: Vec<u8>,
     hasher: crc32fast::Hasher,
     section_len: u64,
@@ -269,7 +276,14 @@ pub(crate) struct ContainerWriter<'a> {
 impl<'a> ContainerWriter<'a> {
     pub(crate) fn new(output: &'a mut (dyn Write + Send)) -> ContainerWriter<'a> {
         let hasher = crc32fast::Hasher::new();
-        ContainerWriter { output, directory: Vec::new(), hasher, section_len: 0, len: 0 }
+        ContainerWriter {
+            output,
+            version: 1,
+            directory: Vec::new(),
+            hasher,
+            section_len: 0,
+            len: 0,
+        }
     }
 
     /// Writes a whole section.
@@ -283,7 +297,7 @@ impl<'a> ContainerWriter<'a> {
     pub(crate) fn append(&mut self, bytes: &[u8]) -> Result<(), Error> {
         // The header waits, so that a refused input leaves nothing in a pipe.
         if self.len == 0 {
-            self.write(&header(VERSION))?;
+            self.write(&header(self.version))?;
         }
         self.hasher.update(bytes);
         self.section_len += bytes.len() as u64;

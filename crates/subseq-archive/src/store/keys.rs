@@ -8,7 +8,7 @@ use super::varint;
 use crate::Error;
 
 /// Keys in order of first appearance. Each one's events are followed by a barrier.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Keys {
     pub(crate) names: Strings,
     /// The position after each key's barrier.

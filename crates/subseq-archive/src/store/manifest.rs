@@ -1,6 +1,6 @@
 //! What an archive says about itself: how its input was read, and the files it came from.
 
-use event_log::{Format, Layout, Options};
+use event_log::{Encoding, Format, Layout, Options};
 
 use super::varint::{self, Cursor};
 
@@ -17,6 +17,21 @@ pub(crate) struct Manifest {
 }
 
 impl Manifest {
+    /// The earliest version of the archive format that can hold it.
+    pub(crate) fn version(&self) -> u32 {
+        let is_new: bool = matches!(
+            self.format,
+            Format::Logfmt | Format::W3c | Format::Syslog | Format::Xes | Format::Fasta
+        );
+        let has_code_page: bool = self.format == Format::Text
+            && matches!(self.options.encoding, Some(Encoding::CodePage(_)));
+        if is_new || has_code_page || self.options.fields.is_some() || self.options.no_header {
+            2
+        } else {
+            1
+        }
+    }
+
     pub(crate) fn encode(&self) -> Vec<u8> {
         let Options { encoding, event, by, time, time_format, time_zone, .. } = &self.options;
         let encoding: Option<String> = encoding.map(|encoding| encoding.to_string());
@@ -25,13 +40,16 @@ impl Manifest {
         varint::put_string(&mut bytes, self.method.as_bytes());
         varint::put(&mut bytes, self.skipped);
         for option in [&encoding, event, by, time, time_format, time_zone] {
-            varint::put(&mut bytes, option.is_some());
-            option.iter().for_each(|value| varint::put_string(&mut bytes, value.as_bytes()));
+            put_option(&mut bytes, option.as_deref());
+        }
+        if self.version() >= 2 {
+            put_option(&mut bytes, self.options.fields.as_deref());
+            varint::put(&mut bytes, self.options.no_header);
         }
         bytes
     }
 
-    pub(crate) fn decode(bytes: &[u8]) -> Option<Manifest> {
+    pub(crate) fn decode(bytes: &[u8], version: u32) -> Option<Manifest> {
         let mut cursor = Cursor::new(bytes);
         let format: Format = cursor.text()?.parse().ok()?;
         let method: String = cursor.text()?.to_owned();
@@ -40,9 +58,10 @@ impl Manifest {
         let mut encoding: Option<String> = None;
         let Options { event, by, time, time_format, time_zone, .. } = &mut options;
         for option in [&mut encoding, event, by, time, time_format, time_zone] {
-            if flag(&mut cursor)? {
-                *option = Some(cursor.text()?.to_owned());
-            }
+            *option = optional_text(&mut cursor)?;
+        }
+        if version >= 2 {
+            (options.fields, options.no_header) = (optional_text(&mut cursor)?, flag(&mut cursor)?);
         }
         options.format = Some(format);
         options.encoding = encoding.map(|label| label.parse()).transpose().ok()?;
@@ -55,7 +74,7 @@ impl Manifest {
 pub(crate) struct File {
     /// Its length in bytes, decompressed.
     pub(crate) len: u64,
-    /// Its lines in a log, or else its symbols.
+    /// Its lines in a log or in `fasta`, or else its symbols.
     pub(crate) items: u64,
     pub(crate) layout: Layout,
     /// Whether a `text` began with a byte-order mark, which is no symbol.
@@ -88,6 +107,15 @@ impl File {
         }
         cursor.finish(files)
     }
+}
+
+fn put_option(bytes: &mut Vec<u8>, option: Option<&str>) {
+    varint::put(bytes, option.is_some());
+    option.inspect(|value| varint::put_string(bytes, value.as_bytes()));
+}
+
+fn optional_text(cursor: &mut Cursor) -> Option<Option<String>> {
+    Some(if flag(cursor)? { Some(cursor.text()?.to_owned()) } else { None })
 }
 
 fn flag(cursor: &mut Cursor) -> Option<bool> {

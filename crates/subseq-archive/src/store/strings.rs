@@ -6,14 +6,10 @@ use foldhash::fast::RandomState;
 use hashbrown::HashTable;
 use hashbrown::hash_table::Entry;
 
+use super::blob;
 use super::container::{Container, ContainerWriter, Tag};
-use super::frames::{Content, FrameReader, FrameWriter};
 use super::varint::{self, Cursor};
 use crate::Error;
-
-/// The bytes in every frame but the last.
-const FRAME_LEN: usize = 1 << 20;
-const ZSTD_LEVEL: i32 = 6;
 
 /// A list of strings in one allocation.
 #[derive(Clone, Debug, Default)]
@@ -59,11 +55,7 @@ impl Strings {
     ) -> Result<(), Error> {
         varint::put(&mut numbers, self.len() as u64);
         self.iter().for_each(|string| varint::put(&mut numbers, string.len() as u64));
-        let mut frames = FrameWriter::new(ZSTD_LEVEL);
-        for bytes in numbers.chunks(FRAME_LEN).chain(self.text.as_bytes().chunks(FRAME_LEN)) {
-            frames.push(Content { bytes: bytes.to_vec(), items: bytes.len() as u64 }, out)?;
-        }
-        frames.finish(tag, out)
+        blob::write(tag, &[&numbers, self.text.as_bytes()], out)
     }
 
     /// Reads the section `tag`. `read_numbers` takes what stands before the count.
@@ -72,14 +64,8 @@ impl Strings {
         tag: Tag,
         read_numbers: impl FnOnce(&mut Cursor) -> Option<()>,
     ) -> Result<Strings, Error> {
-        let mut frames = FrameReader::open(container, tag)?;
-        let (mut all, mut bytes): (Vec<u8>, Vec<u8>) = (Vec::new(), Vec::new());
-        for frame in 0..frames.frames.len() {
-            let len: u64 = frames.frames[frame].items.end - frames.frames[frame].items.start;
-            frames.read(frame, len.min(FRAME_LEN as u64) as usize, &mut bytes)?;
-            all.extend_from_slice(&bytes);
-        }
-        Strings::parse(all, read_numbers).ok_or_else(|| frames.malformed())
+        Strings::parse(blob::read(container, tag)?, read_numbers)
+            .ok_or_else(|| container.malformed(tag))
     }
 
     fn parse(

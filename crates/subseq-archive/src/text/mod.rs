@@ -1,27 +1,25 @@
 //! The symbols of `text` and `bytes`, to and from a file's bytes with nothing lost.
 
+mod code_page;
 mod reader;
 
-use std::sync::LazyLock;
-
 use event_log::{Encoding, Format, Layout};
-use slp::Symbol;
+use slp::{Slp, Symbol};
 
-pub(crate) use reader::{Run, TextReader};
+use code_page::CodePage;
+pub(crate) use reader::{Run, TextReader, refuse_log_options};
 
 /// In `text`, the symbol of a byte that is not part of a character is this plus the byte.
 const STRAY: Symbol = char::MAX as Symbol + 1;
 
-/// The characters of the bytes from 0x80 in Windows-1252. No two are the same.
-static WINDOWS_1252: LazyLock<Vec<Symbol>> = LazyLock::new(|| {
-    let bytes: Vec<u8> = (0x80..=0xff).collect();
-    let (text, _) = encoding_rs::WINDOWS_1252.decode_without_bom_handling(&bytes);
-    text.chars().map(Symbol::from).collect()
-});
-
-/// Whether a text of these `symbols` has bytes past ASCII, and no character is among them.
-pub(crate) fn has_only_strays(symbols: &[Symbol]) -> bool {
-    symbols.iter().filter(|&&symbol| symbol >= 0x80).min().is_some_and(|&least| least >= STRAY)
+/// Whether most of a text's symbols past ASCII are bytes that make no character. O(n) if any are.
+pub(crate) fn has_mostly_strays(grammar: &Slp) -> bool {
+    let count = |wanted: std::ops::Range<Symbol>| -> u64 {
+        let counts = grammar.terminals().iter().zip(grammar.frequencies());
+        counts.filter(|(symbol, _)| wanted.contains(symbol)).map(|(_, count)| count).sum()
+    };
+    grammar.terminals().iter().any(|&symbol| symbol >= STRAY)
+        && count(STRAY..Symbol::MAX) > count(0x80..STRAY)
 }
 
 /// How a file's bytes stand for symbols.
@@ -29,7 +27,7 @@ pub(crate) fn has_only_strays(symbols: &[Symbol]) -> bool {
 pub(crate) enum Coding {
     Bytes,
     Utf8,
-    Windows1252,
+    CodePage(&'static CodePage),
     /// An unpaired surrogate is a symbol of its own.
     Utf16 {
         is_big_endian: bool,
@@ -46,7 +44,9 @@ impl Coding {
             (Format::Bytes, _) => Coding::Bytes,
             (_, Encoding::Utf16Le) => Coding::Utf16 { is_big_endian: false },
             (_, Encoding::Utf16Be) => Coding::Utf16 { is_big_endian: true },
-            (_, Encoding::Windows1252) => Coding::Windows1252,
+            (_, legacy @ (Encoding::Windows1252 | Encoding::CodePage(_))) => {
+                Coding::CodePage(CodePage::of(legacy))
+            }
             _ => Coding::Utf8,
         }
     }
@@ -65,7 +65,7 @@ impl Coding {
     pub(crate) fn is_own_byte(self, symbol: Symbol) -> bool {
         match self {
             Coding::Bytes => true,
-            Coding::Utf8 | Coding::Windows1252 => symbol < 0x80,
+            Coding::Utf8 | Coding::CodePage(_) => symbol < 0x80,
             Coding::Utf16 { .. } => false,
         }
     }
@@ -74,11 +74,12 @@ impl Coding {
     #[inline]
     pub(crate) fn encode(self, symbol: Symbol, bytes: &mut Vec<u8>) {
         match self {
-            _ if self.is_own_byte(symbol) || symbol >= STRAY => bytes.push(symbol as u8),
-            Coding::Windows1252 => {
-                let index: Option<usize> = WINDOWS_1252.iter().position(|&other| other == symbol);
-                bytes.push(index.map_or(b'?', |index| 0x80 + index as u8));
+            // Half of a character in another encoding. As its byte, it would be named like a letter.
+            Coding::Utf8 if (STRAY..STRAY + 0x80).contains(&symbol) => {
+                bytes.extend("\u{fffd}".bytes())
             }
+            _ if self.is_own_byte(symbol) || symbol >= STRAY => bytes.push(symbol as u8),
+            Coding::CodePage(page) => page.encode(symbol, bytes),
             Coding::Utf16 { is_big_endian } => {
                 let mut units: [u16; 2] = [symbol as u16, 0];
                 let len: usize =
@@ -129,9 +130,18 @@ impl Coding {
         let stray = |&byte: &u8| STRAY + Symbol::from(byte);
         match self {
             Coding::Bytes => symbols.extend(bytes.iter().copied().map(Symbol::from)),
-            Coding::Windows1252 => symbols.extend(bytes.iter().map(|&byte| {
-                byte.checked_sub(0x80).map_or(byte.into(), |high| WINDOWS_1252[usize::from(high)])
-            })),
+            Coding::CodePage(page) => {
+                let mut rest: &[u8] = bytes;
+                while !rest.is_empty() {
+                    let (len, character) = page.first(rest);
+                    let sequence: &[u8];
+                    (sequence, rest) = rest.split_at(len.min(rest.len()));
+                    match character {
+                        Some(character) => symbols.push(character),
+                        None => symbols.extend(sequence.iter().map(stray)),
+                    }
+                }
+            }
             Coding::Utf8 => {
                 for chunk in bytes.utf8_chunks() {
                     symbols.extend(chunk.valid().chars().map(Symbol::from));
@@ -152,7 +162,15 @@ impl Coding {
     /// How many bytes at the end may belong to a character that the next bytes finish.
     fn unfinished_len(self, bytes: &[u8]) -> usize {
         match self {
-            Coding::Bytes | Coding::Windows1252 => 0,
+            Coding::Bytes => 0,
+            // Only a pass from the start tells a first byte from a second.
+            Coding::CodePage(page) => {
+                let mut rest: &[u8] = bytes;
+                while let Some(later) = rest.get(page.first(rest).0..) {
+                    rest = later;
+                }
+                rest.len()
+            }
             Coding::Utf8 => {
                 let lead: Option<usize> = bytes.iter().rev().take(3).position(|&byte| byte >= 0xc0);
                 lead.map_or(0, |back| back + 1)

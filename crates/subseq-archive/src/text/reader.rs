@@ -6,8 +6,8 @@ use event_log::{Encoding, Format, Layout, Options};
 use slp::Symbol;
 
 use super::Coding;
-use crate::Error;
 use crate::store::manifest::File;
+use crate::{Error, Warning};
 
 /// How many bytes are read at a time.
 const READ_LEN: usize = 1 << 16;
@@ -52,23 +52,7 @@ pub(crate) struct TextReader {
 impl TextReader {
     /// A reader of `text` or `bytes`. `name` is that of the first file.
     pub(crate) fn new(name: &str, format: Format, options: &Options) -> Result<TextReader, Error> {
-        let file: String = name.to_owned();
-        let for_logs = [
-            ("--event", &options.event),
-            ("--by", &options.by),
-            ("--time", &options.time),
-            ("--time-format", &options.time_format),
-            ("--time-zone", &options.time_zone),
-        ];
-        if let Some(&(option, _)) = for_logs.iter().find(|(_, value)| value.is_some()) {
-            return Err(Error::NotALog { file, option, format });
-        }
-        match (format, options.encoding) {
-            (_, None) => {}
-            (Format::Text, Some(Encoding::Utf8 | Encoding::Windows1252)) => {}
-            (Format::Text, Some(Encoding::Utf16Le | Encoding::Utf16Be)) => {}
-            (_, Some(encoding)) => return Err(Error::TextEncoding { file, format, encoding }),
-        }
+        refuse_log_options(name, format, options)?;
         let (options, buffer) = (options.clone(), vec![0; READ_LEN]);
         Ok(TextReader { format, options, files: Vec::new(), buffer, held: 0, symbols: Vec::new() })
     }
@@ -77,6 +61,7 @@ impl TextReader {
     pub(crate) fn read<E: From<Error>>(
         &mut self,
         mut input: event_log::Input<'_>,
+        warnings: &mut Vec<Warning>,
         take: &mut impl FnMut(Run<'_>) -> Result<(), E>,
     ) -> Result<(), E> {
         let mut layout: Layout = input.layout(&self.options);
@@ -105,7 +90,10 @@ impl TextReader {
         input.read_exact(&mut [0; 3][..mark_len]).map_err(Error::io(input.name()))?;
         loop {
             let len: usize = match input.read(&mut self.buffer[self.held..]) {
-                Ok(0) => return Ok(()),
+                Ok(0) => {
+                    warnings.extend(Warning::of_end(&input));
+                    return Ok(());
+                }
                 Ok(len) => self.held + len,
                 Err(error) if error.kind() == io::ErrorKind::Interrupted => continue,
                 Err(error) => return Err(Error::io(input.name())(error).into()),
@@ -119,10 +107,11 @@ impl TextReader {
     pub(crate) fn read_all<'a, E: From<Error>>(
         mut self,
         files: impl Iterator<Item = Result<event_log::Input<'a>, Error>>,
+        warnings: &mut Vec<Warning>,
         take: &mut impl FnMut(Run<'_>) -> Result<(), E>,
     ) -> Result<(), E> {
         for file in files {
-            self.read(file?, take)?;
+            self.read(file?, warnings, take)?;
         }
         self.finish(take).map(drop)
     }
@@ -158,6 +147,33 @@ impl TextReader {
     }
 }
 
+/// Refuses the options that have no meaning in `format`, which is not a log's.
+pub(crate) fn refuse_log_options(
+    name: &str,
+    format: Format,
+    options: &Options,
+) -> Result<(), Error> {
+    let file: String = name.to_owned();
+    let for_logs = [
+        ("--event", options.event.is_some()),
+        ("--by", options.by.is_some()),
+        ("--time", options.time.is_some()),
+        ("--time-format", options.time_format.is_some()),
+        ("--time-zone", options.time_zone.is_some()),
+        ("--fields", options.fields.is_some()),
+        ("--no-header", options.no_header),
+    ];
+    if let Some(&(option, _)) = for_logs.iter().find(|&&(_, is_given)| is_given) {
+        return Err(Error::NotALog { file, option, format });
+    }
+    match options.encoding {
+        Some(encoding) if format != Format::Text => {
+            Err(Error::TextEncoding { file, format, encoding })
+        }
+        _ => Ok(()),
+    }
+}
+
 /// Takes a run off the front of `rest`. Blocks of ASCII bytes are not decoded.
 fn next_run<'a, 'b: 'a>(
     coding: Coding,
@@ -167,12 +183,13 @@ fn next_run<'a, 'b: 'a>(
     const BLOCK: usize = 64;
     let is_bytes: bool = match coding {
         Coding::Bytes => true,
-        Coding::Utf8 | Coding::Windows1252 => rest[..BLOCK.min(rest.len())].is_ascii(),
+        Coding::CodePage(_) => rest.is_ascii(),
+        Coding::Utf8 => rest[..BLOCK.min(rest.len())].is_ascii(),
         Coding::Utf16 { .. } => false,
     };
     let len: usize = match coding {
         // A run ends at the edge of an ASCII block, which is never inside a character.
-        Coding::Utf8 | Coding::Windows1252 => {
+        Coding::Utf8 => {
             rest.chunks(BLOCK).take_while(|block| block.is_ascii() == is_bytes).count() * BLOCK
         }
         _ => rest.len(),

@@ -71,8 +71,8 @@ fn bytes_after_the_end_are_an_error() {
 
 #[test]
 fn a_newer_version_is_named() {
-    let newer = put_together(2, &take_apart(&fixtures::read("text")), |_| ());
-    assert!(matches!(open(&newer), Err(Error::NewerVersion { found: 2, supported: 1, .. })));
+    let newer = put_together(3, &take_apart(&fixtures::read("text")), |_| ());
+    assert!(matches!(open(&newer), Err(Error::NewerVersion { found: 3, supported: 2, .. })));
 }
 
 #[test]

@@ -3,9 +3,12 @@
 mod common;
 mod damage;
 mod exchange;
+mod fasta;
 mod fixtures;
 mod forge;
+mod formats;
 mod oracle;
 mod output;
 mod queries;
 mod round_trip;
+mod warnings;

@@ -160,7 +160,7 @@ fn errors_name_the_file_and_the_cause() {
     folder.fails("find text -E (", &["regex", "unclosed group"]);
     folder.fails("find text a --within 1s", &["text", "--time"]);
     folder.fails("find text a --format text --by x", &["--by", "logs"]);
-    folder.fails("find text a --encoding cp1251", &["UTF-16"]);
+    folder.fails("find text a --format bytes --encoding cp1251", &["no encoding"]);
     folder.fails("find visits.csv --event pgae home", &["visits.csv", "pgae", "user", "page"]);
     folder.fails("unpack text", &["text: not an archive"]);
     folder.fails("unpack visits.slp --range 0-1", &["from 1"]);

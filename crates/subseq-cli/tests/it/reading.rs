@@ -74,7 +74,15 @@ fn a_cut_or_foreign_compressed_file_is_not_read_in_silence() {
     folder.fails("funnel cut.gz l", &["cut.gz", "cut short"]);
     folder.fails("funnel cut.gz -E l --format lines", &["cut.gz", "cut short"]);
     folder.write("text.xz", b"\xfd7zXZ\0 and so on");
-    assert!(folder.run("count text.xz a").err.contains("compressed with xz"));
+    folder.fails("count text.xz a", &["text.xz", "xz data"]);
+    folder.write("text.lz4", b"\x04\x22\x4d\x18 and so on");
+    assert!(folder.run("count text.lz4 a").err.contains("compressed with lz4"));
+    folder.write("more.gz", [&gzip(b">a\nA")[..], b"more"].concat());
+    for command in
+        ["count more.gz A", "count more.gz A --format fasta", "pack more.gz -o -", "info more.gz"]
+    {
+        assert!(folder.run(command).err.contains("trailing bytes"), "{command}");
+    }
 }
 
 #[test]
@@ -125,4 +133,33 @@ fn an_imported_text_in_utf_16_is_read_as_its_file_is() {
     for input in ["wide", "imported.slp"] {
         assert_eq!(folder.ok(&format!("find {input} --format text bc --limit 1")), "2\t3\n");
     }
+}
+
+#[test]
+fn zones_work_on_a_machine_that_has_none() {
+    let folder = Folder::with("t.csv", "e,t\nA,2025-07-01 12:00\nB,2025-07-01T19:10[Asia/Tokyo]\n");
+    // A database that has one zone, since an empty one would be passed over.
+    std::fs::create_dir(folder.path("zones")).unwrap();
+    folder.write("zones/UTC", b"TZif");
+    let mut command =
+        folder.command("count t.csv --event e --time t --time-zone CET --within 10m A B");
+    assert_eq!(command.env("TZDIR", folder.path("zones")).output().unwrap().stdout, b"1\n");
+}
+
+#[test]
+fn info_describes_a_plain_file_as_text_and_as_json() {
+    let folder = Folder::with("a.log", "user=ann msg=in\nuser=ann msg=\"a\tb\"\n");
+    assert!(folder.run("info a.log").err.contains("--format logfmt"));
+    assert!(folder.ok("info a.log --format logfmt").contains("has fields\tuser, msg\n"));
+    assert!(
+        folder
+            .ok("info a.log --event msg --by user")
+            .ends_with("1\ta\\tb\n\nkeys with the most events\n2\tann\n")
+    );
+    let found = crate::folder::json(&folder.ok("info a.log --event msg --by user --json"));
+    assert_eq!(
+        (&found["format"], &found["largest_keys"][0]["key"]),
+        (&"logfmt".into(), &"ann".into())
+    );
+    folder.fails("info a.log --verify", &["not an archive"]);
 }

@@ -4,8 +4,8 @@ use std::cmp::Reverse;
 
 use super::row::Row;
 use crate::error::Quoted;
-use crate::formats::given;
-use crate::sink::{ByRole, Role};
+use crate::fields::{self, Picks};
+use crate::role::{ByRole, Role, given};
 use crate::{Error, Format, Place};
 
 /// In order of preference.
@@ -22,7 +22,7 @@ const COMPARED_NAMES: usize = 64;
 pub(super) struct Header {
     pub(super) separator: u8,
     pub(super) names: Vec<String>,
-    /// The line on which it begins.
+    /// The line on which it begins, or 0 if the file has none.
     pub(super) line: u64,
     /// How many names there are, up to the last that is not empty.
     pub(super) filled_width: usize,
@@ -51,9 +51,12 @@ impl Likeness {
                 |other: &Header| other.names.get(column) == name && other.names != row.names;
             is_in_table && (row.has_numbers() || below.iter().any(repeats_it))
         };
-        let is_named = |name: &&String| row.columns_called(name).any(|column| !is_value(column));
+        let is_named = |name: &&str| row.columns_called(name).any(|column| !is_value(column));
         Likeness {
-            wanted_names: wanted.iter().flatten().filter(is_named).count(),
+            wanted_names: given(wanted)
+                .flat_map(|(_, option)| fields::candidates(option))
+                .filter(is_named)
+                .count(),
             heads_a_table: row.filled_width > 1
                 && below.iter().take(3).any(|next| row.can_head(next)),
             filled_width: row.filled_width,
@@ -69,8 +72,14 @@ impl Header {
         let best_with = |(rank, separator): (usize, u8)| -> Option<(Likeness, Header)> {
             let mut rows: Vec<Header> =
                 candidates(text, first_line, separator).take(MAX_TITLE_ROWS + 1).collect();
+            // In a table of one column, a row that happens to hold the separator heads nothing.
+            let narrow: usize = rows.iter().filter(|row| row.filled_width == 1).count();
+            let is_one_column: bool = given(wanted).next().is_none()
+                && rows.first()?.filled_width == 1
+                && 2 * narrow > rows.len();
+            let eligible: usize = if is_one_column { 1 } else { rows.len() };
             let (likeness, best) =
-                (0..rows.len()).map(|row| (Likeness::of(&rows, row, rank, wanted), row)).max()?;
+                (0..eligible).map(|row| (Likeness::of(&rows, row, rank, wanted), row)).max()?;
             // Of files that were joined, a later one may have the wider header.
             let is_earlier_header = |&row: &usize| {
                 rows[row].names_are_all(|name| rows[best].columns_called(name).next().is_some())
@@ -83,49 +92,61 @@ impl Header {
         bests.max_by_key(|&(likeness, _)| likeness).map(|(_, header)| header)
     }
 
-    /// The column of each wanted name. A table of one column needs no name for its event.
-    pub(super) fn columns(
-        &self,
-        wanted: &ByRole<String>,
-        place: Place,
-    ) -> Result<ByRole<usize>, Error> {
+    /// Names the columns of a table that has no header 1, 2, 3 and so on.
+    ///
+    /// The separator is the one under which the most rows have several fields, as many as the first.
+    pub(super) fn numbered(text: &str) -> Option<Header> {
+        let with = |(rank, separator): (usize, u8)| {
+            let rows = candidates(text, 1, separator).take(MAX_TITLE_ROWS);
+            let widths: Vec<usize> = rows.map(|row| row.names.len()).collect();
+            let (first, widest) = (*widths.first()?, *widths.iter().max()?);
+            let alike: usize = widths.iter().filter(|&&width| width == first && width > 1).count();
+            Some(((alike, first, Reverse(rank)), separator, if first > 1 { widest } else { 1 }))
+        };
+        let (_, separator, width) = SEPARATORS.into_iter().enumerate().filter_map(with).max()?;
+        let names: Vec<String> = (1..=width).map(|column| column.to_string()).collect();
+        Some(Header { separator, names, line: 0, filled_width: width })
+    }
+
+    /// The columns that are wanted. A table of one column needs no name for its event.
+    pub(super) fn picks(&self, wanted: &ByRole<String>, place: Place) -> Result<Picks, Error> {
         let format = Format::Csv;
         let known = || self.names.iter().filter(|name| !name.is_empty()).cloned().collect();
-        let mut columns: ByRole<usize> = [Some(0), None, None];
         if wanted[Role::Event as usize].is_none() && self.filled_width > 1 {
             return Err(Error::NoEventField { place, format, known: known() });
         }
-        for (role, name) in given(wanted) {
-            let option: &str = role.option();
-            let mut found: Vec<usize> = self.columns_called(name).collect();
-            if found.iter().any(|&column| self.names[column] == *name) {
-                found.retain(|&column| self.names[column] == *name);
-            }
-            columns[role as usize] = match found[..] {
-                [column] => Some(column),
-                [] => {
-                    let name: String = name.clone();
-                    return Err(Error::NoSuchField { place, format, option, name, known: known() });
-                }
-                _ => {
-                    return Err(Error::Ambiguous {
-                        place,
-                        cause: format!("{} columns are called {}", found.len(), Quoted(name)),
-                        remedy: format!(
-                            "give {option} '{name}#1' for the first, '{name}#2' for the second"
-                        ),
-                    });
-                }
-            };
+        match Picks::bind(wanted, |name| {
+            self.best_columns(name).try_into().ok().map(|[only]: [usize; 1]| only)
+        }) {
+            Ok(picks) => Ok(picks.or_event(0)),
+            Err(unknown) => Err(match (self.best_columns(unknown.name).len(), unknown.name) {
+                (0, _) => unknown.in_file(place, format, known()),
+                (count, name) => Error::Ambiguous {
+                    place,
+                    cause: format!("{count} columns are called {}", Quoted(name)),
+                    remedy: format!(
+                        "give {} '{name}#1' for the first, '{name}#2' for the second",
+                        unknown.role.option()
+                    ),
+                },
+            }),
         }
-        Ok(columns)
+    }
+
+    /// The columns called exactly `name`, or failing that those that are called so at all.
+    fn best_columns(&self, name: &str) -> Vec<usize> {
+        let mut found: Vec<usize> = self.columns_called(name).collect();
+        if found.iter().any(|&column| self.names[column] == name) {
+            found.retain(|&column| self.names[column] == name);
+        }
+        found
     }
 
     /// Whether `row` is a header too, as where files are joined. It may have more columns,
     /// or another order.
     #[inline]
     pub(super) fn comes_again(&self, row: &Row, text: &str) -> bool {
-        self.names_are_all(|name| row.holds(text, name))
+        self.line > 0 && self.names_are_all(|name| row.holds(text, name))
     }
 
     /// Whether it has several names, and another row holds them. One name could be an event.

@@ -6,16 +6,20 @@ mod row;
 use header::Header;
 use row::{Row, Split};
 
+use super::directives;
+use crate::fields::Picks;
 use crate::layout::trim_line;
 use crate::lines::{Line, Lines};
-use crate::sink::{ByRole, Sink, Stop};
-use crate::{Assumption, Reader};
+use crate::role::ByRole;
+use crate::sink::{Sink, Stop};
+use crate::{Assumption, Format, Reader};
 
 /// How much of a file is searched for the header, in bytes of text.
 const HEADER_SEARCH_LEN: usize = 256 << 10;
 
 pub(super) fn read(
     wanted: &ByRole<String>,
+    has_header: bool,
     lines: &mut Lines<'_>,
     sink: &mut Sink<'_>,
 ) -> Result<(), Stop> {
@@ -25,14 +29,22 @@ pub(super) fn read(
         if text.is_empty() {
             return Ok(());
         }
-        match Header::find(text, lines.consumed() + 1, wanted) {
+        if has_header && directives::header(text).is_some_and(|(format, _)| format == Format::Csv) {
+            return directives::read(Format::Csv, wanted, lines, sink);
+        }
+        match if has_header {
+            Header::find(text, lines.consumed() + 1, wanted)
+        } else {
+            Header::numbered(text)
+        } {
             Some(header) => break header,
             None => lines.consume(text.len(), text.lines().count() as u64),
         }
     };
-    let columns: ByRole<usize> = header.columns(wanted, sink.place(header.line))?;
+    sink.declare(&header.names);
+    let picks: Picks = header.picks(wanted, sink.place(header.line.max(1)))?;
     let mut row = Row::new(header.separator, header.names.len() + 1);
-    let mut table = Table { wanted, header, columns, rooms: Default::default(), is_ragged: false };
+    let mut table = Table { wanted, header, picks, is_ragged: false };
     while !lines.ahead().is_empty() || lines.look_ahead(1)? {
         // Doubling the text keeps the work linear, however long the quotes stay open.
         while row.split(lines.ahead()) == Split::Open
@@ -53,9 +65,7 @@ pub(super) fn read(
 struct Table<'a> {
     wanted: &'a ByRole<String>,
     header: Header,
-    columns: ByRole<usize>,
-    /// Room for the values that have escapes.
-    rooms: [String; 3],
+    picks: Picks,
     /// Whether an earlier row had fewer fields than the header.
     is_ragged: bool,
 }
@@ -76,6 +86,9 @@ impl Table<'_> {
         if filled_width == 0 && !row.is_cut {
             return Ok(());
         }
+        if row.has_backslashes {
+            sink.warn(line.number, Assumption::Backslashes);
+        }
         if line.number > self.header.line && self.header.comes_again(row, text) {
             return self.change_header(row, text, line, sink);
         }
@@ -85,13 +98,9 @@ impl Table<'_> {
         let whole: usize = row.width() - usize::from(lost_its_end);
         self.is_ragged |= is_short && line.number > self.header.line;
 
-        let mut fields: ByRole<&str> = [None; 3];
-        for ((field, room), column) in fields.iter_mut().zip(&mut self.rooms).zip(self.columns) {
-            *field = column.filter(|&column| column < whole).and_then(|c| row.get(text, c, room));
-        }
         if line.number <= self.header.line {
             if line.number < self.header.line && filled_width >= (*header_width).max(2) {
-                sink.skip(line.number, || "it stands above the header".to_owned());
+                sink.skip(line.number, "it stands above the header");
             }
             return Ok(());
         }
@@ -101,7 +110,8 @@ impl Table<'_> {
         if filled_width > names.len() {
             sink.warn(line.number, Assumption::ExtraFields);
         }
-        sink.record_or(line, fields, |_| match (row.is_cut, is_short) {
+        let value = |column: usize| row.get(text, column).filter(|_| column < whole);
+        self.picks.record(sink, line, value, |_| match (row.is_cut, is_short) {
             (true, _) => ", since a quote in it is never closed".to_owned(),
             (_, true) => format!(", since it has only {} of {header_width} fields", row.width()),
             _ => String::new(),
@@ -119,8 +129,9 @@ impl Table<'_> {
     ) -> Result<(), Stop> {
         self.header.names = row.values(text);
         self.header.filled_width = row.filled_width(text);
-        let columns: ByRole<usize> = self.header.columns(self.wanted, sink.place(line.number))?;
-        if std::mem::replace(&mut self.columns, columns) != columns {
+        sink.declare(&self.header.names);
+        let picks: Picks = self.header.picks(self.wanted, sink.place(line.number))?;
+        if !std::mem::replace(&mut self.picks, picks).agrees_with(&self.picks) {
             sink.warn(line.number, Assumption::NewHeader);
         }
         Ok(())

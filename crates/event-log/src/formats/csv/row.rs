@@ -4,8 +4,12 @@
 //! the rows that follow for the rest of that field, and they are lost. Here a field
 //! runs over a line end only if it then closes properly, in a row that is not too wide.
 
+use std::borrow::Cow;
+
 use memchr::{memchr, memchr_iter, memchr2};
 
+use crate::fields::Value;
+use crate::formats::quoted;
 use crate::layout::BYTE_ORDER_MARK;
 use crate::lines::is_blank;
 
@@ -17,7 +21,7 @@ const MAX_WIDTH: usize = 1 << 20;
 struct Span {
     start: usize,
     end: usize,
-    /// Whether it holds doubled quotes or line breaks.
+    /// Whether it holds escapes or line breaks.
     needs_rewriting: bool,
 }
 
@@ -43,6 +47,8 @@ pub(super) struct Row {
     pub(super) lines: u64,
     /// Whether it ends inside quotes. The field that they open is left out.
     pub(super) is_cut: bool,
+    /// Whether this row or an earlier one has shown that a backslash escapes a quote, as in MySQL.
+    pub(super) has_backslashes: bool,
 }
 
 /// How a field that begins with a quote goes on.
@@ -60,7 +66,16 @@ enum Quote {
 impl Row {
     pub(super) fn new(separator: u8, max_width: usize) -> Row {
         let fields: Vec<Span> = Vec::new();
-        Row { separator, max_width, fields, len: 0, first_line_len: 0, lines: 0, is_cut: false }
+        Row {
+            separator,
+            max_width,
+            fields,
+            len: 0,
+            first_line_len: 0,
+            lines: 0,
+            is_cut: false,
+            has_backslashes: false,
+        }
     }
 
     /// Becomes the first row of `text`, which is one or more whole lines.
@@ -100,17 +115,21 @@ impl Row {
         self.fields.iter().rposition(is_filled).map_or(0, |last| last + 1)
     }
 
-    /// The value in `column`, without the spaces around it. `room` is for one that has escapes.
+    /// The value in `column`, without the spaces around it.
     #[inline]
-    pub(super) fn get<'a>(
-        &self,
-        text: &'a str,
-        column: usize,
-        room: &'a mut String,
-    ) -> Option<&'a str> {
+    pub(super) fn get<'a>(&self, text: &'a str, column: usize) -> Value<'a> {
         let span: &Span = self.fields.get(column)?;
         let value: &str = text[span.start..span.end].trim_ascii();
-        Some(if span.needs_rewriting { rewrite(value, room) } else { value })
+        Some(if span.needs_rewriting { self.rewrite(value) } else { Cow::Borrowed(value) })
+    }
+
+    /// `value` with each escape undone, and each CRLF made a line feed.
+    fn rewrite<'a>(&self, value: &str) -> Cow<'a, str> {
+        let value: String = value.replace("\r\n", "\n");
+        Cow::Owned(match self.has_backslashes && value.contains('\\') {
+            true => quoted::without_backslashes(&value).into_owned(),
+            false => value.replace("\"\"", "\""),
+        })
     }
 
     /// Whether a value is `name`, in any ASCII case.
@@ -119,7 +138,7 @@ impl Row {
         self.fields.iter().any(|span| {
             if span.needs_rewriting && name.contains(['"', '\n']) {
                 let value: &str = text[span.start..span.end].trim_ascii();
-                return rewrite(value, &mut String::new()).eq_ignore_ascii_case(name);
+                return self.rewrite(value).eq_ignore_ascii_case(name);
             }
             let value: &[u8] = &text.as_bytes()[span.start..span.end];
             value.len() >= name.len() && value.trim_ascii().eq_ignore_ascii_case(name.as_bytes())
@@ -136,10 +155,7 @@ impl Row {
 
     /// All its values.
     pub(super) fn values(&self, text: &str) -> Vec<String> {
-        let mut room = String::new();
-        (0..self.width())
-            .filter_map(|column| self.get(text, column, &mut room).map(str::to_owned))
-            .collect()
+        (0..self.width()).filter_map(|column| self.get(text, column).map(Cow::into_owned)).collect()
     }
 
     fn split_with_quotes(&mut self, bytes: &[u8], mut start: usize) -> Split {
@@ -180,11 +196,34 @@ impl Row {
         split
     }
 
+    /// Reads the field as the standard says, unless only backslashes make sense of it.
     #[inline]
-    fn close_quote(&self, bytes: &[u8], open: usize) -> Quote {
+    fn close_quote(&mut self, bytes: &[u8], open: usize) -> Quote {
+        let quote: Quote = self.find_close(bytes, open, self.has_backslashes);
+        if let Quote::Stray(at) = quote
+            && !self.has_backslashes
+            && at <= self.first_line_len
+            && memchr::memmem::find(&bytes[open..=at], b"\\\"").is_some()
+            && let closed @ Quote::Closed { next, .. } =
+                self.find_close(&bytes[..=self.first_line_len], open, true)
+            && next <= self.first_line_len
+        {
+            self.has_backslashes = true;
+            return closed;
+        }
+        quote
+    }
+
+    #[inline]
+    fn find_close(&self, bytes: &[u8], open: usize, has_backslashes: bool) -> Quote {
         let (mut at, mut has_quotes): (usize, bool) = (open + 1, false);
-        while let Some(distance) = memchr(b'"', &bytes[at..]) {
+        let other: u8 = if has_backslashes { b'\\' } else { b'"' };
+        while let Some(distance) = memchr2(b'"', other, &bytes[at..]) {
             let end: usize = at + distance;
+            if bytes[end] == b'\\' {
+                (at, has_quotes) = (end + 2, true);
+                continue;
+            }
             if bytes[end + 1] == b'"' {
                 (at, has_quotes) = (end + 2, true);
                 continue;
@@ -213,19 +252,4 @@ impl Span {
     fn bare(start: usize, end: usize) -> Span {
         Span { start, end, needs_rewriting: false }
     }
-}
-
-/// `value` with each doubled quote made single, and each CRLF made a line feed.
-fn rewrite<'a>(value: &str, room: &'a mut String) -> &'a str {
-    room.clear();
-    let mut chars = value.chars().peekable();
-    while let Some(c) = chars.next() {
-        if c == '"' {
-            chars.next_if_eq(&'"');
-        } else if c == '\r' && chars.peek() == Some(&'\n') {
-            continue;
-        }
-        room.push(c);
-    }
-    room
 }

@@ -1,0 +1,98 @@
+//! Finds the client among what stands before a request's time.
+//!
+//! That is `PREFIX CLIENT IDENT USER`. The prefix is any number of words: a virtual host, a syslog
+//! header, a container's name. The client may be a list with commas, and may have a port. The ident
+//! is nearly always a dash. The user is whatever a visitor sent, spaces and addresses included.
+
+use std::net::{IpAddr, Ipv6Addr};
+
+#[inline]
+pub(super) fn client(before_time: &str) -> Option<&str> {
+    let is_host = |byte: u8| byte.is_ascii_alphanumeric() | matches!(byte, b'.' | b'-' | b'_');
+    let host_len: usize = before_time.bytes().position(|byte| !is_host(byte))?;
+    let (host, rest) = before_time.split_at(host_len);
+    if host_len > 0 && rest == " - - " {
+        return Some(host);
+    }
+    unusual_client(before_time.trim_ascii())
+}
+
+fn unusual_client(text: &str) -> Option<&str> {
+    let first: &str = text.split_ascii_whitespace().next()?;
+    // A request inside a JSON object or a table.
+    if first.contains(['"', '{']) {
+        return None;
+    }
+    let before_last_two: &str = without_last_word(without_last_word(text)?)?;
+    if text[before_last_two.len()..].split_ascii_whitespace().eq(["-", "-"]) {
+        // With no user, only the end counts. So a line that is cut short before its time
+        // does not lend its client to the line that is joined to it.
+        let is_note: bool = before_last_two.ends_with(')');
+        let list: &str =
+            if is_note { before_last_two.rsplit_once('(')?.0 } else { before_last_two };
+        return host(last_list(list.trim_ascii_end())).or_else(|| lone_name(list));
+    }
+    // A user comes after the client, so the first that has a dash for its ident is the one.
+    let mut words = text.match_indices(" - ").map(|(at, _)| last_list(text[..at].trim_ascii_end()));
+    let before_ident = || last_list(before_last_two);
+    words
+        .clone()
+        .find_map(head_of_list)
+        .or_else(|| head_of_list(before_ident()))
+        .or_else(|| words.find_map(host))
+        .or_else(|| lone_name(text.split(" - ").next()?))
+        .or_else(|| address(first))
+        .or_else(|| host(before_ident()))
+}
+
+fn without_last_word(text: &str) -> Option<&str> {
+    Some(text.rsplit_once([' ', '\t'])?.0.trim_ascii_end())
+}
+
+/// The last word of `text`, with those before it that commas join to it.
+pub(super) fn last_list(text: &str) -> &str {
+    let is_gap = |&(at, _): &(usize, &str)| !text[..at].ends_with([',', ' ']);
+    text.rmatch_indices([' ', '\t'])
+        .find(is_gap)
+        .map_or(text, |(at, _)| text[at..].trim_ascii_start())
+}
+
+/// The first address of a forwarded-for list, if it is one.
+pub(super) fn head_of_list(list: &str) -> Option<&str> {
+    let bare: &str = unbracketed(list).filter(|inside| !inside.contains(']')).unwrap_or(list);
+    let mut items =
+        bare.split(',').map(str::trim_ascii).filter(|&item| item != "unknown" && item != "-");
+    address(items.next()?)
+}
+
+/// The first address of `list`, or else the name with dots that it is. Neither has its port.
+fn host(list: &str) -> Option<&str> {
+    head_of_list(list)
+        .or_else(|| lone_name(list).filter(|name| name.contains('.') && !name.starts_with('-')))
+}
+
+/// `text` without its port, if it is one word that could name a machine.
+fn lone_name(text: &str) -> Option<&str> {
+    let name: &str = split_port(text.trim_ascii()).unwrap_or(text.trim_ascii());
+    let is_host = |byte: u8| byte.is_ascii_alphanumeric() || b"-._:".contains(&byte);
+    (!name.is_empty() && name.bytes().all(is_host)).then_some(name)
+}
+
+/// `word` without brackets or a port, if it is an IP address. It may have a scope.
+fn address(word: &str) -> Option<&str> {
+    let is_address = |text: &&str| match text.split_once('%') {
+        Some((address, scope)) => address.parse::<Ipv6Addr>().is_ok() && !scope.contains(':'),
+        None => text.parse::<IpAddr>().is_ok(),
+    };
+    let bare = |text| Some(unbracketed(text).unwrap_or(text)).filter(is_address);
+    bare(word).or_else(|| bare(split_port(word)?))
+}
+
+/// What stands before the port, if `word` ends with one.
+fn split_port(word: &str) -> Option<&str> {
+    word.rsplit_once(':').filter(|(_, port)| port.parse::<u16>().is_ok()).map(|(host, _)| host)
+}
+
+fn unbracketed(word: &str) -> Option<&str> {
+    word.strip_prefix('[')?.strip_suffix(']')
+}

@@ -1,0 +1,111 @@
+//! Web servers' access logs, in the common and combined formats:
+//!
+//! ```text
+//! client ident user [time] "method url protocol" status size "referrer" "agent"
+//! ```
+
+mod address;
+mod entry;
+
+use std::borrow::Cow;
+
+use entry::{Entry, Field};
+
+use super::jsonl;
+use crate::Error;
+use crate::fields::{self, Picks};
+use crate::lines::{Line, Lines};
+use crate::role::{ByRole, Role};
+use crate::sink::{Sink, Stop};
+
+/// Whether `line` is a request as a server writes it.
+pub(crate) fn is_request(line: &str) -> bool {
+    Entry::parse(line).is_some()
+}
+
+/// Whether it is one, perhaps in a wrapping.
+pub(crate) fn holds_request(line: &str) -> bool {
+    is_request(&unwrapped(line))
+}
+
+#[derive(Debug)]
+pub(crate) struct Access {
+    picks: Picks,
+    /// Whether the client is the key or part of it, with no forwarded address beside it.
+    is_by_client: bool,
+    requests: u64,
+    /// How many requests were asked whether they were forwarded, and how many of them were.
+    sampled: u64,
+    forwarded: u64,
+}
+
+impl Access {
+    pub(super) fn new(wanted: &ByRole<String>) -> Result<Access, Error> {
+        let number = |name: &str| {
+            let is_misspelt: bool = name.trim().eq_ignore_ascii_case("referer");
+            fields::position(&Field::NAMES, if is_misspelt { "referrer" } else { name })
+        };
+        let advice: &str = ", and --format lines takes a regex";
+        let picks = Picks::bind(wanted, number)
+            .map_err(|unknown| unknown.in_format("an access log", &Field::NAMES, advice))?;
+        let [has_client, has_forwarded] =
+            [Field::Client, Field::Forwarded].map(|field| picks.uses(Role::Key, field as usize));
+        Ok(Access {
+            picks,
+            is_by_client: has_client && !has_forwarded,
+            requests: 0,
+            sampled: 0,
+            forwarded: 0,
+        })
+    }
+
+    pub(super) fn read(&mut self, lines: &mut Lines<'_>, sink: &mut Sink<'_>) -> Result<(), Stop> {
+        sink.declare(&Field::NAMES);
+        lines.for_each(|line| self.read_line(line, sink))
+    }
+
+    /// Whether the key is the client, and a tenth or more of the requests came through a proxy.
+    /// Any public server sees a few that did.
+    pub(super) fn ignores_proxy(&self) -> bool {
+        self.forwarded > 0 && 10 * self.forwarded >= self.sampled
+    }
+
+    #[inline]
+    fn read_line(&mut self, line: Line<'_>, sink: &mut Sink<'_>) -> Result<(), Stop> {
+        let text: Cow<'_, str> = unwrapped(line.text);
+        let Some(entry) = Entry::parse(&text) else {
+            sink.skip(line.number, "it is not in the common or combined log format");
+            return Ok(());
+        };
+        self.requests += 1;
+        if self.is_by_client && (self.requests < 256 || self.requests.is_multiple_of(61)) {
+            self.sampled += 1;
+            self.forwarded += u64::from(entry.get(Field::Forwarded) != entry.get(Field::Client));
+        }
+        let value = |field: usize| entry.get(Field::ALL[field]).map(Cow::Borrowed);
+        self.picks.record(sink, line, value, |_| {
+            ", since that field is absent, malformed or cut short".to_owned()
+        })?;
+        if entry.swallows_another() {
+            sink.skip(line.number, "it is joined to a line that is cut short");
+        }
+        Ok(())
+    }
+}
+
+/// `line` without the JSON that Docker puts around it, and without a terminal's colour codes.
+#[inline]
+fn unwrapped(line: &str) -> Cow<'_, str> {
+    let inner: Option<Cow<'_, str>> =
+        line.starts_with('{').then(|| jsonl::string_field(line, "log")).flatten();
+    let line: Cow<'_, str> = inner.unwrap_or(Cow::Borrowed(line));
+    if memchr::memchr(0x1b, line.as_bytes()).is_none() {
+        return line;
+    }
+    let mut pieces = line.split("\x1b[");
+    let first: Option<&str> = pieces.next();
+    let is_parameter = |c: char| c.is_ascii_digit() || c == ';';
+    let later = pieces
+        .map(|piece| piece.trim_start_matches(is_parameter).strip_prefix('m').unwrap_or(piece));
+    Cow::Owned(first.into_iter().chain(later).collect())
+}

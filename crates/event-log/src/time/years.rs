@@ -1,0 +1,49 @@
+//! Times that have no year.
+
+use jiff::civil::Date;
+
+use super::zone::Day;
+
+/// The calendar of a log whose times have no year. It begins in 2001.
+#[derive(Debug)]
+pub(super) struct Years {
+    pub(super) start: Day,
+    /// Whether this year has had a 29 February.
+    is_leap: bool,
+    was_leap: bool,
+    last_month: Option<i8>,
+}
+
+impl Years {
+    const COMMON: i16 = 2001;
+    const LEAP: i16 = 2004;
+
+    pub(super) fn new() -> Years {
+        let start = Day::from(Date::constant(Years::COMMON, 1, 1));
+        Years { start, is_leap: false, was_leap: false, last_month: None }
+    }
+
+    /// Whether the year will turn before `month`, and not plainly between December and January.
+    pub(super) fn is_in_doubt(&self, month: i8) -> bool {
+        self.last_month.is_some_and(|last| (7..11).contains(&last.abs_diff(month)))
+    }
+
+    /// The date in the year that brings it nearest to the last, whichever way the lines run.
+    pub(super) fn day(&mut self, month: i8, day: i8) -> Option<Day> {
+        match month - self.last_month.replace(month).unwrap_or(month) {
+            ..-6 => {
+                self.start = self.start.plus(365 + i64::from(self.is_leap));
+                self.was_leap = std::mem::take(&mut self.is_leap);
+            }
+            7.. => {
+                self.is_leap = std::mem::take(&mut self.was_leap);
+                self.start = self.start.plus(-365 - i64::from(self.is_leap));
+            }
+            _ => {}
+        }
+        self.is_leap |= (month, day) == (2, 29);
+        let year: i16 = if self.is_leap { Years::LEAP } else { Years::COMMON };
+        let date: Date = Date::new(year, month, day).ok()?;
+        Some(self.start.plus(i64::from(date.day_of_year()) - 1))
+    }
+}

@@ -1,0 +1,77 @@
+//! Which format is chosen, and which is advised.
+
+use event_log::{Format, Input};
+
+use crate::common::*;
+
+const REQUEST: &str = "192.0.2.1 - - [04/Mar/2025:10:00:00 +0000] \"GET / HTTP/1.1\" 200 1\n";
+const JSON: &str = "{\"user\":{\"id\":1},\"msg\":\"in\"}\n";
+const LOGFMT: &str = "level=info user=ann msg=\"came in\"\n";
+const W3C: &str = "#Version: 1.0\n#Fields: date time user\n2025-03-04 10:00:00 ann\n";
+const ZEEK: &str = "#separator \\x09\n#fields\tts\tuser\n1\tann\n";
+
+fn formats(name: &str, text: &str, pairs: &[&str]) -> (Format, Option<Format>) {
+    let input = Input::new(name, text.as_bytes()).unwrap();
+    (input.format(&options(pairs)), input.likelier_format(&options(pairs)))
+}
+
+#[test]
+fn the_name_of_a_field_chooses_its_format_whatever_the_file_is_called() {
+    for (text, format) in
+        [(JSON, Format::Jsonl), (LOGFMT, Format::Logfmt), (W3C, Format::W3c), (ZEEK, Format::Csv)]
+    {
+        for name in ["a.log", "a", "a.csv"] {
+            assert_eq!(formats(name, text, &["by=user"]), (format, None));
+            assert_eq!(formats(name, text, &["event=other,user"]), (format, None));
+        }
+        for regex in [r"by=user\W+(\w+)", "by=ann", "by=USER"] {
+            assert_eq!(formats("a.log", text, &[regex]), (Format::Lines, Some(format)));
+        }
+        assert_eq!(formats("a", text, &[]), (Format::Text, Some(format)));
+        assert_eq!(formats("a", text, &["by=user", "format=lines"]), (Format::Lines, None));
+    }
+    assert_eq!(formats("a.csv", "user,note\nann,x a=1 user=2\n", &["by=user"]).0, Format::Csv);
+}
+
+#[test]
+fn other_formats_are_only_advised() {
+    let docker = serde_json::json!({ "log": REQUEST }).to_string();
+    let late = "2025/03/04 10:00:00 [notice] up\n".repeat(40) + REQUEST;
+    for (text, format) in [
+        (&*docker, Format::Access),
+        (&late, Format::Access),
+        ("Mar  4 10:00:00 box app[1]: ok\n", Format::Syslog),
+        ("2025-03-04T10:00:00+01:00 box app: ok\n", Format::Syslog),
+        ("<13>1 2025-03-04T10:00:00Z box app - - - ok\n", Format::Syslog),
+        ("<?xml version=\"1.0\"?>\n<log>\n<trace>", Format::Xes),
+        (">one two\nACGT\nacgn\n", Format::Fasta),
+    ] {
+        assert_eq!(formats("a", text, &[]), (Format::Text, Some(format)), "{text}");
+        assert_eq!(formats("a.log", text, &[]), (Format::Lines, Some(format)), "{text}");
+    }
+    for (text, format) in [
+        ("2025-03-04T10:00:00Z INFO main: up\n", Format::Lines),
+        ("a,b\n1,\"2,\"\n3,4\n", Format::Csv),
+    ] {
+        assert_eq!(formats("a", text, &[]), (Format::Text, Some(format)));
+        assert_eq!(formats("a.log", text, &[]), (Format::Lines, None));
+    }
+}
+
+#[test]
+fn ordinary_texts_draw_no_advice() {
+    let manual =
+        format!("A request looks so:\n\n{REQUEST}\nIt has a client,\na time\nand a path.\n");
+    for text in [
+        "",
+        "Well, yes.\nNo, then.\nFine, go.\n",
+        "> You wrote this\nand I answer it\n",
+        "{\n  \"a\": 1,\n  \"b\": 2\n}\n",
+        "a=1\nb=2\nexport c=3\n",
+        "<html>\n<a href=x id=y>\n<img src=x alt=y>\n",
+        "#include <log.h>\nint main() {}\n",
+        &manual,
+    ] {
+        assert_eq!(formats("a", text, &[]), (Format::Text, None), "{text}");
+    }
+}

@@ -1,0 +1,12 @@
+//! FASTA, as a string of residues with a barrier after each record.
+//!
+//! To a query it is a log with keys, whose events are named by the characters of ASCII.
+//! So a residue's symbol is its byte, and the string compresses as a text does.
+
+mod reader;
+mod records;
+mod restore;
+
+pub(crate) use reader::{Piece, read};
+pub(crate) use records::{BARRIER, Records, RecordsBuilder, names};
+pub(crate) use restore::Restorer;

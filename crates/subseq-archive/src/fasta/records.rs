@@ -1,0 +1,118 @@
+//! The records of FASTA files, as the keys of a log.
+
+use std::sync::LazyLock;
+
+use slp_compress::Compressor;
+
+use super::reader::{self, Piece};
+use crate::log::{Log, Lookup};
+use crate::store::keys::Keys;
+use crate::store::skeleton::SkeletonWriter;
+use crate::store::strings::Strings;
+use crate::{Error, Warning};
+
+/// The symbol after each record: the first that is not ASCII.
+pub(crate) const BARRIER: u8 = 0x80;
+
+/// The name of each symbol before [`BARRIER`].
+pub(crate) fn names() -> &'static Strings {
+    static NAMES: LazyLock<Strings> = LazyLock::new(|| {
+        let mut names = Strings::default();
+        (0..BARRIER).for_each(|byte| names.push(char::from(byte).encode_utf8(&mut [0; 4])));
+        names
+    });
+    &NAMES
+}
+
+/// Feeds a compressor the residues of one file after another, and keeps the rest.
+#[derive(Debug, Default)]
+pub(crate) struct RecordsBuilder {
+    keys: Keys,
+    skeleton: SkeletonWriter,
+    /// The symbols so far.
+    len: u64,
+}
+
+impl RecordsBuilder {
+    /// Adds the records of `input`, and returns its numbers of bytes and of lines.
+    pub(crate) fn read(
+        &mut self,
+        input: event_log::Input<'_>,
+        compressor: &mut Compressor,
+        warnings: &mut Vec<Warning>,
+    ) -> Result<(u64, u64), Error> {
+        let (file, start): (String, u64) = (input.name().to_owned(), self.len);
+        let mut feed =
+            |symbols: &[u8]| compressor.feed_bytes(symbols).map_err(Error::compress(&file));
+        let mut bytes: u64 = 0;
+        let lines: u64 = reader::read(input, warnings, &mut |piece| {
+            match piece {
+                Piece::Record(name) => {
+                    self.end_record(&mut feed)?;
+                    self.keys.names.push(name);
+                }
+                Piece::Residues(residues) => {
+                    feed(residues)?;
+                    self.skeleton.residues(residues.len());
+                    self.len += residues.len() as u64;
+                    bytes += residues.len() as u64;
+                }
+                Piece::Other(other) => {
+                    self.skeleton.other(other);
+                    bytes += other.len() as u64;
+                }
+            }
+            Ok::<(), Error>(())
+        })?;
+        self.end_record(&mut feed)?;
+        self.skeleton.end_file(self.len - start);
+        Ok((bytes, lines))
+    }
+
+    /// Ends the last record, unless it has ended or there is none.
+    fn end_record(
+        &mut self,
+        feed: &mut impl FnMut(&[u8]) -> Result<(), Error>,
+    ) -> Result<(), Error> {
+        if self.keys.ends.len() == self.keys.names.len() {
+            return Ok(());
+        }
+        self.len += 1;
+        self.keys.ends.push(self.len);
+        feed(&[BARRIER])
+    }
+
+    pub(crate) fn finish(self) -> (Records, SkeletonWriter) {
+        (Records(self.keys), self.skeleton)
+    }
+}
+
+/// What stands beside the grammar of FASTA files that were just read.
+#[derive(Debug)]
+pub(crate) struct Records(pub(crate) Keys);
+
+impl Log for Records {
+    fn names(&self) -> Result<&Strings, Error> {
+        Ok(names())
+    }
+
+    fn has_keys(&self) -> bool {
+        true
+    }
+
+    fn keys(&self) -> Result<Option<&Keys>, Error> {
+        Ok(Some(&self.0))
+    }
+
+    fn times(&self) -> Result<Option<Lookup<'_, i128>>, Error> {
+        Ok(None)
+    }
+
+    fn lines(&self) -> Result<Option<Lookup<'_, u64>>, Error> {
+        Ok(None)
+    }
+
+    fn source(&self) -> Result<Option<Lookup<'_, String>>, Error> {
+        Ok(None)
+    }
+}
