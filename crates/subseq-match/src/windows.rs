@@ -17,16 +17,16 @@ pub struct Window {
 }
 
 impl Window {
-    /// Its positions.
+    /// Its positions: none, at `start`, if the end is before the start.
     #[inline]
     pub fn range(self) -> Range<u64> {
-        self.start..self.end
+        self.start..self.end.max(self.start)
     }
 
-    /// How many symbols it holds.
+    /// How many symbols it holds: 0 if the end is before the start.
     #[inline]
     pub fn span(self) -> u64 {
-        self.end - self.start
+        self.end.saturating_sub(self.start)
     }
 }
 

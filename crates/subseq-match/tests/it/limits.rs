@@ -1,7 +1,7 @@
 //! What is refused, and how.
 
 use slp_testing::doubled;
-use subseq_match::{Engine, Error, Index, Options, Pattern, Search, Task};
+use subseq_match::{Engine, Error, Index, Options, Pattern, Search, Task, Window};
 
 #[test]
 fn a_pattern_has_between_one_and_the_most_steps() {
@@ -83,4 +83,17 @@ fn the_index_of_a_pattern_does_not_grow_with_the_alphabet() {
     let search = Search::with_engine(&slp, &pattern, Engine::Walk).unwrap();
     assert_eq!((search.heap_size(), search.nth(1).unwrap().range()), (slp.size(), 1..4001));
     assert_eq!(Index::new(&slp).unwrap().heap_size(), 0);
+}
+
+#[test]
+fn a_window_that_ends_before_it_starts_is_empty() {
+    let slp = doubled(&[0], 7);
+    for start in [5, u64::MAX] {
+        let window = Window { start, end: 2 };
+        assert_eq!((window.span(), window.range()), (0, start..start));
+        for &engine in Engine::ALL {
+            let search = Search::with_engine(&slp, &Pattern::new([0_u32]).unwrap(), engine);
+            assert_eq!(search.unwrap().steps(window), [], "{engine}");
+        }
+    }
 }
