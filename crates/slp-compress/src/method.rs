@@ -19,6 +19,7 @@ pub enum Method {
     ///
     /// It streams in linear time, on the threads of the current rayon pool, in memory
     /// that follows the distinct content. Its grammars are about as small as Re-Pair's.
+    /// If the global pool cannot start, the calling thread becomes a pool of one.
     #[default]
     Auto,
     /// Exact Re-Pair (Larsson and Moffat): replaces a most frequent pair of

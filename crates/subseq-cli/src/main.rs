@@ -18,6 +18,7 @@ mod values;
 use std::io;
 use std::process::ExitCode;
 
+use anyhow::anyhow;
 use clap::Parser;
 
 use crate::args::{Cli, Command};
@@ -44,7 +45,10 @@ fn main() -> ExitCode {
 fn run(cli: Cli) -> anyhow::Result<Outcome> {
     // Left alone, the pool starts only if it is used, which a query on an archive never does.
     if let Some(threads) = cli.threads {
-        rayon::ThreadPoolBuilder::new().num_threads(threads.into()).build_global()?;
+        rayon::ThreadPoolBuilder::new()
+            .num_threads(threads.into())
+            .build_global()
+            .map_err(|cause| anyhow!("cannot start the threads of --threads {threads}: {cause}"))?;
     }
     match cli.command {
         Command::Find(args) => return query::find(args),

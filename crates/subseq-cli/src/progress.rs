@@ -3,9 +3,10 @@
 use std::io::{self, IsTerminal, Write};
 use std::path::Path;
 use std::sync::{Arc, OnceLock};
+use std::thread;
 use std::time::{Duration, Instant};
 
-use indicatif::{ProgressBar, ProgressStyle};
+use indicatif::{ProgressBar, ProgressStyle, WeakProgressBar};
 use subseq_archive::Input;
 
 use crate::terminal;
@@ -36,11 +37,22 @@ impl Bar {
             let bar = ProgressBar::new(self.total.unwrap_or(u64::MAX))
                 .with_style(ProgressStyle::with_template(template).expect("a valid template"))
                 .with_message(self.verb);
-            // The clock runs on after the last byte, when a compressor may have most of its work left.
-            bar.enable_steady_tick(Duration::from_millis(100));
+            keep_ticking(&bar);
             bar
         })
     }
+}
+
+/// Runs the clock on after the last byte, when a compressor may have most of its work left.
+///
+/// The bar's own ticker panics if its thread cannot start. Without this one, only bytes move it.
+fn keep_ticking(bar: &ProgressBar) {
+    let bar: WeakProgressBar = bar.downgrade();
+    let _ = thread::Builder::new().spawn(move || {
+        while bar.upgrade().filter(|bar| !bar.is_finished()).map(|bar| bar.tick()).is_some() {
+            thread::sleep(Duration::from_millis(100));
+        }
+    });
 }
 
 impl Progress {

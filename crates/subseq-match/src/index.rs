@@ -85,6 +85,7 @@ impl<'a> Index<'a> {
     /// Asks `question` of the search for each pattern, and returns the answers in order.
     ///
     /// With the `rayon` feature, the patterns are spread over the current thread pool.
+    /// If the global pool cannot start, the calling thread becomes a pool of one.
     ///
     /// # Errors
     /// If any of the searches is refused.
@@ -94,7 +95,10 @@ impl<'a> Index<'a> {
         question: impl Fn(&Search<'_>) -> T + Sync,
     ) -> Result<Vec<T>, Error> {
         #[cfg(feature = "rayon")]
-        let patterns = patterns.par_iter();
+        let patterns = {
+            crate::pool::ensure_pool();
+            patterns.par_iter()
+        };
         #[cfg(not(feature = "rayon"))]
         let patterns = patterns.iter();
         patterns.map(|pattern| Ok(question(&self.search(pattern)?))).collect()

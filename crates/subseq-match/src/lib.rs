@@ -8,6 +8,8 @@ mod packed;
 mod paper;
 mod pattern;
 mod plan;
+#[cfg(feature = "rayon")]
+mod pool;
 mod scan;
 mod scanner;
 mod search;

@@ -24,6 +24,7 @@ use slp::{Slp, Symbol};
 
 use self::cut::Rate;
 use self::dictionary::{Dictionary, PhraseId, Phrases};
+use crate::ensure_pool;
 
 /// A stream of fewer bytes is not cut at all, as every cut costs a little compression.
 const MIN_STREAM_LEN: usize = 1 << 20;
@@ -66,6 +67,7 @@ impl Auto {
     }
 
     pub(crate) fn finish(mut self) -> Result<Slp, slp::Error> {
+        ensure_pool();
         let mut depth: usize = 0;
         while depth < self.levels.len() || self.top.len() >= MIN_STREAM_LEN {
             self.parse(depth, 0)?;
@@ -98,6 +100,7 @@ impl Auto {
 
     /// Passes on to the next stream the phrases that begin before the last `margin` bytes.
     fn parse(&mut self, depth: usize, margin: usize) -> Result<(), slp::Error> {
+        ensure_pool();
         if depth == self.levels.len() {
             let pending: Vec<u8> = std::mem::take(&mut self.top);
             let rate: Rate = if depth == 0 { INPUT_RATE } else { PARSE_RATE };

@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use rayon::prelude::*;
+use slp_compress::ensure_pool;
 use zstd::bulk::{Compressor, Decompressor};
 
 use super::container::{Container, ContainerWriter, Section, Tag};
@@ -30,8 +31,9 @@ impl FrameWriter {
     /// A batch has this many bytes for each thread.
     const BATCH_LEN: usize = 2 << 20;
 
-    /// A writer that compresses at this zstd `level`.
+    /// A writer that compresses at this zstd `level`, on the pool of the thread that makes it.
     pub(crate) fn new(level: i32) -> FrameWriter {
+        ensure_pool();
         FrameWriter { level, waiting: Vec::new(), waiting_len: 0, index: Vec::new() }
     }
 

@@ -90,3 +90,22 @@ fn standard_output_may_not_lead_to_an_input() {
         assert_eq!((run.unwrap().status.code(), folder.read(name)), (Some(2), before), "{args}");
     }
 }
+
+#[test]
+#[cfg(all(target_os = "linux", target_pointer_width = "64"))]
+fn work_goes_on_where_no_thread_can_start() {
+    let folder = Folder::with("text", "abracadabra ".repeat(200_000));
+    folder.write("app.log", "A\nB\n");
+    let starved = |args: &str| {
+        // No system grants a stack of this size.
+        let run = folder.command(args).env("RUST_MIN_STACK", (1_u64 << 60).to_string()).output();
+        run.map(|run| (run.status.code(), run.stdout, String::from_utf8(run.stderr).unwrap()))
+    };
+    for args in ["pack text -o -", "pack app.log -o -", "count text ab --engine tables"] {
+        assert!(starved(args).unwrap() == (Some(0), folder.run(args).bytes, "".into()), "{args}");
+    }
+    assert_eq!(starved("pack app.log -o app.slp").unwrap().0, Some(0));
+    assert_eq!(folder.ok("unpack app.slp"), "A\nB\n");
+    let (status, _, message) = starved("pack text -o - --threads 3").unwrap();
+    assert!(status == Some(2) && message.contains("--threads 3"), "{message}");
+}
