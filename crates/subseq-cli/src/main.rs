@@ -7,7 +7,6 @@ mod files;
 mod find;
 mod funnel;
 mod generate;
-mod heap;
 mod info;
 mod json;
 mod progress;

@@ -9,7 +9,7 @@ use crate::args::{CountArgs, FindArgs, QueryArgs};
 use crate::find::Listing;
 use crate::progress::Progress;
 use crate::terminal::{self, Screen};
-use crate::{Outcome, funnel, heap, json};
+use crate::{Outcome, funnel, json};
 
 /// A query from the command line, ready to run.
 struct Request {
@@ -23,7 +23,6 @@ struct Request {
 
 impl From<QueryArgs> for Request {
     fn from(args: QueryArgs) -> Request {
-        heap::use_huge_pages();
         let mut query = Query::new(args.steps.into_iter().map(OsString::into_encoded_bytes));
         query.without = args.without.into_iter().map(OsString::into_encoded_bytes).collect();
         query.regex = args.regex;
