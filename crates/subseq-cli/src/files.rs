@@ -70,11 +70,11 @@ pub(crate) fn export(args: ExportArgs) -> anyhow::Result<()> {
     for (extension, bytes) in [("R", Some(rules)), ("C", Some(start)), ("names", names)] {
         let Some(bytes) = bytes else { continue };
         let path: PathBuf = stem.with_added_extension(extension);
-        let mut file = OutputFile::create(path, args.force, std::slice::from_ref(&args.archive))?;
+        let mut file: OutputFile = create(&path, args.force, std::slice::from_ref(&args.archive))?;
         file.write_all(&bytes).map_err(Error::Output)?;
         files.push(file);
     }
-    Ok(files.into_iter().try_for_each(OutputFile::commit)?)
+    Ok(files.into_iter().try_for_each(commit)?)
 }
 
 fn write_archive(
@@ -111,7 +111,19 @@ fn write_file<T>(
         terminal::check_output(inputs)?;
         return write(&mut io::stdout());
     }
-    let mut file = OutputFile::create(path, force, inputs)?;
+    let mut file: OutputFile = create(path, force, inputs)?;
     let written: T = write(&mut file)?;
-    file.commit().map(|()| written)
+    commit(file).map(|()| written)
+}
+
+fn create(path: &Path, force: bool, inputs: &[PathBuf]) -> Result<OutputFile, Error> {
+    #[cfg(unix)]
+    crate::interrupt::watch();
+    OutputFile::create(path, force, inputs)
+}
+
+fn commit(file: OutputFile) -> Result<(), Error> {
+    #[cfg(unix)]
+    crate::interrupt::check();
+    file.commit()
 }

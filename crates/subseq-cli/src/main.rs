@@ -8,6 +8,8 @@ mod find;
 mod funnel;
 mod generate;
 mod info;
+#[cfg(unix)]
+mod interrupt;
 mod json;
 mod progress;
 mod query;

@@ -82,3 +82,31 @@ fn a_full_disk_is_blamed_on_the_output() {
         );
     }
 }
+
+#[test]
+#[cfg(target_os = "linux")]
+fn access_control_lists_let_nobody_in() {
+    use std::os::unix::fs::PermissionsExt;
+
+    // The owner writes, user 4321 reads, and the group and others do nothing: the mode is 0640.
+    let entries: [[u32; 2]; 5] =
+        [[0x6_0001, !0], [0x4_0002, 4321], [0x4, !0], [0x4_0010, !0], [0x20, !0]];
+    let list: Vec<u8> =
+        [2].into_iter().chain(entries.concat()).flat_map(u32::to_le_bytes).collect();
+    for (holder, attribute) in
+        [("in", "system.posix_acl_access"), (".", "system.posix_acl_default")]
+    {
+        let folder = tempfile::tempdir().unwrap();
+        let [input, output, holder] = ["in", "out", holder].map(|name| folder.path().join(name));
+        fs::write(&input, "secret").unwrap();
+        fs::set_permissions(&input, fs::Permissions::from_mode(0o640)).unwrap();
+        match rustix::fs::setxattr(&holder, attribute, &list, rustix::fs::XattrFlags::empty()) {
+            Err(rustix::io::Errno::NOTSUP) => {
+                return eprintln!("this file system has no such lists");
+            }
+            outcome => outcome.unwrap(),
+        }
+        OutputFile::create(&output, false, &[input]).unwrap().commit().unwrap();
+        assert_eq!(output.metadata().unwrap().permissions().mode() & 0o777, 0o600, "{attribute}");
+    }
+}

@@ -4,4 +4,6 @@ mod cases;
 mod contract;
 mod files;
 mod folder;
+#[cfg(unix)]
+mod outputs;
 mod reading;
