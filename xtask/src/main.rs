@@ -4,6 +4,7 @@ mod bench;
 mod cargo;
 mod ci;
 mod dist;
+mod fuzz;
 
 use std::process::ExitCode;
 
@@ -21,6 +22,10 @@ Usage: cargo xtask COMMAND
         --input FILE --pattern P
                          instead, time every engine on the bytes of FILE
 
+  fuzz [TARGET] [--seconds N]
+        Fuzz every reader, or one, for N seconds each (60). It needs a C++ compiler.
+        Corpora, logs and failing inputs go to target/fuzz/TARGET.
+
   dist  Pack the binary, its man page and shell completions into target/dist.
 
   ci    Run the tests, rustfmt, clippy, cargo check and rustdoc, denying warnings,
@@ -35,9 +40,10 @@ fn main() -> ExitCode {
             Ok(())
         }
         ["bench", ref options @ ..] => bench::run(options),
+        ["fuzz", ref options @ ..] => fuzz::run(options),
         ["ci"] => ci::run(),
         ["dist"] => dist::run(),
-        _ => Err(format!("expected `bench`, `dist` or `ci`\n\n{USAGE}")),
+        _ => Err(format!("expected `bench`, `fuzz`, `dist` or `ci`\n\n{USAGE}")),
     };
     match outcome {
         Ok(()) => ExitCode::SUCCESS,
