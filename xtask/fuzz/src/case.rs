@@ -39,6 +39,8 @@ impl Case {
                 ("time", value) => options.time = Some(value.into()),
                 ("time-format", value) => options.time_format = Some(value.into()),
                 ("time-zone", value) => options.time_zone = Some(value.into()),
+                ("fields", value) => options.fields = Some(value.into()),
+                ("no-header", _) => options.no_header = true,
                 _ => return None,
             }
         }
