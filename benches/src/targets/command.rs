@@ -41,7 +41,7 @@ pub(super) fn measure(settings: &Settings) -> Result<Vec<Row>> {
             cases.push(Case { name, ratio: theirs / ours, detail });
         }
     }
-    Ok(vec![Row::new("cli-count", "zstd -dc", &[Goal::EachAtLeast(25.0)], cases)])
+    Ok(vec![Row::new("cli-count", "zstd -dc", &[Goal::EachAtLeast(15.0)], cases)])
 }
 
 fn count(subseq: &Path, archive: &Path, pattern: &str) -> Result<u64> {

@@ -80,7 +80,11 @@ impl<'a> Start<'a> {
             |signs: &[(Format, bool)]| signs.iter().find(|sign| sign.1).map(|sign| sign.0);
         first_sign(&signs).or_else(|| self.format_with_names()).or_else(|| {
             first_sign(&[
-                (Format::Syslog, self.is_mostly(syslog::is_record)),
+                (
+                    Format::Syslog,
+                    self.is_mostly(|line| syslog::is_record(line) || syslog::is_remark(line))
+                        && self.sample().any(syslog::is_record),
+                ),
                 (Format::Csv, is_text && self.is_table()),
                 (Format::Lines, is_text && self.is_mostly(time::has_clock_near_start)),
             ])
@@ -104,13 +108,15 @@ impl<'a> Start<'a> {
         };
         self.lines().next().is_some_and(|line| line.trim_start().starts_with('<'))
             && has_tag("<log")
-            && (has_tag("<trace") || self.0.contains("xes.version"))
+            && (has_tag("<trace") || self.0.contains("xes.version") || self.0.contains(" key="))
     }
 
     /// Whether it has a header and then residues, which unlike a quoted letter have no spaces.
     fn is_fasta(self) -> bool {
         let is_residues = |line: &str| {
-            line.trim_end().bytes().all(|byte| byte.is_ascii_alphabetic() || b"*-.".contains(&byte))
+            line.trim_end()
+                .bytes()
+                .all(|byte| byte.is_ascii_alphanumeric() || b"*-.".contains(&byte))
         };
         let mut rest = self.sample().filter(|line| !line.starts_with(['>', ';'])).peekable();
         self.lines().next().is_some_and(|line| line.starts_with('>'))

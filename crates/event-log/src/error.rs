@@ -73,10 +73,11 @@ pub enum Error {
     },
     /// An option names a column or field that the file does not have.
     #[error(
-        "{place}: there is no {} {} for {option}; {}",
+        "{place}: there is no {} {} for {option}; {}{}",
         part_of(*format),
         Quoted(name),
-        Choices(*format, known)
+        Choices(*format, known),
+        if matches!(format, Format::W3c | Format::Xes) && *option != "--event" { "; none turns it off" } else { "" }
     )]
     NoSuchField {
         /// The header, or the first record.

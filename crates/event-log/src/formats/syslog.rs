@@ -42,14 +42,18 @@ impl Syslog {
                     |field| entry[field].map(Cow::Borrowed),
                     |_| String::new(),
                 )?,
-                // The marks that `journalctl` puts between boots.
-                None if line.text.starts_with("-- ") => {}
+                None if is_remark(line.text) => {}
                 None => sink
                     .skip(line.number, "it does not begin with a time, as a syslog message does"),
             }
             Ok(())
         })
     }
+}
+
+/// Whether `line` goes on with a message, as macOS and `journalctl` write those, or marks a boot.
+pub(crate) fn is_remark(line: &str) -> bool {
+    line.starts_with([' ', '\t']) || line.starts_with("-- ")
 }
 
 /// Whether `line` has a syslog header. Many other logs begin with an ISO time and a level.

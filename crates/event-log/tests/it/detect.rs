@@ -44,6 +44,8 @@ fn other_formats_are_only_advised() {
         ("2025-03-04T10:00:00+01:00 box app: ok\n", Format::Syslog),
         ("<13>1 2025-03-04T10:00:00Z box app - - - ok\n", Format::Syslog),
         ("<?xml version=\"1.0\"?>\n<log>\n<trace>", Format::Xes),
+        ("<log>\n<int key=\"a long preamble\"/>", Format::Xes),
+        ("Mar  4 10:00:00 box app[1]: notice:\n\tone\n\ttwo\n", Format::Syslog),
         (">one two\nACGT\nacgn\n", Format::Fasta),
     ] {
         assert_eq!(formats("a", text, &[]), (Format::Text, Some(format)), "{text}");

@@ -80,7 +80,7 @@ fn every_dress_of_a_syslog_message_gives_its_fields() {
         assert_eq!(log.records(), [format!("fan: ok|box,my-app,7|{time}")], "{line}");
     }
     let odd = "Dec 31 23:59:59 kernel: no host\n-- Boot 1 --\nJan  1 00:00:01 box last message repeated 2 times\n\
-        Jan  1 00:00:02 box Google Chrome[9]: hello\n\tmore of it\n";
+        Jan  1 00:00:02 box Google Chrome[9]: hello\n\tmore of it\nrubbish\n";
     let log = read("f", odd, &["format=syslog"]);
     let expected = [
         "no host|2001-12-31T23:59:59Z",
@@ -88,6 +88,6 @@ fn every_dress_of_a_syslog_message_gives_its_fields() {
         "hello|2002-01-01T00:00:02Z",
     ];
     assert_eq!(log.records(), expected);
-    assert_mentions(&log.notes(), &["skipped 1 record, at f:5"]);
+    assert_mentions(&log.notes(), &["skipped 1 record, at f:6"]);
     assert_mentions(&error("f", odd, &["format=syslog", "by=user"]), &["\"user\"", "host, app"]);
 }
