@@ -54,7 +54,9 @@ impl<'a> Start<'a> {
             && !self.lines().take(1).all(logfmt::is_record);
         let is_named: bool =
             given(wanted).flat_map(|(_, option)| fields::candidates(option)).any(has);
-        (is_named && !is_table).then_some(format)
+        let has_regex: bool = given(wanted)
+            .any(|(_, option)| has_group(option) && !fields::candidates(option).any(has));
+        (is_named && !is_table && !has_regex).then_some(format)
     }
 
     /// The format, if the content is of one that names its own fields.
@@ -174,6 +176,11 @@ impl<'a> Start<'a> {
         let (declaration, _) = self.0.strip_prefix("<?xml")?.split_once("?>")?;
         declaration.split_once("encoding")?.1.split(['"', '\'']).nth(1)
     }
+}
+
+/// Whether `option` is surely meant as a regex, by someone who has looked at the lines.
+pub(crate) fn has_group(option: &str) -> bool {
+    option.contains('(')
 }
 
 /// The extension under any packing and rotation: `log` in `app.log-20250304.2.gz`.

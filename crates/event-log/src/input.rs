@@ -6,7 +6,7 @@ use std::io::{self, Read};
 use std::path::Path;
 
 use crate::compression::{Decompressed, foreign_kind};
-use crate::detect::Start;
+use crate::detect::{Start, has_group};
 use crate::{Compression, Encoding, Error, Format, Layout, Options, Reader};
 
 /// How much of a file detection looks at.
@@ -139,7 +139,8 @@ impl<'a> Input<'a> {
     /// The format that the head looks like, if `options` leave the format open and the file is
     /// taken for text or lines. The user should be told. Linear in the head.
     pub fn likelier_format(&self, options: &Options) -> Option<Format> {
-        if options.format.is_some() || options.fields.is_some() {
+        let has_regex: bool = options.by_role().iter().flatten().any(|option| has_group(option));
+        if options.format.is_some() || options.fields.is_some() || has_regex {
             return None;
         }
         let text: String = self.start_text(options);
@@ -150,6 +151,11 @@ impl<'a> Input<'a> {
     /// and were ignored. It is known once the file has been read to its end. O(1).
     pub fn has_trailing_bytes(&self) -> bool {
         self.rest.has_trailing_bytes()
+    }
+
+    /// The format with fields that the head looks like, whatever the options.
+    pub(crate) fn format_with_fields(&self, options: &Options) -> Option<Format> {
+        Start(&self.start_text(options)).likelier_format(Format::Lines)
     }
 
     fn start_text(&self, options: &Options) -> String {

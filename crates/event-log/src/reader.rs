@@ -23,6 +23,8 @@ pub struct Reader {
     has_key: bool,
     times: Option<TimeParser>,
     ledger: Ledger,
+    /// What a file that is read by regexes looks like, in case they find nothing.
+    likelier: Option<Format>,
 }
 
 impl Reader {
@@ -50,7 +52,15 @@ impl Reader {
                 return Err(Error::BadOption { option, problem });
             }
         }
-        Ok(Reader { format, options, parser, has_key, times, ledger: Ledger::default() })
+        Ok(Reader {
+            format,
+            options,
+            parser,
+            has_key,
+            times,
+            ledger: Ledger::default(),
+            likelier: None,
+        })
     }
 
     /// The options with the format and its defaults filled in. They make the same reader again.
@@ -104,10 +114,15 @@ impl Reader {
     /// # Errors
     /// If there were records, and all were skipped.
     pub fn finish(self) -> Result<Summary, Error> {
-        let Reader { format, parser, times, ledger, .. } = self;
+        let Reader { format, parser, times, ledger, likelier, .. } = self;
         let (skipped, Ledger { mut summary, first, .. }) = (ledger.skipped(), ledger);
         summary.skipped = skipped;
-        if let (0, Some(skipped)) = (summary.records, summary.skipped.clone()) {
+        if let (0, Some(mut skipped)) = (summary.records, summary.skipped.clone()) {
+            let advice = likelier.map(|other| {
+                format!("; with --format {other}, which it looks like, options name fields")
+            });
+            skipped.commonest.iter_mut().for_each(|most| most.reason.extend(advice.clone()));
+            skipped.reason.extend(advice);
             return Err(parser
                 .absent_field(summary.fields)
                 .unwrap_or(Error::AllSkipped { format, skipped }));
@@ -127,6 +142,12 @@ impl Reader {
         let file: String = input.name().to_owned();
         if let Some(kind) = input.foreign_kind() {
             return Err(Error::NotALog { file, kind }.into());
+        }
+        if self.format == Format::Lines
+            && self.ledger.first.is_none()
+            && self.options.by_role().iter().any(Option::is_some)
+        {
+            self.likelier = input.format_with_fields(&self.options);
         }
         let layout: Layout = input.layout(&self.options);
         let mut lines = Lines::new(input, layout);

@@ -95,7 +95,7 @@ pub enum Assumption {
     Utc,
     /// Times near 45,000 are seconds, and not a spreadsheet's days.
     Seconds,
-    /// Among times that have no year, the year turns where the month jumps by more than six.
+    /// Among times that have no year, the year turns where the month jumps by half a year or more.
     NewYear,
     /// Times that have no date are all on one day, though the clock jumps by more than 12 hours.
     OneDay,
@@ -141,7 +141,7 @@ impl fmt::Display for Assumption {
                  give --time-format spreadsheet or --time-format unix",
             ),
             Assumption::NewYear => f.write_str(
-                "the times have no year and the month jumps by more than six, \
+                "the times have no year and the month jumps by half a year or more, \
                  so the year was taken to turn here",
             ),
             Assumption::OneDay => f.write_str(

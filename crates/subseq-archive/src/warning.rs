@@ -113,14 +113,13 @@ impl fmt::Display for Warning {
                 write!(f, "{file}: it is {kind}, and its bytes were read as text just as they are")
             }
             Warning::OtherFormat { file, chosen, likelier } => {
-                let unit: &str = if *chosen == Format::Text { "character" } else { "line" };
                 let fields: &str = match likelier {
                     Format::Csv | Format::Jsonl | Format::Logfmt => " and name its --event",
                     _ => "",
                 };
                 write!(
                     f,
-                    "{file}: it looks like {likelier}, but each {unit} was taken for an event; \
+                    "{file}: it looks like {likelier}, but was read as {chosen}; \
                      give --format {likelier}{fields}, or --format {chosen} to keep it so"
                 )
             }

@@ -30,7 +30,12 @@ fn columns(line: &str) -> Option<(Format, Vec<&str>)> {
     let separators: &[char] = if format == Format::Csv { &['\t'] } else { &[' ', '\t', ','] };
     Some((
         format,
-        names.split(separators).filter(|name| !name.is_empty()).take(MAX_WIDTH).collect(),
+        names
+            .split(separators)
+            .map(str::trim_ascii)
+            .filter(|name| !name.is_empty())
+            .take(MAX_WIDTH)
+            .collect(),
     ))
 }
 

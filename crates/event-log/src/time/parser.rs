@@ -147,7 +147,7 @@ impl TimeParser {
             order: None,
             assumption: None,
             last_day: None,
-            years: (options.format == Some(Format::Syslog)).then(Years::new),
+            years: (options.format == Some(Format::Syslog)).then(Years::forward),
             seen_number: false,
             has_likely_number: false,
             seen_zone: false,
@@ -230,6 +230,8 @@ impl TimeParser {
                     .then_some(Assumption::NewYear)
                     .or(self.assumption);
                 let day: Day = years.day(month as i8, day as i8).ok_or(Fault::Unreadable)?;
+                let zone: WrittenZone<'_> =
+                    if zone == WrittenZone::None { self.zones.fixed() } else { zone };
                 self.instant(day, clock, zone).map(Reading::Sure)
             }
             WrittenDate::ShortYear => Err(Fault::Yearless),

@@ -137,6 +137,7 @@ impl Pattern {
         let ends_with_seconds: bool = self.pattern.ends_with("%S") || self.pattern.ends_with("%T");
         let is_leap_second: bool =
             inside.is_leap_second || ends_with_seconds && self.rest[..len].ends_with(b"60");
+        let is_instant: bool = parts.timestamp().is_some();
         if let Some(instant) = parts.timestamp() {
             let nanos: Option<i32> = parts.subsec_nanosecond();
             parts = BrokenDownTime::from(instant);
@@ -161,6 +162,8 @@ impl Pattern {
             rest.half_of_day(Clock { seconds, nanos })?
         };
         let zone: WrittenZone<'a> = inside.zone.or(rest.zone()?);
+        // A Unix time is the same in any zone.
+        let zone: WrittenZone<'a> = if is_instant { WrittenZone::Offset(0) } else { zone };
         Some(Resolved { day: self.day(parts, clock)?, clock, zone })
     }
 
@@ -195,9 +198,8 @@ impl Pattern {
 fn ease(text: &mut [u8], pattern: &str) -> bool {
     if !text.is_ascii() && pattern.is_ascii() {
         for space in ["\u{a0}", "\u{202f}"] {
-            while let Some(at) = memchr::memmem::find(text, space.as_bytes()) {
-                text[at..at + space.len()].fill(b' ');
-            }
+            let places: Vec<usize> = memchr::memmem::find_iter(text, space).collect();
+            places.into_iter().for_each(|at| text[at..at + space.len()].fill(b' '));
         }
     }
     let Some(colon) = memchr::memchr(b':', text).filter(|&colon| colon >= 2) else { return false };

@@ -1,5 +1,7 @@
 //! Times that have no year.
 
+use std::ops::RangeInclusive;
+
 use jiff::civil::Date;
 
 use super::zone::Day;
@@ -12,6 +14,8 @@ pub(super) struct Years {
     is_leap: bool,
     was_leap: bool,
     last_month: Option<i8>,
+    /// How the month may change within one year.
+    same_year: RangeInclusive<i8>,
 }
 
 impl Years {
@@ -20,22 +24,29 @@ impl Years {
 
     pub(super) fn new() -> Years {
         let start = Day::from(Date::constant(Years::COMMON, 1, 1));
-        Years { start, is_leap: false, was_leap: false, last_month: None }
+        Years { start, is_leap: false, was_leap: false, last_month: None, same_year: -6..=6 }
+    }
+
+    /// For a log that is written as things happen, and so goes back only by a late line.
+    pub(super) fn forward() -> Years {
+        Years { same_year: -5..=10, ..Years::new() }
     }
 
     /// Whether the year will turn before `month`, and not plainly between December and January.
     pub(super) fn is_in_doubt(&self, month: i8) -> bool {
-        self.last_month.is_some_and(|last| (7..11).contains(&last.abs_diff(month)))
+        self.last_month.is_some_and(|last| {
+            !self.same_year.contains(&(month - last)) && last.abs_diff(month) < 11
+        })
     }
 
-    /// The date in the year that brings it nearest to the last, whichever way the lines run.
+    /// The date in the year that brings it near to the last.
     pub(super) fn day(&mut self, month: i8, day: i8) -> Option<Day> {
         match month - self.last_month.replace(month).unwrap_or(month) {
-            ..-6 => {
+            change if change < *self.same_year.start() => {
                 self.start = self.start.plus(365 + i64::from(self.is_leap));
                 self.was_leap = std::mem::take(&mut self.is_leap);
             }
-            7.. => {
+            change if change > *self.same_year.end() => {
                 self.is_leap = std::mem::take(&mut self.was_leap);
                 self.start = self.start.plus(-365 - i64::from(self.is_leap));
             }

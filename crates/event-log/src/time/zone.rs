@@ -113,6 +113,14 @@ impl Zones {
         self.given.is_some()
     }
 
+    /// The given zone as one offset, for times with no year: the days on which its clocks changed are unknown.
+    pub(super) fn fixed(&self) -> WrittenZone<'static> {
+        const NEW_YEAR_2001: jiff::Timestamp = jiff::Timestamp::constant(978_307_200, 0);
+        self.given.as_ref().map_or(WrittenZone::None, |zone| {
+            WrittenZone::Offset(zone.to_offset(NEW_YEAR_2001).seconds())
+        })
+    }
+
     /// The instant at which clocks in `zone` show `day` and `clock`.
     #[inline]
     pub(super) fn instant(

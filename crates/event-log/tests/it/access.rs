@@ -44,6 +44,11 @@ fn the_client_is_found_behind_what_servers_put_first() {
     for before_time in [
         "192.0.2.1 - Ann Lee",
         "192.0.2.1 ident ann",
+        "192.0.2.1 shop.example.de - -",
+        "192.0.2.1 shop.example:443 - -",
+        "web-1 | 192.0.2.1 shop - -",
+        "192.0.2.1 - - -",
+        "shop.example 192.0.2.1 - - -",
         "192.0.2.1 (198.51.100.7) - -",
         "192.0.2.1 - [192.0.2.1] - -",
         "192.0.2.1 - \"\"",
@@ -123,9 +128,11 @@ fn the_client_is_found_under_any_mix_of_prefix_port_list_and_user() {
             }
         }
     }
-    for (start, client) in
-        [("localhost - ann", "localhost"), ("a.example:80 pc.example:7 - -", "pc.example")]
-    {
+    for (start, client) in [
+        ("localhost - ann", "localhost"),
+        ("a.example:80 localhost - -", "localhost"),
+        ("a.example:80 pc.example:7 - -", "pc.example"),
+    ] {
         let log = read("-", line(start, "\"GET / HTTP/1.1\" 200 1"), &["time=none"]);
         assert_eq!(log.records(), [format!("/|{client}")]);
     }
@@ -157,6 +164,9 @@ fn forwarded_is_the_head_of_the_last_list_or_else_the_client() {
         (r#" "192.0.2.1""#, "192.0.2.1"),
         (r#" "-" "Fox" "-""#, "::1"),
         (r#" "-" "192.0.2.1""#, "::1"),
+        (r#" "-" "Fox" "-" "10.0.0.5:80""#, "::1"),
+        (r#" "-" "Fox" [::5]:80, 10.0.0.6:80"#, "::1"),
+        (r#" "-" "Fox 120.0.0.0"#, "::1"),
         ("", "::1"),
     ] {
         let file = line("::1 - -", &format!("\"GET / HTTP/1.1\" 200 1{end}"));

@@ -24,7 +24,10 @@ fn the_name_of_a_field_chooses_its_format_whatever_the_file_is_called() {
             assert_eq!(formats(name, text, &["by=user"]), (format, None));
             assert_eq!(formats(name, text, &["event=other,user"]), (format, None));
         }
-        for regex in [r"by=user\W+(\w+)", "by=ann", "by=USER"] {
+        let with_group = ["event=user", r"by=user\W+(\w+)"];
+        assert_eq!(formats("a.log", text, &with_group), (Format::Lines, None));
+        assert_mentions(&error("a.log", text, &["by=(absent)"]), &[&format!("--format {format}")]);
+        for regex in ["by=ann", "by=USER"] {
             assert_eq!(formats("a.log", text, &[regex]), (Format::Lines, Some(format)));
         }
         assert_eq!(formats("a", text, &[]), (Format::Text, Some(format)));

@@ -91,3 +91,31 @@ fn every_dress_of_a_syslog_message_gives_its_fields() {
     assert_mentions(&log.notes(), &["skipped 1 record, at f:6"]);
     assert_mentions(&error("f", odd, &["format=syslog", "by=user"]), &["\"user\"", "host, app"]);
 }
+
+#[test]
+fn syslog_with_no_year_runs_forward_and_borrows_no_years_summer_time() {
+    let times = |dates: &[&str]| {
+        let file: String = dates.iter().map(|date| format!("{date} box app: x\n")).collect();
+        let log = read("f", file, &["format=syslog", "time-zone=Europe/Paris"]);
+        (
+            log.events
+                .iter()
+                .map(|event| event.time.clone().unwrap())
+                .collect::<Vec<_>>()
+                .join(" "),
+            log.notes().is_empty(),
+        )
+    };
+    assert_eq!(
+        times(&["Mar 25 01:50:00", "Mar 25 03:10:00"]),
+        ("2001-03-25T00:50:00Z 2001-03-25T02:10:00Z".into(), true)
+    );
+    assert_eq!(
+        times(&["Jan 4 01:00:00", "Sep 4 01:00:00"]),
+        ("2001-01-04T00:00:00Z 2001-09-04T00:00:00Z".into(), true)
+    );
+    assert_eq!(
+        times(&["Sep 4 01:00:00", "Mar 1 01:00:00"]),
+        ("2001-09-04T00:00:00Z 2002-03-01T00:00:00Z".into(), false)
+    );
+}

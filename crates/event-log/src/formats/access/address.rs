@@ -24,13 +24,10 @@ fn unusual_client(text: &str) -> Option<&str> {
         return None;
     }
     let before_last_two: &str = without_last_word(without_last_word(text)?)?;
-    if text[before_last_two.len()..].split_ascii_whitespace().eq(["-", "-"]) {
-        // With no user, only the end counts. So a line that is cut short before its time
-        // does not lend its client to the line that is joined to it.
-        let is_note: bool = before_last_two.ends_with(')');
-        let list: &str =
-            if is_note { before_last_two.rsplit_once('(')?.0 } else { before_last_two };
-        return host(last_list(list.trim_ascii_end())).or_else(|| lone_name(list));
+    if text[before_last_two.len()..].split_ascii_whitespace().eq(["-", "-"])
+        && !before_last_two.ends_with(" -")
+    {
+        return client_with_no_user(first, before_last_two);
     }
     // A user comes after the client, so the first that has a dash for its ident is the one.
     let mut words = text.match_indices(" - ").map(|(at, _)| last_list(text[..at].trim_ascii_end()));
@@ -43,6 +40,28 @@ fn unusual_client(text: &str) -> Option<&str> {
         .or_else(|| lone_name(text.split(" - ").next()?))
         .or_else(|| address(first))
         .or_else(|| host(before_ident()))
+}
+
+/// The client of a line whose `start`, which begins with the word `first`, is followed by two dashes.
+fn client_with_no_user<'a>(first: &'a str, start: &'a str) -> Option<&'a str> {
+    let start: &str =
+        if start.ends_with(')') { start.rsplit_once('(')?.0.trim_ascii_end() } else { start };
+    let last: &str = last_list(start);
+    head_of_list(last).or_else(|| {
+        // A line that is cut short before its time must not lend its client to one that is joined to it.
+        let name: Option<&str> = lone_name(last);
+        let ends_like_address = |word: &str| {
+            word.ends_with(|c: char| {
+                c.is_ascii_digit() || c.is_ascii_hexdigit() && word.contains(':')
+            })
+        };
+        if ends_like_address(name.unwrap_or(last)) {
+            return host(last).or_else(|| lone_name(start));
+        }
+        // A name after an address is the virtual host.
+        let before = || head_of_list(last_list(without_last_word(start)?));
+        before().or_else(|| address(first)).or(name)
+    })
 }
 
 fn without_last_word(text: &str) -> Option<&str> {
@@ -63,6 +82,13 @@ pub(super) fn head_of_list(list: &str) -> Option<&str> {
     let mut items =
         bare.split(',').map(str::trim_ascii).filter(|&item| item != "unknown" && item != "-");
     address(items.next()?)
+}
+
+/// The same for a list in no known place. One that has ports is nginx's list of upstreams.
+pub(super) fn head_without_port(list: &str) -> Option<&str> {
+    let has_port =
+        |item: &str| address(item).is_some_and(|bare| bare != unbracketed(item).unwrap_or(item));
+    head_of_list(list).filter(|_| !list.split(',').any(|item| has_port(item.trim_ascii())))
 }
 
 /// The first address of `list`, or else the name with dots that it is. Neither has its port.

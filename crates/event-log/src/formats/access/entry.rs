@@ -86,8 +86,9 @@ impl<'a> Entry<'a> {
         }
         match last.after.trim_ascii() {
             // The request and the agent are the client's own words.
-            "" if count != 0 && count != 2 => address::head_of_list(last.inside),
-            bare => address::head_of_list(address::last_list(bare)),
+            "" if count != 0 && count != 2 => address::head_without_port(last.inside),
+            cut if cut.contains('"') => None,
+            bare => address::head_without_port(address::last_list(bare)),
         }
     }
 
