@@ -164,6 +164,9 @@ impl Steps {
                     .extend(cases.iter().flat_map(|run| run.start()..=run.end()).map(Symbol::from));
             }
         }
+        if symbols.contains(&char::REPLACEMENT_CHARACTER.into()) {
+            symbols.extend(Coding::halves());
+        }
         Some(symbols)
     }
 

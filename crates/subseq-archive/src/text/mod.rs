@@ -61,6 +61,11 @@ impl Coding {
         if self == Coding::Bytes { 256 } else { STRAY + 256 }
     }
 
+    /// The symbols that are half of a character in some encoding, and are all named U+FFFD.
+    pub(crate) fn halves() -> impl Iterator<Item = Symbol> {
+        (0xd800..0xe000).chain(STRAY..STRAY + 0x80)
+    }
+
     /// Whether `symbol` is stored as the one byte of the same value.
     pub(crate) fn is_own_byte(self, symbol: Symbol) -> bool {
         match self {

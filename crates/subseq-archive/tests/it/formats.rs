@@ -156,3 +156,15 @@ fn half_of_a_character_is_no_letter() {
         }
     }
 }
+
+#[test]
+fn half_of_a_character_is_the_replacement_character() {
+    let halves = [("utf-16le", &b"a\0b"[..]), ("utf-16le", b"a\0\0\xd8"), ("shift_jis", b"a\x85b")];
+    for (label, file) in halves {
+        let archive = open(&pack(&packer(in_code_page(label)), &[file])).unwrap();
+        for input in [input("f", file), Input::from(&archive)] {
+            let count = Query::new(["a\u{fffd}"]).count(input, &in_code_page(label)).unwrap();
+            assert_eq!(count.value, 1, "{file:?}");
+        }
+    }
+}
