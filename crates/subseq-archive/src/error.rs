@@ -1,10 +1,10 @@
 //! Why a command on a file or an archive failed.
 
 use std::io;
-use std::ops::Range;
 
 use event_log::{Encoding, Format};
 use slp::Symbol;
+use subseq_store::Damage;
 
 /// Why packing, unpacking or a query failed.
 ///
@@ -203,48 +203,33 @@ impl Error {
         move |cause| Error::Compress { file: file.to_owned(), cause }
     }
 
-    /// The error itself, if it had to pass through a reader as an [`io::Error`].
+    /// The store's own error, if it had to pass through a reader as an [`io::Error`].
     pub(crate) fn unwrapped(self) -> Error {
         match self {
             Error::Io { file, cause } | Error::Read(event_log::Error::Io { file, cause }) => {
-                cause.downcast().unwrap_or_else(|cause| Error::Io { file, cause })
+                let stored = cause.downcast::<subseq_store::Error>();
+                stored.map_or_else(|cause| Error::Io { file, cause }, Error::from)
             }
             other => other,
         }
     }
 }
 
-/// What is wrong with an archive.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[non_exhaustive]
-pub enum Damage {
-    /// The magic bytes or the version have been changed.
-    #[error("the header, in its first 16 bytes, is wrong")]
-    Header,
-    /// The file does not end as an archive does.
-    #[error("it is cut short, or its last bytes are wrong")]
-    CutShort,
-    /// The directory fails its checksum, or does not add up to the file's length.
-    #[error("the directory at its end does not match the file")]
-    Directory,
-    /// Part of a section fails its checksum.
-    #[error("bytes {} to {}, in the {section} section, fail their checksum", bytes.start, bytes.end)]
-    Checksum {
-        /// The section's name.
-        section: &'static str,
-        /// The offsets in the file that the checksum covers.
-        bytes: Range<u64>,
-    },
-    /// A section that the archive must have is not there.
-    #[error("the {section} section is missing")]
-    Missing {
-        /// The section's name.
-        section: &'static str,
-    },
-    /// A section breaks a rule of the format, or contradicts another.
-    #[error("the {section} section is malformed")]
-    Malformed {
-        /// The section's name.
-        section: &'static str,
-    },
+impl From<subseq_store::Error> for Error {
+    fn from(error: subseq_store::Error) -> Error {
+        use subseq_store::Error as Stored;
+        match error {
+            Stored::Io { file, cause } => Error::Io { file, cause },
+            Stored::Output(cause) => Error::Output(cause),
+            Stored::Damaged { file, damage } => Error::Damaged { file, damage },
+            Stored::NewerVersion { file, found, supported } => {
+                Error::NewerVersion { file, found, supported }
+            }
+            Stored::NoSource { file } => Error::NoSource { file },
+            Stored::Grammar { file, cause } => Error::Grammar { file, cause },
+            Stored::RangePastEnd { file, first, len, items } => {
+                Error::RangePastEnd { file, first, len, items }
+            }
+        }
+    }
 }

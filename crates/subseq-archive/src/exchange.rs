@@ -8,11 +8,10 @@ use std::path::{Path, PathBuf};
 use event_log::{Format, Options};
 use slp::{Pair, RuleId, Slp, SlpBuilder, Symbol};
 use slp_file::repair::{self, Files, Layout};
+use subseq_store::log::{self, Log};
+use subseq_store::{Coding, Manifest, Writer};
 
-use crate::log::{self, Log};
-use crate::store::container::ContainerWriter;
-use crate::store::manifest::{self, Manifest};
-use crate::text::{Coding, TextReader};
+use crate::text::TextReader;
 use crate::{Archive, Error, Packed, pack};
 
 /// The files of a grammar that another tool made.
@@ -62,8 +61,8 @@ impl Import {
         let manifest =
             Manifest { format: Format::Bytes, options, method: method.into(), skipped: 0 };
         let (len, layout) = (grammar.len(), "UTF-8 LF".parse()?);
-        let file = manifest::File { len, items: len, layout, has_mark: false };
-        pack::write_rest(&grammar, &manifest, &[file], ContainerWriter::new(&mut output))
+        let file = subseq_store::File { len, items: len, layout, has_mark: false };
+        pack::write_rest(&grammar, &manifest, &[file], Writer::new(&mut output))
     }
 }
 
@@ -101,7 +100,7 @@ impl Archive {
     /// If the archive is damaged, or a log has too many names for the mapped layout.
     pub fn export(&self, layout: Option<Layout>) -> Result<Export, Error> {
         let (grammar, names, usual) = if log::has_log(self.format()) {
-            let names: Vec<String> = self.names()?.iter().map(str::to_owned).collect();
+            let names: Vec<String> = self.store.names()?.iter().map(str::to_owned).collect();
             (Cow::Borrowed(self.grammar()?), Some(names), Layout::Unmapped)
         } else {
             (self.grammar_of_bytes().map_err(Error::unwrapped)?, None, Layout::Mapped)
@@ -113,7 +112,7 @@ impl Archive {
 
     fn grammar_of_bytes(&self) -> Result<Cow<'_, Slp>, Error> {
         let grammar: &Slp = self.grammar()?;
-        match self.files()?[..] {
+        match self.store.files()?[..] {
             _ if self.format() == Format::Bytes => Ok(Cow::Borrowed(grammar)),
             [file] => spell_out(grammar, Coding::of(Format::Text, file.layout), file.has_mark)
                 .map(Cow::Owned)

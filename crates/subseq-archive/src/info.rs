@@ -4,12 +4,9 @@ use std::cmp::Reverse;
 
 use event_log::Format;
 use slp::{Slp, Symbol};
+use subseq_store::log::{self, Log};
+use subseq_store::{Coding, File, Store, Strings};
 
-use crate::log::{self, Log};
-use crate::store::container::{Container, Tag};
-use crate::store::manifest::File;
-use crate::store::strings::Strings;
-use crate::text::Coding;
 use crate::{Archive, Error};
 
 /// The figures of an archive.
@@ -80,9 +77,9 @@ impl Archive {
     /// # Errors
     /// If the grammar or the names cannot be read, or are damaged.
     pub fn info(&self, commonest: usize) -> Result<Info, Error> {
-        let (grammar, format) = (self.grammar()?, self.format());
-        let files: Vec<File> = self.files()?;
-        let names: Option<&Strings> = log::has_log(format).then(|| self.names()).transpose()?;
+        let (store, grammar, format) = (&*self.store, self.grammar()?, self.format());
+        let files: Vec<File> = store.files()?;
+        let names: Option<&Strings> = log::has_log(format).then(|| store.names()).transpose()?;
         let mut counts: Vec<SymbolCount> = count_symbols(grammar);
         let barriers: u64 = counts
             .pop_if(|last| Some(last.symbol) == names.map(log::barrier))
@@ -93,20 +90,20 @@ impl Archive {
             None => Coding::of_names(format).encode_all([symbol]),
         };
         Ok(Info {
-            version: self.container().version,
+            version: store.version(),
             format,
-            method: self.manifest().method.clone(),
+            method: store.manifest().method.clone(),
             events: grammar.len() - barriers,
             distinct_events: counts.len() as u64,
             rules: grammar.size() as u64,
             height: grammar.height(),
-            keys: self.has_keys().then_some(barriers),
+            keys: store.has_keys().then_some(barriers),
             lines: log::has_log(format).then(|| files.iter().map(|file| file.items).sum()),
-            skipped: self.manifest().skipped,
-            has_original: !format.is_log() || self.container().has(Tag::SOURCE),
+            skipped: store.manifest().skipped,
+            has_original: store.has_original(),
             original_len: files.iter().map(|file| file.len).sum(),
-            archive_len: self.container().len,
-            sections: section_sizes(self.container()),
+            archive_len: store.archive_len(),
+            sections: section_sizes(store),
             commonest: (counts.iter().take(commonest))
                 .map(|&SymbolCount { symbol, count }| EventCount { name: name(symbol), count })
                 .collect(),
@@ -129,12 +126,12 @@ fn count_symbols(grammar: &Slp) -> Vec<SymbolCount> {
     counts
 }
 
-fn section_sizes(container: &Container) -> Vec<SectionSize> {
+fn section_sizes(store: &Store) -> Vec<SectionSize> {
     let mut sizes: Vec<SectionSize> = Vec::new();
-    for section in &container.sections {
-        match sizes.iter_mut().find(|size| size.name == section.tag.name()) {
-            Some(size) => size.len += section.len(),
-            None => sizes.push(SectionSize { name: section.tag.name(), len: section.len() }),
+    for (name, len) in store.sections() {
+        match sizes.iter_mut().find(|size| size.name == name) {
+            Some(size) => size.len += len,
+            None => sizes.push(SectionSize { name, len }),
         }
     }
     sizes.sort_by_key(|size| Reverse(size.len));

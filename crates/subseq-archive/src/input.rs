@@ -2,12 +2,12 @@
 
 use std::fmt;
 use std::fs::{File, Metadata};
-use std::io::{self, Read, Seek};
+use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
 use event_log::Compression;
+use subseq_store::{Store, is_archive, is_stump};
 
-use crate::store::container::{self, Container, RECORD_LEN, Storage};
 use crate::{Archive, Damage, Error};
 
 /// An archive, or a plain or compressed file: which, its content tells.
@@ -70,11 +70,9 @@ impl Input {
                 let mut file: File = File::open(path).map_err(Error::io(&name))?;
                 let metadata: Metadata = file.metadata().map_err(Error::io(&name))?;
                 if metadata.is_file() {
-                    let head = archive_head(&mut file, metadata.len()).map_err(Error::io(&name))?;
-                    if let Some(head) = head {
-                        let container =
-                            Container::open(name, &head, Box::new(file), metadata.len())?;
-                        return Archive::new(container).map(Opened::Archive);
+                    if is_archive(&mut file, metadata.len()).map_err(Error::io(&name))? {
+                        let store = Store::open(name, file, metadata.len())?;
+                        return Ok(Opened::Archive(Archive::from_store(store)));
                     }
                     len = Some(metadata.len());
                 }
@@ -83,7 +81,7 @@ impl Input {
         };
         let mut file = event_log::Input::new(&name, Watched { reader, watcher })?;
         let head: &[u8] = file.head();
-        if archive_head(&mut io::Cursor::new(head), head.len() as u64).is_ok_and(|h| h.is_some()) {
+        if is_archive(&mut io::Cursor::new(head), head.len() as u64).unwrap_or(false) {
             let mut bytes: Vec<u8> = Vec::new();
             file.read_to_end(&mut bytes).map_err(Error::io(&name))?;
             return Archive::from_reader(name, io::Cursor::new(bytes)).map(Opened::Archive);
@@ -98,7 +96,7 @@ impl Input {
         if let Opened::Plain { file, .. } = &opened {
             let (name, head) = (file.name().to_owned(), file.head());
             let is_named_archive: bool = name.ends_with(".slp");
-            if container::is_stump(head) || (is_named_archive && head.is_empty()) {
+            if is_stump(head) || (is_named_archive && head.is_empty()) {
                 return Err(Error::Damaged { file: name, damage: Damage::CutShort });
             } else if is_named_archive {
                 return Err(Error::Damaged { file: name, damage: Damage::Header });
@@ -119,16 +117,14 @@ impl Input {
     }
 }
 
-/// The first bytes of `file`, if either of its ends is an archive's. Otherwise it is rewound.
-pub(crate) fn archive_head(file: &mut dyn Storage, len: u64) -> io::Result<Option<Vec<u8>>> {
-    let mut head: Vec<u8> = Vec::with_capacity(RECORD_LEN);
-    Read::take(&mut *file, RECORD_LEN as u64).read_to_end(&mut head)?;
-    // The kernel's own files give a length that they do not have.
-    if container::begins_archive(&head) || container::ends_archive(file, len).unwrap_or(false) {
-        return Ok(Some(head));
+impl Archive {
+    /// Opens the archive at `path`. See [`Input::into_archive`].
+    ///
+    /// # Errors
+    /// If it cannot be read, or is not an archive, or a damaged one, or one of a later version.
+    pub fn open(path: impl AsRef<Path>) -> Result<Archive, Error> {
+        Input::file(path).into_archive()
     }
-    Seek::rewind(file)?;
-    Ok(None)
 }
 
 /// An archive that is already open. What it has read and decoded is shared, and not read again.

@@ -6,17 +6,15 @@ mod exchange;
 mod fasta;
 mod info;
 mod input;
-mod log;
+mod interner;
 mod output;
 mod pack;
 mod query;
 mod reread;
-mod store;
 mod stream;
 mod survey;
 mod table;
 mod text;
-mod unpack;
 mod warning;
 
 // The crates whose types stand in errors, in warnings and in `Archive::grammar`.
@@ -27,9 +25,10 @@ pub use event_log::{Encoding, Format, Options};
 pub use slp_compress::Method;
 pub use slp_file::repair::Layout;
 pub use subseq_match::Engine;
+pub use subseq_store::Damage;
 
 pub use archive::Archive;
-pub use error::{Damage, Error};
+pub use error::Error;
 pub use exchange::{Export, Import};
 pub use info::{EventCount, Info, SectionSize};
 pub use input::Input;

@@ -5,18 +5,13 @@ use std::io::{self, Write};
 use event_log::{Format, Layout, Options, Reader};
 use slp::{Slp, Symbol};
 use slp_compress::{Compressor, Method};
+use subseq_store::{File, Manifest, Writer};
 
 use crate::fasta::{Records, RecordsBuilder};
 use crate::input::Opened;
-use crate::store::column;
-use crate::store::container::{ContainerWriter, Tag};
-use crate::store::manifest::{File, Manifest};
-use crate::store::source::SourceWriter;
 use crate::table::{Table, TableBuilder};
 use crate::text::{self, Run, TextReader};
 use crate::{Error, Input, Warning};
-
-const SOURCE_ZSTD_LEVEL: i32 = 9;
 
 /// How to make an archive. The [crate's front page](crate) has an example.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -67,7 +62,7 @@ impl Packer {
         output: &mut (dyn Write + Send),
     ) -> Result<Packed, Error> {
         let mut packing =
-            Packing { packer: self, out: ContainerWriter::new(output), begun: None, empty: None };
+            Packing { packer: self, out: Writer::new(output), begun: None, empty: None };
         for input in inputs {
             match input.open()? {
                 Opened::Plain { file, len } => packing.add(*file, len, &self.options)?,
@@ -84,7 +79,7 @@ impl Packer {
 /// An archive that is being written.
 struct Packing<'a> {
     packer: &'a Packer,
-    out: ContainerWriter<'a>,
+    out: Writer<'a>,
     begun: Option<Begun>,
     /// The first input, while all have been empty. They say little of the format.
     empty: Option<Empty>,
@@ -106,7 +101,7 @@ struct Begun {
 
 enum Content {
     Text { reader: Box<TextReader>, known_len: u64 },
-    Log { table: Box<TableBuilder>, source: Option<SourceWriter>, files: Vec<File> },
+    Log { table: Box<TableBuilder>, has_source: bool, files: Vec<File> },
     Fasta { records: Box<RecordsBuilder>, files: Vec<File> },
 }
 
@@ -154,8 +149,7 @@ impl Begun {
         let content: Content = if format.is_log() {
             let table = Box::new(TableBuilder::new(Reader::new(format, &options)?));
             options = table.options().clone();
-            let source = (!packer.events_only).then(|| SourceWriter::new(SOURCE_ZSTD_LEVEL));
-            Content::Log { table, source, files: Vec::new() }
+            Content::Log { table, has_source: !packer.events_only, files: Vec::new() }
         } else if packer.events_only {
             return Err(Error::NotALog { file: name, option: "--events-only", format });
         } else if format == Format::Fasta {
@@ -174,10 +168,10 @@ impl Begun {
         file: event_log::Input<'_>,
         len: Option<u64>,
         method: Method,
-        out: &mut ContainerWriter,
+        out: &mut Writer,
     ) -> Result<(), Error> {
         self.name = file.name().to_owned();
-        out.version = self.manifest.version();
+        out.begin(&self.manifest);
         match &mut self.content {
             Content::Text { reader, known_len } => {
                 *known_len = known_len.saturating_add(len.unwrap_or(0));
@@ -189,17 +183,23 @@ impl Begun {
                     push(&mut self.compressor, run, &self.name)
                 })
             }
-            Content::Log { table, source, files } => {
+            Content::Log { table, has_source, files } => {
                 let layout: Layout = file.layout(table.options());
                 let mut len: u64 = 0;
                 let file = file.tee(|bytes| {
                     len += bytes.len() as u64;
-                    let Some(source) = source else { return Ok(()) };
-                    source.push(bytes, layout, out).map_err(io::Error::other)
+                    if *has_source {
+                        out.source(bytes, layout).map_err(io::Error::other)
+                    } else {
+                        Ok(())
+                    }
                 });
                 let items: u64 = table.read(file, &mut |_| false)?;
                 files.push(File { len, items, layout, has_mark: false });
-                source.as_mut().map_or(Ok(()), |source| source.end_frame(layout, out))
+                if *has_source {
+                    out.end_source(layout)?;
+                }
+                Ok(())
             }
             Content::Fasta { records, files } => {
                 let layout: Layout = file.layout(&self.manifest.options);
@@ -210,16 +210,15 @@ impl Begun {
         }
     }
 
-    fn finish(self, mut out: ContainerWriter) -> Result<Packed, Error> {
+    fn finish(self, mut out: Writer) -> Result<Packed, Error> {
         let Begun { name, mut manifest, mut compressor, content, mut warnings } = self;
         let files: Vec<File> = match content {
             Content::Text { reader, .. } => {
                 reader.finish(&mut |run| push(&mut compressor, run, &name))?
             }
-            Content::Log { table, source, files } => {
+            Content::Log { table, files, .. } => {
                 let table: Table = table.finish()?;
-                source.map_or(Ok(()), |source| source.finish(&mut out))?;
-                write_table(&table, &mut out)?;
+                out.log(&table.names, table.keys.as_ref(), table.all_times(), table.all_lines())?;
                 let symbols: Vec<Symbol> = table.symbols().collect();
                 manifest.skipped = table.summary.skipped.as_ref().map_or(0, |all| all.count);
                 warnings.extend(Warning::from_summary(table.summary.clone()));
@@ -229,8 +228,7 @@ impl Begun {
             }
             Content::Fasta { records, files } => {
                 let (Records(keys), skeleton) = records.finish();
-                skeleton.finish(&mut out)?;
-                keys.write(&mut out)?;
+                out.fasta(&keys, skeleton)?;
                 files
             }
         };
@@ -272,27 +270,17 @@ fn push(compressor: &mut Compressor, run: Run<'_>, file: &str) -> Result<(), Err
     .map_err(Error::compress(file))
 }
 
-fn write_table(table: &Table, out: &mut ContainerWriter) -> Result<(), Error> {
-    table.all_times().map_or(Ok(()), |times| column::write(Tag::TIMES, times, out))?;
-    column::write(Tag::LINES, table.all_lines(), out)?;
-    table.keys.as_ref().map_or(Ok(()), |keys| keys.write(out))?;
-    table.names.write(Tag::NAMES, Vec::new(), out)
-}
-
 /// Writes the sections that every archive has, and ends it.
 pub(crate) fn write_rest(
     grammar: &Slp,
     manifest: &Manifest,
     files: &[File],
-    mut out: ContainerWriter,
+    out: Writer,
 ) -> Result<Packed, Error> {
-    out.section(Tag::GRAMMAR, &slp_file::encode(grammar))?;
-    out.section(Tag::FILES, &File::encode_all(files))?;
-    out.section(Tag::MANIFEST, &manifest.encode())?;
     Ok(Packed {
         format: manifest.format,
         original_len: files.iter().map(|file| file.len).sum(),
-        archive_len: out.finish()?,
+        archive_len: out.finish(grammar, manifest, files)?,
         warnings: Vec::new(),
     })
 }

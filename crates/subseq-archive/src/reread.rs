@@ -1,9 +1,8 @@
 //! What an archive does with reading options other than those that it was packed with.
 
 use event_log::{Format, Options, Reader};
+use subseq_store::{Coding, File};
 
-use crate::store::manifest::File;
-use crate::text::Coding;
 use crate::{Archive, Error};
 
 impl Archive {
@@ -64,7 +63,7 @@ impl Archive {
                     !file.has_mark && Coding::of(Format::Text, file.layout) == Coding::Utf8
                 };
                 self.grammar()?.terminals().iter().all(|symbol| (1..0x80).contains(symbol))
-                    && self.files()?.iter().all(is_plain)
+                    && self.store.files()?.iter().all(is_plain)
             }
             _ => false,
         })

@@ -5,11 +5,11 @@ use std::iter;
 
 use event_log::{Format, Options, Reader, Summary};
 use slp::Symbol;
+use subseq_store::Coding;
 
 use crate::input::Opened;
-use crate::store::strings::Interner;
+use crate::interner::Interner;
 use crate::stream::{Files, Item, Stream};
-use crate::text::Coding;
 use crate::{Archive, Error, EventCount, Input, Warning};
 
 /// What an [`Input`] turns out to hold.

@@ -2,11 +2,11 @@
 
 use event_log::{Format, Options, Reader, Record, Summary};
 use slp::{RuleId, Slp, Symbol};
+use subseq_store::log::{self, Log, Lookup};
+use subseq_store::{Keys, Strings};
 
 use crate::Error;
-use crate::log::{self, Log, Lookup};
-use crate::store::keys::Keys;
-use crate::store::strings::{Interner, Strings};
+use crate::interner::Interner;
 
 /// The most events in a log. With a name and a key for each, its grammar is still not too large.
 const MAX_EVENTS: usize = 1_400_000_000;
@@ -183,7 +183,7 @@ impl Table {
 
 /// Lookups are only for the positions of events, and for source lines that were kept.
 impl Log for Table {
-    fn names(&self) -> Result<&Strings, Error> {
+    fn names(&self) -> Result<&Strings, subseq_store::Error> {
         Ok(&self.names)
     }
 
@@ -191,19 +191,19 @@ impl Log for Table {
         self.keys.is_some()
     }
 
-    fn keys(&self) -> Result<Option<&Keys>, Error> {
+    fn keys(&self) -> Result<Option<&Keys>, subseq_store::Error> {
         Ok(self.keys.as_ref())
     }
 
-    fn times(&self) -> Result<Option<Lookup<'_, i128>>, Error> {
+    fn times(&self) -> Result<Option<Lookup<'_, i128>>, subseq_store::Error> {
         Ok(self.has_times.then(|| self.lookup(&self.columns.times)))
     }
 
-    fn lines(&self) -> Result<Option<Lookup<'_, u64>>, Error> {
+    fn lines(&self) -> Result<Option<Lookup<'_, u64>>, subseq_store::Error> {
         Ok(Some(self.lookup(&self.columns.lines)))
     }
 
-    fn source(&self) -> Result<Option<Lookup<'_, String>>, Error> {
+    fn source(&self) -> Result<Option<Lookup<'_, String>>, subseq_store::Error> {
         let Columns { source, source_lines, .. } = &self.columns;
         Ok(Some(Box::new(|line| {
             Ok(source.get(source_lines.partition_point(|&kept| kept < line)).to_owned())

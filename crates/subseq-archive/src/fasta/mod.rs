@@ -5,8 +5,6 @@
 
 mod reader;
 mod records;
-mod restore;
 
 pub(crate) use reader::{Piece, read};
-pub(crate) use records::{BARRIER, Records, RecordsBuilder, names};
-pub(crate) use restore::Restorer;
+pub(crate) use records::{Records, RecordsBuilder};

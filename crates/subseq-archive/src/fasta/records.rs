@@ -1,28 +1,12 @@
 //! The records of FASTA files, as the keys of a log.
 
-use std::sync::LazyLock;
-
 use slp_compress::Compressor;
+use subseq_store::fasta::{BARRIER, names};
+use subseq_store::log::{Log, Lookup};
+use subseq_store::{Keys, SkeletonWriter, Strings};
 
 use super::reader::{self, Piece};
-use crate::log::{Log, Lookup};
-use crate::store::keys::Keys;
-use crate::store::skeleton::SkeletonWriter;
-use crate::store::strings::Strings;
 use crate::{Error, Warning};
-
-/// The symbol after each record: the first that is not ASCII.
-pub(crate) const BARRIER: u8 = 0x80;
-
-/// The name of each symbol before [`BARRIER`].
-pub(crate) fn names() -> &'static Strings {
-    static NAMES: LazyLock<Strings> = LazyLock::new(|| {
-        let mut names = Strings::default();
-        (0..BARRIER).for_each(|byte| names.push(char::from(byte).encode_utf8(&mut [0; 4])));
-        names
-    });
-    &NAMES
-}
 
 /// Feeds a compressor the residues of one file after another, and keeps the rest.
 #[derive(Debug, Default)]
@@ -92,7 +76,7 @@ impl RecordsBuilder {
 pub(crate) struct Records(pub(crate) Keys);
 
 impl Log for Records {
-    fn names(&self) -> Result<&Strings, Error> {
+    fn names(&self) -> Result<&Strings, subseq_store::Error> {
         Ok(names())
     }
 
@@ -100,19 +84,19 @@ impl Log for Records {
         true
     }
 
-    fn keys(&self) -> Result<Option<&Keys>, Error> {
+    fn keys(&self) -> Result<Option<&Keys>, subseq_store::Error> {
         Ok(Some(&self.0))
     }
 
-    fn times(&self) -> Result<Option<Lookup<'_, i128>>, Error> {
+    fn times(&self) -> Result<Option<Lookup<'_, i128>>, subseq_store::Error> {
         Ok(None)
     }
 
-    fn lines(&self) -> Result<Option<Lookup<'_, u64>>, Error> {
+    fn lines(&self) -> Result<Option<Lookup<'_, u64>>, subseq_store::Error> {
         Ok(None)
     }
 
-    fn source(&self) -> Result<Option<Lookup<'_, String>>, Error> {
+    fn source(&self) -> Result<Option<Lookup<'_, String>>, subseq_store::Error> {
         Ok(None)
     }
 }

@@ -4,9 +4,9 @@ use std::time::Duration;
 
 use event_log::Options;
 use slp::Slp;
+use subseq_store::log::{self, Log};
 
 use super::Query;
-use crate::log::{self, Log};
 use crate::{Error, Warning};
 
 const HOUR: i128 = 3600 * 1_000_000_000;

@@ -4,14 +4,13 @@ use std::ops::Range;
 
 use slp::{Chunks, Slp};
 use subseq_match::{Engine, Pattern, Search, Task, Window, Windows};
+use subseq_store::{Keys, Strings};
 
 use super::chain::Chain;
 use super::grammar::{Clock, Subject};
 use super::steps::{Classes, Steps};
 use super::{Query, Tally, greedy};
 use crate::Error;
-use crate::store::keys::Keys;
-use crate::store::strings::Strings;
 
 pub(super) fn run(
     subject: Subject<'_>,

@@ -6,16 +6,14 @@ use std::time::Duration;
 use event_log::Format;
 use slp::{Slp, Symbol};
 use subseq_match::{Pattern, Search, Task, Window, Windows};
+use subseq_store::log::{Log, Lookup};
+use subseq_store::{Coding, Keys, Strings};
 
 use super::found::MAX_GAP;
 use super::pager::Pager;
 use super::steps::Steps;
 use super::{Found, Job, Key, Query, Step, Tally, Visit, funnel};
 use crate::Error;
-use crate::log::{Log, Lookup};
-use crate::store::keys::Keys;
-use crate::store::strings::Strings;
-use crate::text::Coding;
 
 /// What is searched.
 #[derive(Clone, Copy)]
@@ -75,7 +73,7 @@ impl<'a> Subject<'a> {
     }
 
     pub(super) fn names(self) -> Result<Option<&'a Strings>, Error> {
-        self.log.map(|log| log.names()).transpose()
+        Ok(self.log.map(|log| log.names()).transpose()?)
     }
 
     pub(super) fn pattern(self, query: &Query, steps: &mut Steps) -> Result<Pattern, Error> {

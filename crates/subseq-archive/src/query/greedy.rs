@@ -6,10 +6,9 @@
 use std::hint::select_unpredictable;
 
 use slp::{Pair, RuleId, Slp};
+use subseq_store::{Strings, log};
 
 use super::steps::{Steps, Term};
-use crate::log;
-use crate::store::strings::Strings;
 
 /// With more steps, the table costs more than a pass over the events.
 pub(super) const MAX_STEPS: usize = 30;

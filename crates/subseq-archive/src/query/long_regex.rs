@@ -3,10 +3,10 @@
 use event_log::Format;
 use regex_syntax::ParserBuilder;
 use regex_syntax::hir::{Hir, HirKind};
+use subseq_store::Coding;
 
 use super::Query;
 use crate::Warning;
-use crate::text::Coding;
 
 /// A warning for each such regex of `query`, whose regexes are valid.
 pub(super) fn warnings(query: &Query, format: Format) -> Vec<Warning> {

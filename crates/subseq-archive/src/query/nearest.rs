@@ -2,8 +2,9 @@
 
 use std::path::Path;
 
+use subseq_store::Strings;
+
 use crate::Warning;
-use crate::store::strings::Strings;
 
 /// How many names are offered.
 const OFFERED: usize = 3;

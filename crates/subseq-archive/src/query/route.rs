@@ -6,13 +6,14 @@ use std::time::Instant;
 use event_log::{Format, Options, Reader};
 use slp::Slp;
 use subseq_match::Engine;
+use subseq_store::Coding;
+use subseq_store::log::{self, Log};
 
 use super::grammar::Subject;
 use super::steps::Steps;
 use super::{Answer, Job, Query, Stats, Tally, doubts, long_regex, stream_log, stream_text};
 use crate::fasta::Records;
 use crate::input::Opened;
-use crate::log::{self, Log};
 use crate::stream::{Files, Stream};
 use crate::table::{Table, TableBuilder};
 use crate::text::{self, TextReader};
@@ -57,14 +58,18 @@ impl Route {
         let steps: Steps = self.steps(name, format)?;
         if format == Format::Text
             && options.encoding.is_none()
-            && text::has_mostly_strays(archive.grammar()?)
+            && Coding::has_mostly_strays(archive.grammar()?)
         {
             self.warnings.push(Warning::NotUtf8 { file: name.to_owned() });
         }
         self.excuse_if_empty(archive.grammar()?.is_empty() && archive.original_len()? == 0);
-        let log: Option<&dyn Log> = log::has_log(format).then_some(archive);
+        let log: Option<&dyn Log> = log::has_log(format).then_some(&*archive.store);
         if format.is_log() {
-            self.check_keys(&job, &options, archive.has_keys() || archive.grammar()?.is_empty());
+            self.check_keys(
+                &job,
+                &options,
+                archive.store.has_keys() || archive.grammar()?.is_empty(),
+            );
         }
         self.search(
             Subject { name, format, grammar: archive.grammar()?, log },

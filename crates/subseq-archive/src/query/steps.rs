@@ -6,11 +6,10 @@ use regex::bytes::{Regex, RegexBuilder};
 use regex_syntax::hir::{ClassUnicode, ClassUnicodeRange};
 use slp::Symbol;
 use subseq_match::{Pattern, SymbolSet};
+use subseq_store::{Coding, Strings, log};
 
 use super::{Query, Stage, nearest};
-use crate::store::strings::Strings;
-use crate::text::Coding;
-use crate::{Error, Warning, log};
+use crate::{Error, Warning};
 
 /// The number of a step, or of a barrier: those follow the steps.
 pub(super) type Term = u32;

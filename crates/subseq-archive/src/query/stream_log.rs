@@ -5,7 +5,7 @@ use event_log::{Reader, Record};
 use super::chain::{Online, Trail};
 use super::steps::{Steps, Term};
 use super::{Found, Job, Query, Step, Stop, Tally};
-use crate::store::strings::Interner;
+use crate::interner::Interner;
 use crate::stream::Files;
 use crate::{Error, Warning};
 

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use slp::Symbol;
 use subseq_match::{Engine, Pattern, Scanner, Window};
+use subseq_store::fasta;
 
 use super::chain::{Online, Trail};
 use super::found::MAX_GAP;
@@ -12,7 +13,7 @@ use super::steps::{Classes, Steps};
 use super::{Found, Job, Key, Query, Step, Stop, Tally};
 use crate::stream::{Item, Stream};
 use crate::text::Run;
-use crate::{Error, Warning, fasta};
+use crate::{Error, Warning};
 
 pub(super) fn run(
     query: &Query,

@@ -14,7 +14,7 @@ const NOT_A_CHARACTER: Symbol = 0;
 /// Where several sequences mean one character, only the first is taken for it. The others, and
 /// the rare characters of three or four bytes, are left as bytes, so that encoding undoes decoding.
 #[derive(Debug)]
-pub(crate) struct CodePage {
+pub struct CodePage {
     codec: &'static Encoding,
     /// By a byte past ASCII, or by two bytes with the first one high.
     characters: Vec<Symbol>,

@@ -5,11 +5,11 @@
 
 use std::ops::Range;
 
-use super::blob;
-use super::container::{Container, ContainerWriter, Tag};
-use super::manifest::File;
-use super::varint::{self, Cursor};
 use crate::Error;
+use crate::blob;
+use crate::container::{Container, ContainerWriter, Tag};
+use crate::manifest::File;
+use crate::varint::{self, Cursor};
 
 /// So many `residues` and then `other`, `repeats` times over.
 #[derive(Clone, Copy, Debug, Default)]
@@ -19,8 +19,9 @@ pub(crate) struct Stretch<B> {
     pub(crate) other: B,
 }
 
+/// Gathers all of FASTA files but their residues, from front to back.
 #[derive(Debug, Default)]
-pub(crate) struct SkeletonWriter {
+pub struct SkeletonWriter {
     bytes: Vec<u8>,
     /// It may yet be repeated.
     last: Stretch<Vec<u8>>,
@@ -29,21 +30,23 @@ pub(crate) struct SkeletonWriter {
 }
 
 impl SkeletonWriter {
+    /// Notes that so many residues come next.
     #[inline]
-    pub(crate) fn residues(&mut self, count: usize) {
+    pub fn residues(&mut self, count: usize) {
         if !self.open.other.is_empty() {
             self.close();
         }
         self.open.residues += count as u64;
     }
 
+    /// Adds bytes that are not residues.
     #[inline]
-    pub(crate) fn other(&mut self, bytes: &[u8]) {
+    pub fn other(&mut self, bytes: &[u8]) {
         self.open.other.extend_from_slice(bytes);
     }
 
     /// Ends a file that gave the grammar so many `symbols`, barriers included.
-    pub(crate) fn end_file(&mut self, symbols: u64) {
+    pub fn end_file(&mut self, symbols: u64) {
         self.close();
         self.store_last();
         self.last = Stretch::default();

@@ -4,10 +4,10 @@ use std::ops::Range;
 
 use event_log::Layout;
 
-use super::container::{Container, ContainerWriter, Tag};
-use super::frames::{Content, FrameReader, FrameWriter, Recent};
-use super::manifest::File;
 use crate::Error;
+use crate::container::{Container, ContainerWriter, Tag};
+use crate::frames::{Content, FrameReader, FrameWriter, Recent};
+use crate::manifest::File;
 
 /// The bytes in every frame but a file's last. It is even, so no UTF-16 unit is split.
 const FRAME_LEN: usize = 1 << 19;

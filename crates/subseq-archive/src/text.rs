@@ -4,9 +4,8 @@ use std::io::{self, Read};
 
 use event_log::{Encoding, Format, Layout, Options};
 use slp::Symbol;
+use subseq_store::{Coding, File};
 
-use super::Coding;
-use crate::store::manifest::File;
 use crate::{Error, Warning};
 
 /// How many bytes are read at a time.

@@ -5,8 +5,8 @@ use std::ops::Range;
 
 use slp::{Chunks, Slp};
 
-use super::records::BARRIER;
-use crate::store::skeleton::{Skeleton, Stretch, Stretches};
+use crate::fasta::BARRIER;
+use crate::skeleton::{Skeleton, Stretch, Stretches};
 
 /// About how many bytes are given at a time.
 const PIECE_LEN: usize = 1 << 16;

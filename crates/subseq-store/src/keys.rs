@@ -2,23 +2,24 @@
 
 use std::ops::Range;
 
-use super::container::{Container, ContainerWriter, Tag};
-use super::strings::Strings;
-use super::varint;
 use crate::Error;
+use crate::container::{Container, ContainerWriter, Tag};
+use crate::strings::Strings;
+use crate::varint;
 
 /// Keys in order of first appearance. Each one's events are followed by a barrier.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Keys {
-    pub(crate) names: Strings,
+pub struct Keys {
+    /// What each key is called.
+    pub names: Strings,
     /// The position after each key's barrier.
-    pub(crate) ends: Vec<u64>,
+    pub ends: Vec<u64>,
 }
 
 impl Keys {
     /// The key that owns `position`. It is no earlier than `from`, and likely near it.
     #[inline]
-    pub(crate) fn owner(&self, position: u64, from: usize) -> usize {
+    pub fn owner(&self, position: u64, from: usize) -> usize {
         let later: &[u64] = &self.ends[from..];
         let mut reach: usize = 1;
         while later.get(reach - 1).is_some_and(|&end| end <= position) {
@@ -29,7 +30,7 @@ impl Keys {
 
     /// The positions of a key's events and its barrier.
     #[inline]
-    pub(crate) fn positions(&self, key: usize) -> Range<u64> {
+    pub fn positions(&self, key: usize) -> Range<u64> {
         key.checked_sub(1).map_or(0, |before| self.ends[before])..self.ends[key]
     }
 

@@ -2,18 +2,19 @@
 
 use event_log::{Encoding, Format, Layout, Options};
 
-use super::varint::{self, Cursor};
+use crate::varint::{self, Cursor};
 
-/// The first thing that any command reads.
+/// How an archive's input was read. It is the first section that is needed.
 #[derive(Clone, Debug)]
-pub(crate) struct Manifest {
-    pub(crate) format: Format,
+pub struct Manifest {
+    /// What one event is.
+    pub format: Format,
     /// The options that the input was read with, the format among them.
-    pub(crate) options: Options,
+    pub options: Options,
     /// What made the grammar. It is only ever shown.
-    pub(crate) method: String,
+    pub method: String,
     /// How many records were left out.
-    pub(crate) skipped: u64,
+    pub skipped: u64,
 }
 
 impl Manifest {
@@ -71,14 +72,15 @@ impl Manifest {
 
 /// One of the files that were packed.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct File {
+pub struct File {
     /// Its length in bytes, decompressed.
-    pub(crate) len: u64,
+    pub len: u64,
     /// Its lines in a log or in `fasta`, or else its symbols.
-    pub(crate) items: u64,
-    pub(crate) layout: Layout,
+    pub items: u64,
+    /// Its encoding and its line ends.
+    pub layout: Layout,
     /// Whether a `text` began with a byte-order mark, which is no symbol.
-    pub(crate) has_mark: bool,
+    pub has_mark: bool,
 }
 
 impl File {

@@ -6,9 +6,9 @@ use rayon::prelude::*;
 use slp_compress::ensure_pool;
 use zstd::bulk::{Compressor, Decompressor};
 
-use super::container::{Container, ContainerWriter, Section, Tag};
-use super::varint::{self, Cursor};
 use crate::Error;
+use crate::container::{Container, ContainerWriter, Section, Tag};
+use crate::varint::{self, Cursor};
 
 /// What one frame is made from.
 #[derive(Debug, Default)]

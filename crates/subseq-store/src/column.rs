@@ -2,9 +2,9 @@
 
 use std::hint::select_unpredictable;
 
-use super::container::{Container, ContainerWriter, Tag};
-use super::frames::{Content, FrameReader, FrameWriter, Recent};
 use crate::Error;
+use crate::container::{Container, ContainerWriter, Tag};
+use crate::frames::{Content, FrameReader, FrameWriter, Recent};
 
 /// The values in every block but the last.
 pub(crate) const BLOCK_LEN: usize = 1 << 12;

@@ -1,8 +1,8 @@
 //! Framed sections that are always read whole.
 
-use super::container::{Container, ContainerWriter, Tag};
-use super::frames::{Content, FrameReader, FrameWriter};
 use crate::Error;
+use crate::container::{Container, ContainerWriter, Tag};
+use crate::frames::{Content, FrameReader, FrameWriter};
 
 /// The most bytes in a frame.
 const FRAME_LEN: usize = 1 << 20;

@@ -1,45 +1,37 @@
 //! The symbols of `text` and `bytes`, to and from a file's bytes with nothing lost.
 
 mod code_page;
-mod reader;
 
 use event_log::{Encoding, Format, Layout};
 use slp::{Slp, Symbol};
 
-use code_page::CodePage;
-pub(crate) use reader::{Run, TextReader, refuse_log_options};
+pub use code_page::CodePage;
 
 /// In `text`, the symbol of a byte that is not part of a character is this plus the byte.
 const STRAY: Symbol = char::MAX as Symbol + 1;
 
-/// Whether most of a text's symbols past ASCII are bytes that make no character. O(n) if any are.
-pub(crate) fn has_mostly_strays(grammar: &Slp) -> bool {
-    let count = |wanted: std::ops::Range<Symbol>| -> u64 {
-        let counts = grammar.terminals().iter().zip(grammar.frequencies());
-        counts.filter(|(symbol, _)| wanted.contains(symbol)).map(|(_, count)| count).sum()
-    };
-    grammar.terminals().iter().any(|&symbol| symbol >= STRAY)
-        && count(STRAY..Symbol::MAX) > count(0x80..STRAY)
-}
-
 /// How a file's bytes stand for symbols.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Coding {
+pub enum Coding {
+    /// A symbol is a byte.
     Bytes,
+    /// A symbol is a character, or stands for a byte that is part of none.
     Utf8,
+    /// Likewise, in a legacy encoding.
     CodePage(&'static CodePage),
     /// An unpaired surrogate is a symbol of its own.
     Utf16 {
+        /// Whether the high byte comes first.
         is_big_endian: bool,
     },
 }
 
 impl Coding {
     /// The character that a byte-order mark encodes.
-    pub(crate) const MARK: Symbol = 0xfeff;
+    pub const MARK: Symbol = 0xfeff;
 
     /// The coding of a file in `format`, which is `text` or `bytes`.
-    pub(crate) fn of(format: Format, layout: Layout) -> Coding {
+    pub fn of(format: Format, layout: Layout) -> Coding {
         match (format, layout.encoding()) {
             (Format::Bytes, _) => Coding::Bytes,
             (_, Encoding::Utf16Le) => Coding::Utf16 { is_big_endian: false },
@@ -52,17 +44,27 @@ impl Coding {
     }
 
     /// The coding in which the steps of `format` are given, and its events are named.
-    pub(crate) fn of_names(format: Format) -> Coding {
+    pub fn of_names(format: Format) -> Coding {
         if format == Format::Bytes { Coding::Bytes } else { Coding::Utf8 }
     }
 
+    /// Whether most of a text's symbols past ASCII are bytes that make no character. O(n) if any are.
+    pub fn has_mostly_strays(grammar: &Slp) -> bool {
+        let count = |wanted: std::ops::Range<Symbol>| -> u64 {
+            let counts = grammar.terminals().iter().zip(grammar.frequencies());
+            counts.filter(|(symbol, _)| wanted.contains(symbol)).map(|(_, count)| count).sum()
+        };
+        grammar.terminals().iter().any(|&symbol| symbol >= STRAY)
+            && count(STRAY..Symbol::MAX) > count(0x80..STRAY)
+    }
+
     /// One more than the largest symbol.
-    pub(crate) fn symbol_limit(self) -> Symbol {
+    pub fn symbol_limit(self) -> Symbol {
         if self == Coding::Bytes { 256 } else { STRAY + 256 }
     }
 
     /// The symbols that are half of a character in some encoding, and are all named U+FFFD.
-    pub(crate) fn halves() -> impl Iterator<Item = Symbol> {
+    pub fn halves() -> impl Iterator<Item = Symbol> {
         (0xd800..0xe000).chain(STRAY..STRAY + 0x80)
     }
 
@@ -77,7 +79,7 @@ impl Coding {
 
     /// Appends the bytes of `symbol`.
     #[inline]
-    pub(crate) fn encode(self, symbol: Symbol, bytes: &mut Vec<u8>) {
+    pub fn encode(self, symbol: Symbol, bytes: &mut Vec<u8>) {
         match self {
             // Half of a character in another encoding. As its byte, it would be named like a letter.
             Coding::Utf8 if (STRAY..STRAY + 0x80).contains(&symbol) => {
@@ -116,7 +118,7 @@ impl Coding {
     }
 
     /// The bytes of `symbols`.
-    pub(crate) fn encode_all(self, symbols: impl IntoIterator<Item = Symbol>) -> Vec<u8> {
+    pub fn encode_all(self, symbols: impl IntoIterator<Item = Symbol>) -> Vec<u8> {
         let symbols = symbols.into_iter();
         let mut bytes: Vec<u8> = Vec::with_capacity(symbols.size_hint().0);
         symbols.for_each(|symbol| self.encode(symbol, &mut bytes));
@@ -124,14 +126,14 @@ impl Coding {
     }
 
     /// The symbols of a whole string.
-    pub(crate) fn decode_all(self, bytes: &[u8]) -> Vec<Symbol> {
+    pub fn decode_all(self, bytes: &[u8]) -> Vec<Symbol> {
         let mut symbols: Vec<Symbol> = Vec::new();
         self.decode(bytes, &mut symbols);
         symbols
     }
 
     /// Appends the symbols of `bytes`, whose end is not inside a character that goes on.
-    fn decode(self, bytes: &[u8], symbols: &mut Vec<Symbol>) {
+    pub fn decode(self, bytes: &[u8], symbols: &mut Vec<Symbol>) {
         let stray = |&byte: &u8| STRAY + Symbol::from(byte);
         match self {
             Coding::Bytes => symbols.extend(bytes.iter().copied().map(Symbol::from)),
@@ -165,7 +167,7 @@ impl Coding {
     }
 
     /// How many bytes at the end may belong to a character that the next bytes finish.
-    fn unfinished_len(self, bytes: &[u8]) -> usize {
+    pub fn unfinished_len(self, bytes: &[u8]) -> usize {
         match self {
             Coding::Bytes => 0,
             // Only a pass from the start tells a first byte from a second.

@@ -14,7 +14,7 @@ const END_MAGIC: [u8; 8] = *b"\x89SLP END";
 /// The latest version that is read.
 const VERSION: u32 = 2;
 /// The length of the header, of an entry in the directory, and of the trailer.
-pub(crate) const RECORD_LEN: usize = 16;
+const RECORD_LEN: usize = 16;
 const MAX_SECTIONS: usize = 63;
 
 /// What a section holds.
@@ -79,25 +79,36 @@ fn version(head: &[u8]) -> Option<u32> {
     (header(version)[MAGIC.len()..] == *fields).then_some(version)
 }
 
-/// Whether a file that begins with `head` is an archive, sound or not.
-pub(crate) fn begins_archive(head: &[u8]) -> bool {
-    head.starts_with(&MAGIC[..4]) || version(head).is_some()
+/// Whether either end of `file`, which has `len` bytes, is that of an archive, sound or not.
+///
+/// # Errors
+/// If it cannot be read, or rewound afterwards.
+pub fn is_archive(file: &mut (impl Read + Seek + Send), len: u64) -> io::Result<bool> {
+    let head: Vec<u8> = read_head(file)?;
+    // The kernel's own files give a length that they do not have.
+    let is_archive: bool = head.starts_with(&MAGIC[..4])
+        || version(&head).is_some()
+        || read_directory(file, len).is_ok_and(|sections| sections.is_ok());
+    file.rewind()?;
+    Ok(is_archive)
 }
 
 /// Whether the whole of `file` could be an archive that was cut inside its magic bytes.
-pub(crate) fn is_stump(file: &[u8]) -> bool {
+pub fn is_stump(file: &[u8]) -> bool {
     !file.is_empty() && MAGIC.starts_with(file)
-}
-
-/// Whether `file` ends with a directory that accounts for all of its `len` bytes.
-pub(crate) fn ends_archive(file: &mut dyn Storage, len: u64) -> io::Result<bool> {
-    Ok(read_directory(file, len)?.is_ok())
 }
 
 /// Where an archive's bytes are: a file, or memory.
 pub(crate) trait Storage: Read + Seek + Send {}
 
 impl<T: Read + Seek + Send> Storage for T {}
+
+/// The header of `file`, which is at its start, or as much of it as there is.
+fn read_head(file: &mut dyn Storage) -> io::Result<Vec<u8>> {
+    let mut head: Vec<u8> = Vec::with_capacity(RECORD_LEN);
+    Read::take(file, RECORD_LEN as u64).read_to_end(&mut head)?;
+    Ok(head)
+}
 
 fn read_at(file: &mut dyn Storage, place: Range<u64>, bytes: &mut Vec<u8>) -> io::Result<()> {
     let len = usize::try_from(place.end - place.start).map_err(|_| io::ErrorKind::OutOfMemory)?;
@@ -153,14 +164,14 @@ pub(crate) struct Container {
 }
 
 impl Container {
-    /// Checks the header at the start of `head`, and reads the directory.
+    /// Checks the header, and reads the directory.
     pub(crate) fn open(
         name: String,
-        head: &[u8],
         mut storage: Box<dyn Storage>,
         len: u64,
     ) -> Result<Container, Error> {
-        let version: u32 = version(head).unwrap_or(0);
+        let head: Vec<u8> = read_head(&mut *storage).map_err(Error::io(&name))?;
+        let version: u32 = version(&head).unwrap_or(0);
         let sections: Result<Vec<Section>, Damage> = match version {
             _ if head.len() < RECORD_LEN => Err(Damage::CutShort),
             _ if !head.starts_with(&MAGIC) => Err(Damage::Header),
@@ -262,7 +273,7 @@ impl fmt::Debug for Container {
     }
 }
 
-/// Writes an archive from front to back.
+/// Writes sections from front to back.
 pub(crate) struct ContainerWriter<'a> {
     output: &'a mut (dyn Write + Send),
     /// It may be set until the first byte is written.
@@ -295,7 +306,6 @@ impl<'a> ContainerWriter<'a> {
 
     /// Adds to the section that the next [`ContainerWriter::end_section`] names.
     pub(crate) fn append(&mut self, bytes: &[u8]) -> Result<(), Error> {
-        // The header waits, so that a refused input leaves nothing in a pipe.
         if self.len == 0 {
             self.write(&header(self.version))?;
         }

@@ -6,21 +6,16 @@ use std::ops::{Range, RangeInclusive};
 use event_log::Format;
 use slp::{Chunks, Slp, Symbol};
 
-use crate::fasta::Restorer;
-use crate::store::container::{Container, Tag};
-use crate::store::manifest::File;
-use crate::store::source::Source;
-use crate::text::Coding;
-use crate::{Archive, Error, log};
+use crate::container::{Container, Tag};
+use crate::restore::Restorer;
+use crate::source::Source;
+use crate::{Coding, Error, File, Store, log};
 
-impl Archive {
-    /// Writes the bytes that were packed, decompressed, one file after another.
-    ///
-    /// Linear time. Memory follows the grammar, not the output.
+impl Store {
+    /// Writes the bytes that were packed, one file after another.
     ///
     /// # Errors
-    /// If the archive is damaged or holds events only, or `output` fails. What was
-    /// written by then is right.
+    /// If the archive is damaged or holds events only, or `output` fails.
     pub fn unpack(&self, mut output: impl Write) -> Result<(), Error> {
         let files: Vec<File> = self.files()?;
         for Part { file, items } in parts(&files) {
@@ -29,13 +24,10 @@ impl Archive {
         output.flush().map_err(Error::Output)
     }
 
-    /// Writes the original bytes of some symbols of a text, or some lines of a log or `fasta`.
-    ///
-    /// They count from 1, and the range is cut to those that there are. Only the
-    /// rules or the frames of source that it touches are expanded; in `fasta`, all before it too.
+    /// Writes the bytes of some symbols of a text, or some lines of a log or `fasta`, from 1.
     ///
     /// # Errors
-    /// As for [`Archive::unpack`], or if the range begins after the end.
+    /// As for [`Store::unpack`], or if the range begins after the end.
     pub fn unpack_range(
         &self,
         range: RangeInclusive<u64>,
@@ -58,23 +50,17 @@ impl Archive {
         output.flush().map_err(Error::Output)
     }
 
-    /// How many bytes were packed, decompressed. In a text it reads the grammar.
+    /// A reader of each file that was packed. Each error of a read holds an [`Error`].
     ///
     /// # Errors
-    /// If the archive is damaged.
-    pub fn original_len(&self) -> Result<u64, Error> {
-        Ok(self.files()?.iter().map(|file| file.len).sum())
-    }
-
-    /// The files that were packed, to be read again.
-    pub(crate) fn originals(
+    /// If the archive is damaged or holds events only.
+    pub fn originals(
         &self,
-    ) -> Result<impl Iterator<Item = Result<event_log::Input<'_>, Error>>, Error> {
+    ) -> Result<impl Iterator<Item = Result<impl Read + Send, Error>>, Error> {
         let files: Vec<File> = self.files()?;
         Ok(parts(&files).into_iter().map(move |Part { file, items }| {
             let original: Original<'_> = self.original(&files, file, items.start, None)?;
-            let bytes = OriginalReader { original, piece: io::Cursor::default() };
-            Ok(event_log::Input::plain(self.name(), bytes)?)
+            Ok(OriginalReader { original, piece: io::Cursor::default() })
         }))
     }
 
@@ -87,7 +73,7 @@ impl Archive {
         items: Option<Range<u64>>,
     ) -> Result<Original<'_>, Error> {
         if self.format().is_log() {
-            let mut source = Source::open(self.container(), files, Source::IN_ORDER)?;
+            let mut source = Source::open(&self.container, files, Source::IN_ORDER)?;
             let rest: Range<u64> = match items {
                 Some(lines) => {
                     source.line_start(file, lines.start)?..source.line_start(file, lines.end)?
@@ -99,7 +85,7 @@ impl Archive {
         let grammar: &Slp = self.grammar()?;
         if self.format() == Format::Fasta {
             let restorer = Restorer::new(grammar, self.skeleton()?, file, items);
-            return Ok(Original::Fasta(restorer, self.container()));
+            return Ok(Original::Fasta(restorer, &self.container));
         }
         let coding = Coding::of(self.format(), files[file].layout);
         let has_mark: bool = files[file].has_mark && items.is_none();
@@ -168,7 +154,6 @@ impl Original<'_> {
     }
 }
 
-/// Its errors are restored by [`Error::unwrapped`].
 struct OriginalReader<'a> {
     original: Original<'a>,
     piece: io::Cursor<Vec<u8>>,

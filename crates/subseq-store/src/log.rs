@@ -1,22 +1,22 @@
-//! What a query may ask of a log, whether it is in an archive or was just read.
+//! What may be asked of a log, whether it is in an archive or was just read.
 
 use event_log::Format;
 use slp::Symbol;
 
-use crate::Error;
-use crate::store::keys::Keys;
-use crate::store::strings::Strings;
+use crate::{Error, Keys, Strings};
 
 /// Gives a value for a position in the log's string. Nearby positions are cheapest.
-pub(crate) type Lookup<'a, T> = Box<dyn FnMut(u64) -> Result<T, Error> + 'a>;
+pub type Lookup<'a, T> = Box<dyn FnMut(u64) -> Result<T, Error> + 'a>;
 
 /// All that stands beside a log's grammar. Each part costs nothing until it is asked for.
-pub(crate) trait Log {
+pub trait Log {
     /// The events' names. An event's symbol is the number of its name.
     fn names(&self) -> Result<&Strings, Error>;
 
+    /// Whether the events are grouped by key.
     fn has_keys(&self) -> bool;
 
+    /// The keys, if there are any.
     fn keys(&self) -> Result<Option<&Keys>, Error>;
 
     /// Nanoseconds since 1970.
@@ -30,11 +30,11 @@ pub(crate) trait Log {
 }
 
 /// The symbol that ends each key: the first that names no event.
-pub(crate) fn barrier(names: &Strings) -> Symbol {
+pub fn barrier(names: &Strings) -> Symbol {
     names.len() as Symbol
 }
 
 /// Whether a string in `format` has a [`Log`] beside it.
-pub(crate) fn has_log(format: Format) -> bool {
+pub fn has_log(format: Format) -> bool {
     format.is_log() || format == Format::Fasta
 }
