@@ -87,7 +87,8 @@ pub(crate) struct Decompressed<'a> {
     bytes: Bytes<'a>,
 }
 
-type Buffered<'a> = BufReader<Chain<Cursor<Vec<u8>>, Source<'a>>>;
+/// The magic bytes that have been read, and then the rest of the file.
+type Buffered<'a> = Chain<Cursor<Vec<u8>>, BufReader<Source<'a>>>;
 
 enum Bytes<'a> {
     Stream(Source<'a>),
@@ -150,7 +151,7 @@ fn read_magic(file: &mut Source<'_>) -> io::Result<Vec<u8>> {
 }
 
 fn buffered<'a>(magic: Vec<u8>, rest: Source<'a>) -> Buffered<'a> {
-    BufReader::with_capacity(BUFFER_LEN, Cursor::new(magic).chain(rest))
+    Cursor::new(magic).chain(BufReader::with_capacity(BUFFER_LEN, rest))
 }
 
 fn is_skippable(magic: &[u8]) -> bool {
@@ -195,17 +196,18 @@ impl<'a> Member<'a> {
         }
     }
 
-    fn rest(&mut self) -> &mut Buffered<'a> {
+    /// What follows the member. It is longer than its magic, so none of that is left.
+    fn rest(&mut self) -> &mut BufReader<Source<'a>> {
         match self {
-            Member::Gzip(decoder) => decoder.get_mut(),
-            Member::Bzip2(decoder) => decoder.get_mut(),
+            Member::Gzip(decoder) => decoder.get_mut().get_mut().1,
+            Member::Bzip2(decoder) => decoder.get_mut().get_mut().1,
         }
     }
 
-    fn into_rest(self) -> Buffered<'a> {
+    fn into_rest(self) -> BufReader<Source<'a>> {
         match self {
-            Member::Gzip(decoder) => decoder.into_inner(),
-            Member::Bzip2(decoder) => decoder.into_inner(),
+            Member::Gzip(decoder) => decoder.into_inner().into_inner().1,
+            Member::Bzip2(decoder) => decoder.into_inner().into_inner().1,
         }
     }
 }
@@ -226,27 +228,25 @@ impl Read for Members<'_> {
             if len > 0 {
                 return Ok(len);
             }
-            let next: &[u8] = after_zeros(member.rest())?;
-            // If the buffer ends inside the magic, the decoder has the last word.
-            self.has_trailing_bytes =
-                !next.iter().zip(magic).all(|(found, expected)| found == expected);
+            let next: Vec<u8> = after_zeros(member.rest(), magic.len())?;
+            self.has_trailing_bytes = !magic.starts_with(&next);
             let goes_on: bool = !next.is_empty() && !self.has_trailing_bytes;
-            let done: Option<Member<'_>> = self.member.take().filter(|_| goes_on);
-            self.member = done.map(|done| Member::new(self.compression, done.into_rest()));
+            self.member = self.member.take().filter(|_| goes_on).map(|done| {
+                Member::new(self.compression, Cursor::new(next).chain(done.into_rest()))
+            });
         }
         Ok(0)
     }
 }
 
-/// Skips zero bytes, and gives some of those that follow them, if any do.
-fn after_zeros(file: &mut impl BufRead) -> io::Result<&[u8]> {
-    loop {
-        match file.fill_buf()?.iter().take_while(|&&byte| byte == 0).count() {
-            0 if file.fill_buf()?.is_empty() => return Ok(&[]),
-            0 => return file.fill_buf(),
-            zeros => file.consume(zeros),
-        }
+/// Skips zero bytes, and takes the `len` that follow them, or as many as there are.
+fn after_zeros(file: &mut impl BufRead, len: usize) -> io::Result<Vec<u8>> {
+    while let zeros @ 1.. = file.fill_buf()?.iter().take_while(|&&byte| byte == 0).count() {
+        file.consume(zeros);
     }
+    let mut next: Vec<u8> = Vec::new();
+    file.take(len as u64).read_to_end(&mut next)?;
+    Ok(next)
 }
 
 /// What a file that begins with `head` is, if that is something known and no log.

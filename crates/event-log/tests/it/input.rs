@@ -227,6 +227,20 @@ fn bytes_after_the_last_member_draw_a_warning() {
 }
 
 #[test]
+fn trailing_bytes_that_begin_like_a_member_are_told_at_any_size_of_read() {
+    for (packed, trailing) in
+        [(gzip(b"A\n"), &b"\x1f\x8a and on"[..]), (bzip2(b"A\n"), b"BZ and on")]
+    {
+        let file = [&packed[..], &packed, trailing].concat();
+        for step in 1..=file.len() {
+            let mut bytes = Vec::new();
+            Input::new("f", Trickle(&file, step)).unwrap().read_to_end(&mut bytes).unwrap();
+            assert_eq!(bytes, b"A\nA\n");
+        }
+    }
+}
+
+#[test]
 fn an_error_of_the_system_is_the_source() {
     let error = Input::open("no/such/file").unwrap_err();
     let source = std::error::Error::source(&error).unwrap().downcast_ref::<std::io::Error>();
