@@ -1,8 +1,10 @@
 #![doc = include_str!("../README.md")]
 
+mod chain;
 mod classes;
 mod engine;
 mod error;
+mod funnel;
 mod index;
 mod packed;
 mod paper;
@@ -23,8 +25,10 @@ mod windows;
 #[doc(no_inline)]
 pub use slp;
 
+pub use chain::Chain;
 pub use engine::{Engine, Options, Task};
 pub use error::Error;
+pub use funnel::Funnel;
 pub use index::Index;
 pub use pattern::Pattern;
 pub use scanner::Scanner;

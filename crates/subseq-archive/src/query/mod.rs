@@ -1,18 +1,19 @@
 //! Queries, and the choice of how to run one on an input.
 
-mod chain;
 mod doubts;
 mod found;
 mod funnel;
-mod grammar;
-mod greedy;
 mod long_regex;
 mod nearest;
+mod online;
 mod pager;
+mod plan;
 mod route;
 mod steps;
 mod stream_log;
 mod stream_text;
+mod subject;
+mod windows;
 
 use std::io;
 use std::time::Duration;

@@ -1,17 +1,18 @@
-//! Takes a query to a grammar or to a stream, whichever the input and the engine call for.
+//! Takes a query from its input to the matcher that the plan names.
 
 use std::iter;
 use std::time::Instant;
 
 use event_log::{Format, Options, Reader};
 use slp::Slp;
-use subseq_match::Engine;
 use subseq_store::Coding;
 use subseq_store::log::{self, Log};
 
-use super::grammar::Subject;
 use super::steps::Steps;
-use super::{Answer, Job, Query, Stats, Tally, doubts, long_regex, stream_log, stream_text};
+use super::subject::{Clock, Subject};
+use super::{
+    Answer, Job, Query, Stats, Tally, doubts, funnel, long_regex, plan, stream_log, stream_text,
+};
 use crate::fasta::Records;
 use crate::input::Opened;
 use crate::stream::{Files, Stream};
@@ -94,12 +95,11 @@ impl Route {
         self.excuse_if_empty(is_empty);
         let files: Files<'a> = Box::new(iter::once(Ok(first)).chain(rest));
         let mut steps: Steps = self.steps(name, format)?;
-        let may_stream: bool = matches!(self.query.engine, Engine::Auto | Engine::Scan);
         self.loaded = Instant::now();
 
         if !format.is_log() {
             self.check_times(name, false)?;
-            if may_stream {
+            if plan::streams(&self.query, None) {
                 let stream = Stream::new(name, format, options, files)?;
                 return stream_text::run(&self.query, steps, stream, job, &mut self.warnings);
             }
@@ -130,7 +130,7 @@ impl Route {
         let reader = Reader::new(format, options)?;
         self.check_times(name, reader.has_time())?;
         self.check_keys(&job, options, reader.has_key() || is_empty);
-        if may_stream && !reader.has_key() && !reader.has_time() {
+        if plan::streams(&self.query, Some(&reader)) {
             return stream_log::run(&self.query, steps, reader, files, job, &mut self.warnings);
         }
         let mut table = TableBuilder::new(reader);
@@ -184,7 +184,13 @@ impl Route {
         job: Job,
     ) -> Result<Tally, Error> {
         self.loaded = Instant::now();
-        let tally: Tally = subject.run(&self.query, &mut steps, job)?;
+        let query: &Query = &self.query;
+        let clock: Option<Clock<'_>> = query.within.map(|most| subject.clock(most)).transpose()?;
+        let tally: Tally = match job {
+            Job::Funnel => funnel::run(subject, query, &mut steps, clock)?,
+            Job::Count => subject.windows(query, &mut steps, clock, None)?,
+            Job::Find(visit) => subject.windows(query, &mut steps, clock, Some(visit))?,
+        };
         if let Some(log) = subject.log.filter(|_| subject.format.is_log()) {
             self.warnings.extend(doubts::of_clock(&self.query, options, subject.grammar, log)?);
             self.warnings.extend(steps.unmatched(log.names()?));

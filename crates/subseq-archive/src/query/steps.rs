@@ -272,10 +272,6 @@ impl Classes {
         Classes { lists: vec![Vec::new()], numbers: HashMap::new() }
     }
 
-    pub(super) fn len(&self) -> u32 {
-        self.lists.len() as u32
-    }
-
     pub(super) fn number(&mut self, terms: &[Term]) -> u32 {
         if terms.is_empty() {
             return Classes::NONE;

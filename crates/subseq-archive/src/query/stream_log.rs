@@ -2,7 +2,7 @@
 
 use event_log::{Reader, Record};
 
-use super::chain::{Online, Trail};
+use super::online::{Online, Trail};
 use super::steps::{Steps, Term};
 use super::{Found, Job, Query, Step, Stop, Tally};
 use crate::interner::Interner;

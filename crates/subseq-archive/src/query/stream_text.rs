@@ -6,8 +6,8 @@ use slp::Symbol;
 use subseq_match::{Engine, Pattern, Scanner, Window};
 use subseq_store::fasta;
 
-use super::chain::{Online, Trail};
 use super::found::MAX_GAP;
+use super::online::{Online, Trail};
 use super::pager::Pager;
 use super::steps::{Classes, Steps};
 use super::{Found, Job, Key, Query, Step, Stop, Tally};

@@ -2,6 +2,7 @@
 
 mod cases;
 mod engines;
+mod funnel;
 mod huge;
 mod limits;
 mod oracle;

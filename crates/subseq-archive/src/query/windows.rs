@@ -1,37 +1,29 @@
-//! A query on a grammar, with or without a log beside it.
+//! Counts or lists the windows in a grammar, and says where they are.
 
 use std::ops::Range;
-use std::time::Duration;
 
 use event_log::Format;
-use slp::{Slp, Symbol};
-use subseq_match::{Pattern, Search, Task, Window, Windows};
+use slp::Symbol;
+use subseq_match::{Search, Task, Window, Windows};
 use subseq_store::log::{Log, Lookup};
 use subseq_store::{Coding, Keys, Strings};
 
 use super::found::MAX_GAP;
 use super::pager::Pager;
 use super::steps::Steps;
-use super::{Found, Job, Key, Query, Step, Tally, Visit, funnel};
+use super::subject::{Clock, Subject};
+use super::{Found, Key, Query, Step, Tally, Visit};
 use crate::Error;
 
-/// What is searched.
-#[derive(Clone, Copy)]
-pub(super) struct Subject<'a> {
-    pub(super) name: &'a str,
-    pub(super) format: Format,
-    pub(super) grammar: &'a Slp,
-    pub(super) log: Option<&'a dyn Log>,
-}
-
 impl<'a> Subject<'a> {
-    pub(super) fn run(self, query: &Query, steps: &mut Steps, job: Job) -> Result<Tally, Error> {
-        let mut clock: Option<Clock<'a>> = query.within.map(|most| self.clock(most)).transpose()?;
-        let mut visit: Option<Visit<'_>> = match job {
-            Job::Funnel => return funnel::run(self, query, steps, clock),
-            Job::Count => None,
-            Job::Find(visit) => Some(visit),
-        };
+    /// Counts the windows, and hands each to `visit` if there is one.
+    pub(super) fn windows(
+        self,
+        query: &Query,
+        steps: &mut Steps,
+        mut clock: Option<Clock<'_>>,
+        mut visit: Option<Visit<'_>>,
+    ) -> Result<Tally, Error> {
         // The engines know nothing of time, and which windows are disjoint depends on it.
         let pattern = self.pattern(query, steps)?.disjoint(query.disjoint && clock.is_none());
         let search = Search::with_engine(self.grammar, &pattern, query.engine)?;
@@ -72,20 +64,6 @@ impl<'a> Subject<'a> {
         Ok(Tally::of_windows(search.engine(Task::List), pager.admitted))
     }
 
-    pub(super) fn names(self) -> Result<Option<&'a Strings>, Error> {
-        Ok(self.log.map(|log| log.names()).transpose()?)
-    }
-
-    pub(super) fn pattern(self, query: &Query, steps: &mut Steps) -> Result<Pattern, Error> {
-        steps.pattern(query, self.grammar.terminals(), self.names()?)
-    }
-
-    fn clock(self, most: Duration) -> Result<Clock<'a>, Error> {
-        let times: Option<Lookup<'a, i128>> = self.log.map_or(Ok(None), |log| log.times())?;
-        let times = times.ok_or_else(|| Error::NoTimes { file: self.name.to_owned() })?;
-        Ok(Clock { times, most: most.as_nanos() as i128 })
-    }
-
     /// The steps of a `window` in a text, which are at the positions `shown`, counted from `origin`.
     fn steps_in_text(self, window: Window, origin: u64, shown: &[u64]) -> Vec<Step> {
         let coding = Coding::of_names(self.format);
@@ -100,24 +78,6 @@ impl<'a> Subject<'a> {
             let part = (start - window.start) as usize..(end - window.start) as usize;
             coding.encode_all(symbols[part].iter().copied())
         })
-    }
-}
-
-/// A limit on the time that a window may take.
-pub(super) struct Clock<'a> {
-    times: Lookup<'a, i128>,
-    /// In nanoseconds.
-    most: i128,
-}
-
-impl Clock<'_> {
-    #[inline]
-    pub(super) fn allows(&mut self, window: Window) -> Result<bool, Error> {
-        if window.span() == 1 {
-            return Ok(true);
-        }
-        let first: i128 = (self.times)(window.start)?;
-        Ok((self.times)(window.end - 1)?.saturating_sub(first) <= self.most)
     }
 }
 

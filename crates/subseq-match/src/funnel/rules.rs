@@ -1,21 +1,20 @@
-//! A funnel with no conditions, worked out on the rules and not on the events.
+//! A funnel with no conditions, worked out on the rules and not on the symbols.
 //!
-//! Such a key reaches as many steps as one greedy matcher from its first event does. So all
-//! that matters of a rule is where it takes that matcher, and whether a key ends inside it.
+//! Such a group reaches as many steps as one greedy matcher from its first symbol does. So all
+//! that matters of a rule is where it takes that matcher, and whether a group ends inside it.
 
 use std::hint::select_unpredictable;
 
 use slp::{Pair, RuleId, Slp};
-use subseq_store::{Strings, log};
 
-use super::steps::{Steps, Term};
+use crate::classes::{BARRIER, Class, Classes};
 
-/// With more steps, the table costs more than a pass over the events.
+/// With more steps, the table costs more than a pass over the symbols.
 pub(super) const MAX_STEPS: usize = 30;
 
 /// How many steps a matcher has matched.
 type State = u8;
-/// In the place of a state, says that no key ends in a rule.
+/// In the place of a state, says that no group ends in a rule.
 const OPEN: State = State::MAX;
 
 /// A row of m + 2 states for each rule. First, for each state, the one to which the rule
@@ -48,35 +47,37 @@ impl Table {
     }
 }
 
-/// How many keys reach each step, in O(nm) time.
-pub(super) fn keys_reaching(grammar: &Slp, names: &Strings, steps: &mut Steps) -> Vec<u64> {
-    let (last, width) = (steps.len() as State, steps.len() + 2);
-    let mut table = Table { width, cells: Vec::with_capacity(width * grammar.rule_count()) };
-    for &symbol in grammar.terminals() {
-        let terms: &[Term] = steps.classify_symbol(symbol, Some(names));
-        table.cells.extend((0..=last).map(|state| state + u8::from(terms.contains(&state.into()))));
-        table.cells.push(if symbol == log::barrier(names) { 0 } else { OPEN });
+/// How many groups reach each step, in O(nm) time.
+pub(super) fn groups_reaching(slp: &Slp, classes: &Classes) -> Vec<u64> {
+    let (last, width) = (classes.steps() as State, classes.steps() + 2);
+    let mut table = Table { width, cells: Vec::with_capacity(width * slp.rule_count()) };
+    for &symbol in slp.terminals() {
+        let class: Class = classes.of(symbol);
+        let steps: u64 = classes.row(class)[0];
+        table.cells.extend((0..=last).map(|state| state + (steps >> state & 1) as State));
+        table.cells.push(if class == BARRIER { 0 } else { OPEN });
     }
-    grammar.pairs().iter().for_each(|&pair| table.join(pair));
+    slp.pairs().iter().for_each(|&pair| table.join(pair));
 
-    // Each key is counted, by the state that it ends in, at the lowest place that holds both its
+    // Each group is counted, by the state that it ends in, at the lowest place that holds both its
     // barrier and the one before: in the start sequence, or else at every use of one pair.
     let mut ended = [0_u64; 1 << State::BITS];
-    let mut uses: Vec<u64> = vec![0; grammar.rule_count()];
+    let mut uses: Vec<u64> = vec![0; slp.rule_count()];
     let mut state: State = 0;
-    for &rule in grammar.start() {
+    for &rule in slp.start() {
         let (next, after) = (table.next(rule, state), table.after_barrier(rule));
         ended[usize::from(next)] += u64::from(after != OPEN);
         state = select_unpredictable(after == OPEN, next, after);
         uses[rule.index()] += 1;
     }
-    for (index, &Pair { left, right }) in grammar.pairs().iter().enumerate().rev() {
-        let count: u64 = uses[grammar.terminals().len() + index];
+    ended[usize::from(state)] += 1;
+    for (index, &Pair { left, right }) in slp.pairs().iter().enumerate().rev() {
+        let count: u64 = uses[slp.terminals().len() + index];
         uses[left.index()] += count;
         uses[right.index()] += count;
         if table.after_barrier(left) != OPEN && table.after_barrier(right) != OPEN {
             ended[usize::from(table.next(right, table.after_barrier(left)))] += count;
         }
     }
-    (1..=steps.len()).map(|state| ended[state..].iter().sum()).collect()
+    (1..=classes.steps()).map(|state| ended[state..].iter().sum()).collect()
 }

@@ -1,69 +1,12 @@
-//! An online matcher that carries something along with each partial match.
-//!
-//! A [`Scanner`](subseq_match::Scanner) is faster, but must know its symbols in advance and
-//! remembers only positions. This one takes an event as the terms that it matches. What it
-//! carries is what a stream cannot go back for: a line number, or the lines to show.
+//! A query on a stream, one event at a time.
 
 use std::convert::Infallible;
 
-use subseq_match::{Engine, Window};
+use subseq_match::{Chain, Engine, Window};
 
 use super::pager::Pager;
 use super::steps::{Steps, Term};
 use super::{Query, Tally};
-
-/// A greedy matcher from every event. Of two that have matched equally many steps, the
-/// later is kept, so each one that matches k steps has just ended a minimal window for them.
-#[derive(Debug)]
-pub(super) struct Chain<T> {
-    /// The matcher whose last match was step k, for all but the last step.
-    matchers: Vec<Option<T>>,
-    /// There is none from here on.
-    depth: usize,
-}
-
-impl<T> Chain<T> {
-    pub(super) fn new(steps: usize) -> Chain<T> {
-        Chain { matchers: (1..steps).map(|_| None).collect(), depth: 0 }
-    }
-
-    /// Drops every matcher, as at a barrier.
-    #[inline]
-    pub(super) fn clear(&mut self) {
-        self.matchers[..self.depth].fill_with(|| None);
-        self.depth = 0;
-    }
-
-    /// Reads an event that matches `terms`, and returns the matcher that it finishes.
-    ///
-    /// `start` makes a new matcher. `arrive` sees each that the event moves, with its step.
-    #[inline]
-    pub(super) fn advance<E>(
-        &mut self,
-        terms: &[Term],
-        mut start: impl FnMut() -> T,
-        mut arrive: impl FnMut(usize, &mut T) -> Result<(), E>,
-    ) -> Result<Option<T>, E> {
-        let mut finished: Option<T> = None;
-        for step in terms.iter().map(|&term| term as usize) {
-            let moving: Option<T> = match step {
-                0 => Some(start()),
-                _ if step <= self.matchers.len() => self.matchers[step - 1].take(),
-                _ => {
-                    self.clear();
-                    break;
-                }
-            };
-            let Some(mut matcher) = moving else { continue };
-            arrive(step, &mut matcher)?;
-            match self.matchers.get_mut(step) {
-                Some(place) => (*place, self.depth) = (Some(matcher), self.depth.max(step + 1)),
-                None => finished = Some(matcher),
-            }
-        }
-        Ok(finished)
-    }
-}
 
 /// A partial match in a stream.
 #[derive(Debug)]
@@ -136,7 +79,7 @@ impl<T> Online<T> {
 
     /// The marks of the matches that are under way.
     pub(super) fn marks(&self) -> impl Iterator<Item = &T> {
-        self.chain.matchers.iter().flatten().flat_map(|trail| &trail.marks)
+        self.chain.matchers().flat_map(|trail| &trail.marks)
     }
 
     pub(super) fn tally(&self, steps: &Steps) -> Tally {

@@ -1,0 +1,60 @@
+//! What a query is asked of: a grammar, with or without a log beside it.
+
+use std::time::Duration;
+
+use event_log::Format;
+use slp::Slp;
+use subseq_match::{Pattern, Window};
+use subseq_store::Strings;
+use subseq_store::log::{Log, Lookup};
+
+use super::Query;
+use super::steps::Steps;
+use crate::Error;
+
+/// What is searched.
+#[derive(Clone, Copy)]
+pub(super) struct Subject<'a> {
+    pub(super) name: &'a str,
+    pub(super) format: Format,
+    pub(super) grammar: &'a Slp,
+    pub(super) log: Option<&'a dyn Log>,
+}
+
+impl<'a> Subject<'a> {
+    pub(super) fn has_keys(self) -> bool {
+        self.log.is_some_and(|log| log.has_keys())
+    }
+
+    pub(super) fn names(self) -> Result<Option<&'a Strings>, Error> {
+        Ok(self.log.map(|log| log.names()).transpose()?)
+    }
+
+    pub(super) fn pattern(self, query: &Query, steps: &mut Steps) -> Result<Pattern, Error> {
+        steps.pattern(query, self.grammar.terminals(), self.names()?)
+    }
+
+    pub(super) fn clock(self, most: Duration) -> Result<Clock<'a>, Error> {
+        let times: Option<Lookup<'a, i128>> = self.log.map_or(Ok(None), |log| log.times())?;
+        let times = times.ok_or_else(|| Error::NoTimes { file: self.name.to_owned() })?;
+        Ok(Clock { times, most: most.as_nanos() as i128 })
+    }
+}
+
+/// A limit on the time that a window may take.
+pub(super) struct Clock<'a> {
+    times: Lookup<'a, i128>,
+    /// In nanoseconds.
+    most: i128,
+}
+
+impl Clock<'_> {
+    #[inline]
+    pub(super) fn allows(&mut self, window: Window) -> Result<bool, Error> {
+        if window.span() == 1 {
+            return Ok(true);
+        }
+        let first: i128 = (self.times)(window.start)?;
+        Ok((self.times)(window.end - 1)?.saturating_sub(first) <= self.most)
+    }
+}

@@ -1,0 +1,60 @@
+use slp::Slp;
+use slp_testing::{Sample, check, doubled};
+use subseq_match::{Error, Funnel, Pattern, Window};
+
+use crate::oracle::{Query, engines};
+
+fn by_definition(text: &[u32], query: &Query, separator: Option<u32>, most: u64) -> Vec<u64> {
+    let reach = |steps: usize| {
+        let prefix = Query { steps: query.steps[..steps].to_vec(), ..query.clone() };
+        let holds = |group: &&[u32]| prefix.overlapping(group).iter().any(|w| w.span() <= most);
+        text.split(|&symbol| Some(symbol) == separator).filter(holds).count() as u64
+    };
+    (1..=query.steps.len()).map(reach).collect()
+}
+
+#[test]
+fn every_method_agrees_with_the_definition() {
+    fn property(sample: Sample, mut query: Query, has_separator: bool, most: u8) {
+        query.steps.truncate(9);
+        let (text, pattern, separator) =
+            (&sample.text, query.pattern(), has_separator.then_some(3));
+        let funnel = Funnel::new(&sample.slp, &pattern, separator);
+        let group_end = |position: u64| {
+            let rest = text[position as usize..].iter().position(|&symbol| symbol == 3);
+            rest.map_or(text.len() as u64, |offset| position + offset as u64 + 1)
+        };
+        for most in [None, Some(u64::from(most % 16))] {
+            let expected = by_definition(text, &query, separator, most.unwrap_or(u64::MAX));
+            let test =
+                |window: Window| Ok::<_, Error>(most.is_none_or(|most| window.span() <= most));
+            assert_eq!(funnel.by_sweep(test).unwrap(), expected);
+            for engine in engines(&pattern) {
+                let (counts, _) =
+                    funnel.by_prefixes(engine, group_end, most.map(|_| test)).unwrap();
+                assert_eq!(counts, expected, "{engine}");
+            }
+        }
+        let barriers = query.barriers & if has_separator { !8 } else { !0 };
+        let expected = (barriers == 0 && query.max_span.is_none())
+            .then(|| by_definition(text, &query, separator, u64::MAX));
+        assert_eq!(funnel.by_rules(), expected);
+    }
+    check(200, property as fn(_, _, _, _));
+}
+
+#[test]
+fn the_rules_count_groups_that_are_too_many_to_visit() {
+    let (slp, pattern) = (doubled(&[0, 1, 3, 0, 3], 40), Pattern::new([0_u32, 1, 0]).unwrap());
+    assert_eq!(Funnel::new(&slp, &pattern, Some(3)).by_rules(), Some(vec![2 << 40, 1 << 40, 0]));
+}
+
+#[test]
+fn a_sweep_tells_more_classes_apart_than_a_byte_holds() {
+    for steps in [253_u32, 254, 300] {
+        let slp = Slp::from_iter((0..steps).chain([1000]).chain(0..steps - 1));
+        let funnel = Funnel::new(&slp, &Pattern::new(0..steps).unwrap(), Some(1000));
+        let expected = [vec![2; steps as usize - 1], vec![1]].concat();
+        assert_eq!(funnel.by_sweep(|_| Ok::<_, Error>(true)), Ok(expected));
+    }
+}
