@@ -1,8 +1,12 @@
 //! Why a file could not be read.
 
+use std::str::FromStr;
 use std::{fmt, io};
 
-use crate::{Format, Place, Reader, Skipped};
+use crate::{Format, Place, Skipped};
+
+/// The most bytes in a line.
+pub(crate) const MAX_LINE_LEN: usize = 64 << 20;
 
 /// Why a file could not be read.
 #[derive(Debug, thiserror::Error)]
@@ -47,11 +51,11 @@ pub enum Error {
         /// What it is, in words.
         kind: &'static str,
     },
-    /// A line is longer than [`Reader::MAX_LINE_LEN`].
+    /// A line is longer than [`Reader::MAX_LINE_LEN`](crate::Reader::MAX_LINE_LEN).
     #[error(
         "{place}: the line is longer than the limit of {} MiB; \
          --format text and --format bytes have no such limit",
-        Reader::MAX_LINE_LEN >> 20
+        MAX_LINE_LEN >> 20
     )]
     LineTooLong {
         /// The line.
@@ -159,5 +163,16 @@ impl fmt::Display for Quoted<'_> {
             Some((end, _)) => write!(f, "{:?}...", &self.0[..end]),
             None => write!(f, "{:?}", self.0),
         }
+    }
+}
+
+impl FromStr for Format {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Format, Error> {
+        let mut formats = Format::ALL.iter().copied();
+        formats
+            .find(|format| format.name().eq_ignore_ascii_case(name))
+            .ok_or_else(|| Error::UnknownFormat { name: name.to_owned() })
     }
 }

@@ -1,9 +1,6 @@
 //! The formats.
 
 use std::fmt;
-use std::str::FromStr;
-
-use crate::Error;
 
 /// What one event of a file is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -80,16 +77,5 @@ impl Format {
 impl fmt::Display for Format {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.pad(self.name())
-    }
-}
-
-impl FromStr for Format {
-    type Err = Error;
-
-    fn from_str(name: &str) -> Result<Format, Error> {
-        let mut formats = Format::ALL.iter().copied();
-        formats
-            .find(|format| format.name().eq_ignore_ascii_case(name))
-            .ok_or_else(|| Error::UnknownFormat { name: name.to_owned() })
     }
 }

@@ -1,4 +1,4 @@
-//! An open file, and what its first bytes say about it.
+//! An open file, whose first bytes can be looked at before it is read.
 
 use std::fmt;
 use std::fs::File;
@@ -6,8 +6,8 @@ use std::io::{self, Read};
 use std::path::Path;
 
 use crate::compression::{Decompressed, foreign_kind};
-use crate::detect::{Start, has_group};
-use crate::{Compression, Encoding, Error, Format, Layout, Options, Reader};
+use crate::error::MAX_LINE_LEN;
+use crate::{Compression, Error, Layout, Options};
 
 /// How much of a file detection looks at.
 const HEAD_LEN: usize = 64 << 10;
@@ -79,7 +79,7 @@ impl<'a> Input<'a> {
             let len: usize =
                 rest.by_ref().take(HEAD_LEN as u64).read_to_end(&mut head).map_err(failed)?;
             let is_hole: bool = head[head.len() - len..].iter().take(HEAD_LEN / 2).all(|&b| b == 0);
-            if len < HEAD_LEN || !is_hole || head.len() > Reader::MAX_LINE_LEN {
+            if len < HEAD_LEN || !is_hole || head.len() > MAX_LINE_LEN {
                 break len < HEAD_LEN;
             }
         };
@@ -103,65 +103,15 @@ impl<'a> Input<'a> {
     }
 
     /// What the file is, if its head shows it to be something other than text: `a tar archive`,
-    /// say. A [`Reader`] refuses such a file. O(1).
+    /// say. A [`Reader`](crate::Reader) refuses such a file. O(1).
     pub fn foreign_kind(&self) -> Option<&'static str> {
         foreign_kind(&self.head)
-    }
-
-    /// The format in `options`, or else the one that the head, the name and the options suggest.
-    /// Linear in the head.
-    pub fn format(&self, options: &Options) -> Format {
-        options
-            .format
-            .unwrap_or_else(|| Start(&self.start_text(options)).format(&self.name, options))
-    }
-
-    /// `options` with what the head decides filled in: the [format](Input::format), `none` for a
-    /// default time that the file lacks, and the encoding that XES declares. Linear in the head.
-    pub fn settle(&self, options: &Options) -> Options {
-        let format: Format = self.format(options);
-        let mut options = Options { format: Some(format), ..options.clone() };
-        if matches!(format, Format::W3c | Format::Xes) {
-            let text: String = self.start_text(&options);
-            let declared: Option<Encoding> =
-                Start(&text).declared_encoding().and_then(|label| label.parse().ok());
-            // Unicode shows in the bytes, which are the better witness.
-            let declared = declared
-                .filter(|found| matches!(found, Encoding::Windows1252 | Encoding::CodePage(_)));
-            options.encoding = options.encoding.or(declared);
-            if Start(&text).lacks_default_time(format) {
-                options.time.get_or_insert_with(|| "none".to_owned());
-            }
-        }
-        options
-    }
-
-    /// The format that the head looks like, if `options` leave the format open and the file is
-    /// taken for text or lines. The user should be told. Linear in the head.
-    pub fn likelier_format(&self, options: &Options) -> Option<Format> {
-        let has_regex: bool = options.by_role().iter().flatten().any(|option| has_group(option));
-        if options.format.is_some() || options.fields.is_some() || has_regex {
-            return None;
-        }
-        let text: String = self.start_text(options);
-        Start(&text).likelier_format(Start(&text).format(&self.name, options))
     }
 
     /// Whether bytes that are not compressed data followed the last gzip or bzip2 member,
     /// and were ignored. It is known once the file has been read to its end. O(1).
     pub fn has_trailing_bytes(&self) -> bool {
         self.rest.has_trailing_bytes()
-    }
-
-    /// The format with fields that the head looks like, whatever the options.
-    pub(crate) fn format_with_fields(&self, options: &Options) -> Option<Format> {
-        Start(&self.start_text(options)).likelier_format(Format::Lines)
-    }
-
-    fn start_text(&self, options: &Options) -> String {
-        let mut text = String::new();
-        self.layout(options).decode(&self.head, &mut text);
-        text
     }
 
     /// The file's encoding and line end, judged by its head. Linear in the head.

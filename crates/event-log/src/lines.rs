@@ -2,8 +2,9 @@
 
 use std::io::{ErrorKind, Read};
 
+use crate::error::MAX_LINE_LEN;
 use crate::layout::trim_line;
-use crate::{Error, Input, Layout, Place, Reader};
+use crate::{Error, Input, Layout, Place};
 
 /// How much is asked of the file at once: enough to amortise a call, and it stays in cache.
 const BLOCK_LEN: usize = 128 << 10;
@@ -153,11 +154,11 @@ impl<'a> Lines<'a> {
             let raw: &[u8] = &self.raw[..self.raw_len];
             let whole: Option<usize> = self.layout.whole_lines_len(&raw[searched..]);
             let is_whole: bool = whole.is_some() || self.is_at_end;
-            if raw.len() > Reader::MAX_LINE_LEN {
+            if raw.len() > MAX_LINE_LEN {
                 // Only the first line can be longer than a block.
                 let first_len: usize = self.layout.line_len(raw).unwrap_or(raw.len());
                 let slack: usize = if is_whole { 0 } else { MAX_LINE_END_LEN };
-                if self.layout.content_len(&raw[..first_len]) > Reader::MAX_LINE_LEN + slack {
+                if self.layout.content_len(&raw[..first_len]) > MAX_LINE_LEN + slack {
                     let line: u64 = self.line_at(self.text.len());
                     let file: String = self.input.name().to_owned();
                     return Err(Error::LineTooLong { place: Place { file, line } });

@@ -29,7 +29,7 @@ pub struct Reader {
 
 impl Reader {
     /// The longest line that is read: 64 MiB of the file, not counting the line end.
-    pub const MAX_LINE_LEN: usize = 64 << 20;
+    pub const MAX_LINE_LEN: usize = crate::error::MAX_LINE_LEN;
 
     /// A reader of logs in `format`, which takes the place of any format in `options`.
     ///

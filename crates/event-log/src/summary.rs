@@ -2,23 +2,7 @@
 
 use std::fmt;
 
-use crate::Encoding;
-
-/// A line of a file.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Place {
-    /// The file's name.
-    pub file: String,
-    /// The line, counted from 1 in that file.
-    pub line: u64,
-}
-
-impl fmt::Display for Place {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}:{}", self.file, self.line)
-    }
-}
+use crate::{Encoding, Place, Skipped};
 
 /// What was read, skipped and assumed. The user should be shown the last two.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -35,34 +19,6 @@ pub struct Summary {
     /// The names that `event`, `by` and `time` can take, up to 1,000. Where each record names
     /// its own fields, they are those of the first 100.
     pub fields: Vec<String>,
-}
-
-/// Records that lack the event, the key or the time, or that could not be parsed.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Skipped {
-    /// How many there are.
-    pub count: u64,
-    /// Where the first is.
-    pub first: Place,
-    /// What is wrong with the first, in words. Text from the log is quoted and escaped.
-    pub reason: String,
-    /// Those with the commonest cause, if that is not the first one's.
-    pub commonest: Option<Box<Skipped>>,
-}
-
-impl fmt::Display for Skipped {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Skipped { count, first, reason, commonest } = self;
-        match commonest.as_deref() {
-            Some(Skipped { count: most, first: example, reason, .. }) => write!(
-                f,
-                "skipped {count} records, the first at {first}; {most} are like that at {example}: {reason}"
-            ),
-            None if *count == 1 => write!(f, "skipped 1 record, at {first}: {reason}"),
-            None => write!(f, "skipped {count} records, the first at {first}: {reason}"),
-        }
-    }
 }
 
 /// An assumption, and the first line that needed it.

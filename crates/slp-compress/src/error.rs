@@ -1,5 +1,7 @@
 //! Why a string could not be compressed.
 
+use std::str::FromStr;
+
 use crate::Method;
 
 /// Why a string could not be compressed, or a method's name was refused.
@@ -23,4 +25,15 @@ pub enum Error {
     /// The grammar would pass one of its own limits.
     #[error(transparent)]
     Grammar(#[from] slp::Error),
+}
+
+impl FromStr for Method {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Method, Error> {
+        let mut methods = Method::ALL.iter().copied();
+        methods
+            .find(|method| method.name().eq_ignore_ascii_case(name))
+            .ok_or_else(|| Error::UnknownMethod { name: name.to_owned() })
+    }
 }

@@ -1,11 +1,8 @@
 //! The choice of algorithm.
 
 use std::fmt;
-use std::str::FromStr;
 
 use slp::Slp;
-
-use crate::Error;
 
 /// How to find a grammar.
 ///
@@ -70,16 +67,5 @@ impl Method {
 impl fmt::Display for Method {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.pad(self.name())
-    }
-}
-
-impl FromStr for Method {
-    type Err = Error;
-
-    fn from_str(name: &str) -> Result<Method, Error> {
-        let mut methods = Method::ALL.iter().copied();
-        methods
-            .find(|method| method.name().eq_ignore_ascii_case(name))
-            .ok_or_else(|| Error::UnknownMethod { name: name.to_owned() })
     }
 }

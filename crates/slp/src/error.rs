@@ -1,6 +1,9 @@
 //! Why a grammar was refused.
 
-use crate::{RuleId, Slp};
+use crate::RuleId;
+
+/// The largest size of a grammar.
+pub(crate) const MAX_SIZE: usize = u32::MAX as usize - 1;
 
 /// Why a set of rules is not a straight-line program.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -20,10 +23,10 @@ pub enum Error {
         /// A rule on the cycle.
         rule: RuleId,
     },
-    /// A rule or the whole string is longer than [`Slp::MAX_LEN`].
+    /// A rule or the whole string is longer than [`Slp::MAX_LEN`](crate::Slp::MAX_LEN).
     #[error("the grammar derives a string longer than the limit of 2^63 - 1 symbols")]
     TooLong,
-    /// The grammar is larger than [`Slp::MAX_SIZE`].
-    #[error("the grammar has more than the limit of {} rules", Slp::MAX_SIZE)]
+    /// The grammar is larger than [`Slp::MAX_SIZE`](crate::Slp::MAX_SIZE).
+    #[error("the grammar has more than the limit of {} rules", MAX_SIZE)]
     TooManyRules,
 }

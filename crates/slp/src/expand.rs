@@ -1,9 +1,33 @@
 //! Expansion in bulk, by copying strings that were expanded before.
 
-use std::ops::Range;
+use std::ops::{Range, RangeBounds};
 
 use crate::symbols::Frontier;
 use crate::{Pair, Rule, RuleId, Slp, Symbol};
+
+impl Slp {
+    /// Expands `range` a buffer at a time, with each symbol passed through
+    /// `convert`. The range is cut to the string.
+    ///
+    /// O(n + k) time for k symbols, mostly spent copying memory.
+    ///
+    /// ```
+    /// # let text = slp::Slp::from_iter(*b"abracadabra");
+    /// let mut bytes = Vec::new();
+    /// let mut chunks = text.chunks(4.., |symbol| symbol as u8);
+    /// while let Some(chunk) = chunks.next_chunk() {
+    ///     bytes.extend_from_slice(chunk);
+    /// }
+    /// assert_eq!(bytes, b"cadabra");
+    /// ```
+    pub fn chunks<T: Copy + Default>(
+        &self,
+        range: impl RangeBounds<u64>,
+        convert: impl FnMut(Symbol) -> T,
+    ) -> Chunks<'_, T> {
+        Chunks::new(self, self.clamp(range), convert)
+    }
+}
 
 /// A chunk ends once it has this many symbols.
 const CHUNK_LEN: usize = 1 << 15;

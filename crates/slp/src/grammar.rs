@@ -3,7 +3,7 @@
 use std::ops::{Bound, Range, RangeBounds};
 use std::sync::OnceLock;
 
-use crate::{Chunks, Error, Occurrence, Pair, Rule, RuleId, Symbol, Symbols, order};
+use crate::{Error, Occurrence, Pair, Rule, RuleId, Symbol, order};
 
 /// One position is kept for this many rules of the start sequence.
 const SAMPLE_RATE: usize = 16;
@@ -41,7 +41,7 @@ impl Slp {
     pub const MAX_LEN: u64 = i64::MAX as u64;
 
     /// The largest [size](Slp::size) of a grammar: 2^32 − 2 rules.
-    pub const MAX_SIZE: usize = u32::MAX as usize - 1;
+    pub const MAX_SIZE: usize = crate::error::MAX_SIZE;
 
     /// Checks a grammar given as arrays, in O(n) time.
     ///
@@ -211,36 +211,6 @@ impl Slp {
                 },
             }
         }
-    }
-
-    /// The symbols in `range`, from either end. The range is cut to the string.
-    ///
-    /// O(h) space, and O(h + k) time for k symbols. For long ranges,
-    /// [`Slp::chunks`] is many times faster.
-    pub fn symbols(&self, range: impl RangeBounds<u64>) -> Symbols<'_> {
-        Symbols::new(self, self.clamp(range))
-    }
-
-    /// Expands `range` a buffer at a time, with each symbol passed through
-    /// `convert`. The range is cut to the string.
-    ///
-    /// O(n + k) time for k symbols, mostly spent copying memory.
-    ///
-    /// ```
-    /// # let text = slp::Slp::from_iter(*b"abracadabra");
-    /// let mut bytes = Vec::new();
-    /// let mut chunks = text.chunks(4.., |symbol| symbol as u8);
-    /// while let Some(chunk) = chunks.next_chunk() {
-    ///     bytes.extend_from_slice(chunk);
-    /// }
-    /// assert_eq!(bytes, b"cadabra");
-    /// ```
-    pub fn chunks<T: Copy + Default>(
-        &self,
-        range: impl RangeBounds<u64>,
-        convert: impl FnMut(Symbol) -> T,
-    ) -> Chunks<'_, T> {
-        Chunks::new(self, self.clamp(range), convert)
     }
 
     /// Bytes held on the heap, the binary form included once it is built. O(1).

@@ -1,9 +1,19 @@
 //! Expansion one symbol at a time, in either direction.
 
 use std::iter::FusedIterator;
-use std::ops::Range;
+use std::ops::{Range, RangeBounds};
 
 use crate::{Pair, Rule, RuleId, Slp, Symbol};
+
+impl Slp {
+    /// The symbols in `range`, from either end. The range is cut to the string.
+    ///
+    /// O(h) space, and O(h + k) time for k symbols. For long ranges,
+    /// [`Slp::chunks`] is many times faster.
+    pub fn symbols(&self, range: impl RangeBounds<u64>) -> Symbols<'_> {
+        Symbols::new(self, self.clamp(range))
+    }
+}
 
 /// A skip this long starts again from the root, in O(h) time.
 const FAR: usize = 64;

@@ -1,9 +1,6 @@
 //! The names of the engines, and the options that choose among them.
 
 use std::fmt;
-use std::str::FromStr;
-
-use crate::Error;
 
 /// A way to find windows. All give the same answers.
 ///
@@ -69,17 +66,6 @@ impl Engine {
 impl fmt::Display for Engine {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.pad(self.name())
-    }
-}
-
-impl FromStr for Engine {
-    type Err = Error;
-
-    fn from_str(name: &str) -> Result<Engine, Error> {
-        let mut engines = Engine::ALL.iter().copied();
-        engines
-            .find(|engine| engine.name().eq_ignore_ascii_case(name))
-            .ok_or_else(|| Error::UnknownEngine { name: name.to_owned() })
     }
 }
 

@@ -1,6 +1,11 @@
 //! Why a search could not be made.
 
-use crate::{Engine, Pattern};
+use std::str::FromStr;
+
+use crate::Engine;
+
+/// The most steps in a pattern.
+pub(crate) const MAX_STEPS: usize = 16_384;
 
 /// Why a pattern, a search or a summary was refused.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -9,8 +14,8 @@ pub enum Error {
     /// The pattern has no steps.
     #[error("the pattern is empty: it needs at least one step")]
     EmptyPattern,
-    /// The pattern has more than [`Pattern::MAX_STEPS`] steps.
-    #[error("the pattern has more than the limit of {} steps", Pattern::MAX_STEPS)]
+    /// The pattern has more than [`Pattern::MAX_STEPS`](crate::Pattern::MAX_STEPS) steps.
+    #[error("the pattern has more than the limit of {} steps", MAX_STEPS)]
     TooManySteps,
     /// The engine that was asked for cannot take so long a pattern.
     #[error("the {engine} engine takes at most {limit} steps, not {steps}; auto takes them all")]
@@ -48,4 +53,15 @@ pub enum Error {
     /// Joined summaries would stand for more than 2^63 − 1 symbols.
     #[error("the joined text is longer than the limit of 2^63 - 1 symbols")]
     TooLong,
+}
+
+impl FromStr for Engine {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Engine, Error> {
+        let mut engines = Engine::ALL.iter().copied();
+        engines
+            .find(|engine| engine.name().eq_ignore_ascii_case(name))
+            .ok_or_else(|| Error::UnknownEngine { name: name.to_owned() })
+    }
 }

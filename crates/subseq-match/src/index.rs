@@ -4,7 +4,8 @@
 use rayon::prelude::*;
 use slp::{Slp, Symbol};
 
-use crate::successors::Successors;
+use crate::memory::index_memory;
+use crate::successors::{Shared, Successors};
 use crate::{Engine, Error, Options, Pattern, Search, plan};
 
 /// Beyond this, an index is too large to build unasked.
@@ -30,13 +31,6 @@ pub struct Index<'a> {
     slp: &'a Slp,
     options: Options,
     shared: Option<Shared<'a>>,
-}
-
-#[derive(Debug)]
-pub(crate) struct Shared<'a> {
-    pub(crate) successors: Successors<'a>,
-    /// The symbols in order; a symbol's label is its place here.
-    pub(crate) alphabet: Vec<Symbol>,
 }
 
 impl<'a> Index<'a> {
@@ -68,7 +62,7 @@ impl<'a> Index<'a> {
             engine => engine.uses_successors().then_some(engine),
         };
         let Some(engine) = engine else { return Ok(Index { slp, options, shared: None }) };
-        plan::check_memory(engine, plan::index_memory(slp, engine, alphabet.len()), options)?;
+        plan::check_memory(engine, index_memory(slp, engine, alphabet.len()), options)?;
         let label_of = |symbol: Symbol| alphabet.binary_search(&symbol).map(|place| place as u32);
         let successors = Successors::new(slp, engine, alphabet.len(), label_of)?;
         Ok(Index { slp, options, shared: Some(Shared { successors, alphabet }) })

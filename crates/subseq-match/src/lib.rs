@@ -6,6 +6,7 @@ mod engine;
 mod error;
 mod funnel;
 mod index;
+mod memory;
 mod packed;
 mod paper;
 mod pattern;

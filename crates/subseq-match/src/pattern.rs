@@ -28,7 +28,7 @@ pub struct Pattern {
 
 impl Pattern {
     /// The most steps that a pattern may have.
-    pub const MAX_STEPS: usize = 16_384;
+    pub const MAX_STEPS: usize = crate::error::MAX_STEPS;
 
     /// A pattern of these steps: symbols, bytes, characters, ranges or [sets](SymbolSet). O(m).
     ///

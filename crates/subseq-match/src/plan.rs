@@ -7,6 +7,7 @@ use packed_bits::row;
 use slp::Slp;
 
 use crate::classes::{BARRIER, Classes};
+use crate::memory::{binary_memory, index_memory};
 use crate::successors::StepLabels;
 use crate::{Engine, Error, Options, Pattern, Task, Window, packed, tables, tree};
 
@@ -33,18 +34,6 @@ const SYMBOL: f64 = 0.9;
 const MOVE: f64 = 12.0;
 /// Beyond this height, a walk is slower than the heavy forest.
 const DEEP: u32 = 512;
-
-/// About how many bytes a successor index takes while it is built.
-pub(crate) fn index_memory(slp: &Slp, engine: Engine, labels: usize) -> u64 {
-    let row = labels.div_ceil(8) as u64;
-    let rule: u64 = if engine == Engine::Walk { row } else { 200 + 12 * row };
-    rule.saturating_mul(slp.size() as u64).saturating_add(binary_memory(slp))
-}
-
-/// The bytes of the grammar's binary form, unless it is its own.
-fn binary_memory(slp: &Slp) -> u64 {
-    if slp.start().len() > 1 { 16 * slp.size() as u64 } else { 0 }
-}
 
 /// Whether reading all of `window` is quicker than a query for each step.
 pub(crate) fn is_worth_expanding(slp: &Slp, pattern: &Pattern, window: Window) -> bool {

@@ -7,10 +7,9 @@ use std::sync::OnceLock;
 use slp::Slp;
 
 use crate::classes::Classes;
-use crate::index::Shared;
 use crate::paper::{self, ForwardBackward};
 use crate::plan::{self, Job};
-use crate::successors::{StepLabels, Successors};
+use crate::successors::{Shared, StepLabels, Successors};
 use crate::tree::AnyTree;
 use crate::windows::Source;
 use crate::{Engine, Error, Options, Pattern, Task, Window, Windows, packed, scan, tables};

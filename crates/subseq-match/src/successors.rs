@@ -9,7 +9,8 @@ use slp::{Slp, Symbol};
 use smallvec::SmallVec;
 
 use crate::classes::{BARRIER, Class, Classes};
-use crate::{Engine, Error, Pattern, SymbolSet, plan};
+use crate::memory::index_memory;
+use crate::{Engine, Error, Pattern, SymbolSet};
 
 /// The index of one of the three engines that use one.
 #[derive(Debug)]
@@ -60,10 +61,8 @@ impl<'a> Successors<'a> {
             _ => Walk::new(slp, labels, labels_of).map(Successors::Walk),
         };
         // Our labels are in range, so only memory can have run out.
-        index.map_err(|_| Error::TooMuchMemory {
-            engine,
-            needed: plan::index_memory(slp, engine, labels),
-        })
+        index
+            .map_err(|_| Error::TooMuchMemory { engine, needed: index_memory(slp, engine, labels) })
     }
 
     pub(crate) fn engine(&self) -> Engine {
@@ -88,6 +87,14 @@ impl<'a> Successors<'a> {
             Successors::HeavyConst(index) => &**index,
         }
     }
+}
+
+/// An index over a whole alphabet, which many searches use.
+#[derive(Debug)]
+pub(crate) struct Shared<'a> {
+    pub(crate) successors: Successors<'a>,
+    /// The symbols in order; a symbol's label is its place here.
+    pub(crate) alphabet: Vec<Symbol>,
 }
 
 /// Asks an index for the nearest position with any of some labels.

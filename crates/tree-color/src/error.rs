@@ -1,6 +1,9 @@
 //! Why a forest or an index was refused.
 
-use crate::{Color, Forest, MatrixError, NodeId};
+use crate::{Color, MatrixError, NodeId};
+
+/// The most nodes in a forest.
+pub(crate) const MAX_NODES: usize = i32::MAX as usize;
 
 /// Why a forest or an index could not be built.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -82,8 +85,8 @@ pub enum Error {
     /// A [`BitMatrix`](crate::BitMatrix) could not be made. This lets `?` pass that error on.
     #[error(transparent)]
     Matrix(#[from] MatrixError),
-    /// There are more than [`Forest::MAX_NODES`] nodes.
-    #[error("the forest has more than the limit of {} nodes", Forest::MAX_NODES)]
+    /// There are more than [`Forest::MAX_NODES`](crate::Forest::MAX_NODES) nodes.
+    #[error("the forest has more than the limit of {} nodes", MAX_NODES)]
     TooManyNodes,
     /// The input passes a limit that is stated on the type of index.
     #[error("the index would have {count} {what}, and its limit is {limit}")]

@@ -1,6 +1,7 @@
 //! Instants, and the ways in which logs write them.
 
 mod calendar;
+mod fault;
 mod parser;
 mod pattern;
 mod unix;
@@ -11,7 +12,8 @@ use std::fmt;
 use std::time::Duration;
 
 pub(crate) use calendar::has_clock_near_start;
-pub(crate) use parser::{DateOrder, Fault, Reading, TimeParser};
+pub(crate) use fault::Fault;
+pub(crate) use parser::{DateOrder, Reading, TimeParser};
 
 const NANOS_PER_SECOND: i128 = 1_000_000_000;
 

@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
+use super::numbers::{PairId, Position, SEPARATOR, UNTRACKED};
 use super::text::Text;
-use super::{PairId, Position, SEPARATOR, UNTRACKED};
 
 #[derive(Clone, Copy)]
 struct Occurrence {

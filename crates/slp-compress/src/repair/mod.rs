@@ -7,30 +7,18 @@
 //! linked lists, so the cache misses of a replacement overlap.
 
 mod lists;
+mod numbers;
 mod pairs;
 mod queue;
 mod text;
 
 use slp::{Pair, RuleId, Slp};
 
+pub(crate) use self::numbers::SEPARATOR;
+use self::numbers::{PairId, Position, UNTRACKED};
 use self::pairs::{Pairs, Partner};
 use self::text::Text;
 use crate::alphabet::Numbered;
-
-/// A symbol that is never part of a pair. It parts strings that are reduced together.
-pub(crate) const SEPARATOR: u32 = u32::MAX;
-
-/// An index into the text. Deleted symbols keep theirs until the gaps are closed.
-type Position = u32;
-
-/// The number of a pair that occurs, or once occurred, more than once.
-type PairId = u32;
-
-/// Stands for every pair that has only ever occurred once.
-const UNTRACKED: PairId = 0;
-
-/// Loops over scattered positions fetch this many steps ahead.
-const LOOKAHEAD: usize = 24;
 
 /// A string in which no pair repeats, and the rules that lead to it.
 pub(crate) struct Reduced {

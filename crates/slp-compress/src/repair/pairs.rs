@@ -3,9 +3,9 @@
 use std::ops::Range;
 
 use super::lists::Lists;
+use super::numbers::{LOOKAHEAD, PairId, Position, SEPARATOR};
 use super::queue::Queue;
 use super::text::Text;
-use super::{LOOKAHEAD, PairId, Position, SEPARATOR};
 
 /// The other symbol of a pair, beside the one that a whole batch of pairs shares.
 #[derive(Clone, Copy)]

@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 use std::collections::VecDeque;
 
-use super::PairId;
+use super::numbers::PairId;
 
 /// A priority queue for counts that only fall, and whose maximum never rises.
 ///

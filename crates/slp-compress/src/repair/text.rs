@@ -1,6 +1,6 @@
 //! A string from which symbols can be deleted in constant time.
 
-use super::{PairId, Position, SEPARATOR, UNTRACKED};
+use super::numbers::{PairId, Position, SEPARATOR, UNTRACKED};
 
 /// The symbol of a deleted cell.
 const HOLE: u32 = SEPARATOR - 1;

@@ -6,7 +6,7 @@ use std::os::fd::AsFd;
 use std::os::unix::fs::{MetadataExt, PermissionsExt, fchown};
 use std::path::{Path, PathBuf};
 
-use super::folder;
+use super::paths::folder;
 use super::staging::Staging;
 
 const OWNER: u32 = 0o700;

@@ -8,7 +8,7 @@ use std::io;
 use std::os::fd::{BorrowedFd, RawFd};
 use std::path::{Path, PathBuf};
 
-use super::folder;
+use super::paths::folder;
 
 /// The open file that `path` itself names, if it names one.
 pub(super) fn open(path: &Path) -> Option<io::Result<File>> {

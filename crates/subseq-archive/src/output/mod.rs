@@ -4,6 +4,7 @@
 mod access;
 #[cfg(unix)]
 mod descriptor;
+mod paths;
 mod staging;
 
 use std::fs::{self, File, Metadata, OpenOptions};
@@ -13,6 +14,7 @@ use std::path::{Path, PathBuf};
 use same_file::Handle;
 
 use self::access::Access;
+use self::paths::folder;
 use self::staging::Staging;
 use crate::Error;
 
@@ -139,8 +141,4 @@ fn links(path: &Path) -> impl Iterator<Item = PathBuf> {
     const MAX_LINKS: usize = 40;
     let next = |link: &PathBuf| Some(folder(link).join(link.read_link().ok()?));
     std::iter::successors(Some(path.to_owned()), next).take(MAX_LINKS + 1)
-}
-
-fn folder(path: &Path) -> &Path {
-    path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }

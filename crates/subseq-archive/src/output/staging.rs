@@ -7,7 +7,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use tempfile::{Builder, TempPath};
 
-use super::folder;
+use super::paths::folder;
 
 /// The mode of a file that only its owner can use.
 pub(super) const PRIVATE: u32 = 0o600;

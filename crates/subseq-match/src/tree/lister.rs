@@ -87,3 +87,15 @@ impl<T: WindowTree> Source for Lister<'_, T> {
         limit - left
     }
 }
+
+/// A [`WindowTree`] whose type is known only at run time.
+pub(crate) trait AnyTree: WindowTree {
+    /// Its windows. The rules from `shared_rules` on occur once, and are not worth caching.
+    fn source(&self, shared_rules: usize) -> Box<dyn Source + '_>;
+}
+
+impl<T: WindowTree> AnyTree for T {
+    fn source(&self, shared_rules: usize) -> Box<dyn Source + '_> {
+        Box::new(Lister::new(self, shared_rules))
+    }
+}

@@ -13,9 +13,8 @@ mod lister;
 use slp::{Pair, Rule, RuleId, Slp};
 
 pub(crate) use self::disjoint::memory as disjoint_memory;
-use self::lister::Lister;
+pub(crate) use self::lister::AnyTree;
 use crate::Window;
-use crate::windows::Source;
 
 /// The windows of each rule of a binary grammar.
 pub(crate) trait WindowTree: Send + Sync {
@@ -96,16 +95,4 @@ pub(crate) struct Part {
     start: u64,
     /// How many windows; never 0.
     count: u64,
-}
-
-/// A [`WindowTree`] whose type is known only at run time.
-pub(crate) trait AnyTree: WindowTree {
-    /// Its windows. The rules from `shared_rules` on occur once, and are not worth caching.
-    fn source(&self, shared_rules: usize) -> Box<dyn Source + '_>;
-}
-
-impl<T: WindowTree> AnyTree for T {
-    fn source(&self, shared_rules: usize) -> Box<dyn Source + '_> {
-        Box::new(Lister::new(self, shared_rules))
-    }
 }

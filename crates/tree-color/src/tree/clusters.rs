@@ -1,12 +1,9 @@
 //! The cluster partition and its macro tree.
 
 use super::Position;
-use super::packing::{Load, Packer};
+use super::packing::{Load, Packer, WIDTH};
 use crate::memory::{self, held};
 use crate::{Error, Forest, NONE, NodeId, present};
-
-/// The most nodes in a cluster: one for each bit of a word.
-pub(crate) const WIDTH: usize = 64;
 
 /// A cluster's nodes in pre-order, followed by [`NONE`].
 pub(crate) type Members = [NodeId; WIDTH];

@@ -62,7 +62,7 @@ struct Tally {
 
 impl Forest {
     /// The most nodes that a forest may have: 2^31 − 1.
-    pub const MAX_NODES: usize = i32::MAX as usize;
+    pub const MAX_NODES: usize = crate::error::MAX_NODES;
 
     /// The most bytes a node that a forest takes while it is being built.
     pub(crate) const BUILD_BYTES: usize = 40;

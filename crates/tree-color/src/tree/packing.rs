@@ -1,6 +1,7 @@
 //! Packs the open clusters of a node's children into as few clusters as it can.
 
-use super::WIDTH;
+/// The most nodes in a cluster: one for each bit of a word.
+pub(crate) const WIDTH: usize = 64;
 
 /// A cluster that is still growing, or the sum of several.
 #[derive(Clone, Copy, Debug, Default)]

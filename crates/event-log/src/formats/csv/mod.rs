@@ -7,12 +7,13 @@ use header::Header;
 use row::{Row, Split};
 
 use super::directives;
+use crate::error::MAX_LINE_LEN;
 use crate::fields::Picks;
 use crate::layout::trim_line;
 use crate::lines::{Line, Lines};
 use crate::role::ByRole;
 use crate::sink::{Sink, Stop};
-use crate::{Assumption, Format, Reader};
+use crate::{Assumption, Format};
 
 /// How much of a file is searched for the header, in bytes of text.
 const HEADER_SEARCH_LEN: usize = 256 << 10;
@@ -48,8 +49,8 @@ pub(super) fn read(
     while !lines.ahead().is_empty() || lines.look_ahead(1)? {
         // Doubling the text keeps the work linear, however long the quotes stay open.
         while row.split(lines.ahead()) == Split::Open
-            && lines.ahead().len() <= Reader::MAX_LINE_LEN
-            && lines.look_ahead((2 * lines.ahead().len()).min(Reader::MAX_LINE_LEN + 1))?
+            && lines.ahead().len() <= MAX_LINE_LEN
+            && lines.look_ahead((2 * lines.ahead().len()).min(MAX_LINE_LEN + 1))?
         {}
         let text: &str = lines.ahead();
         let line =

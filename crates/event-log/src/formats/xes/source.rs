@@ -3,7 +3,7 @@
 use std::io::{self, BufRead, Read};
 use std::rc::Rc;
 
-use crate::Reader;
+use crate::error::MAX_LINE_LEN;
 use crate::layout::trim_line;
 use crate::lines::{Line, Lines};
 
@@ -51,7 +51,7 @@ impl BufRead for Source<'_, '_> {
     /// An error of the file is passed on inside the [`io::Error`].
     fn fill_buf(&mut self) -> io::Result<&[u8]> {
         if self.taken == self.line.text.len() {
-            if self.held > Reader::MAX_LINE_LEN {
+            if self.held > MAX_LINE_LEN {
                 return Err(io::Error::other(
                     "a tag, text or comment is longer than the limit on a line",
                 ));
