@@ -158,6 +158,16 @@ fn half_of_a_character_is_no_letter() {
 }
 
 #[test]
+fn a_byte_that_begins_no_character_leaves_the_next_letter_alone() {
+    for (label, file) in
+        [("gbk", b"a\xffb"), ("big5", b"a\x80b"), ("shift_jis", b"a\xa0b"), ("euc-jp", b"a\xb0b")]
+    {
+        let count = Query::new(["ab"]).count(input("f", file), &in_code_page(label)).unwrap();
+        assert_eq!(count.value, 1, "{label}");
+    }
+}
+
+#[test]
 fn half_of_a_character_is_the_replacement_character() {
     let halves = [("utf-16le", &b"a\0b"[..]), ("utf-16le", b"a\0\0\xd8"), ("shift_jis", b"a\x85b")];
     for (label, file) in halves {

@@ -2,7 +2,7 @@
 
 use std::sync::{Mutex, PoisonError};
 
-use encoding_rs::{EUC_JP, Encoding, GB18030, GBK};
+use encoding_rs::{EUC_JP, Encoding, GB18030, GBK, SHIFT_JIS};
 use foldhash::{HashMap, HashMapExt};
 use slp::Symbol;
 
@@ -93,6 +93,10 @@ impl CodePage {
                 (4, None)
             }
             [0x8f, 0xa1..=0xfe, ..] if self.codec == EUC_JP => (3, None),
+            // These begin no character, or none that goes on with a letter.
+            [0x80 | 0xff, ..] => (1, None),
+            [0xa0 | 0xfd | 0xfe, ..] if self.codec == SHIFT_JIS => (1, None),
+            [_, ..=0x7f, ..] if self.codec == EUC_JP => (1, None),
             // A second byte that would pass for a letter belongs to its first.
             [_, 0x40..=0xfe, ..] | [_] => (2, None),
             _ => (1, None),
