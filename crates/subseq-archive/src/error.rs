@@ -101,6 +101,36 @@ pub enum Error {
     /// There is nothing to pack, not even an empty file.
     #[error("there is no input to pack")]
     NoInput,
+    /// Several inputs were given where only one can be taken.
+    #[error("{file}: it is the first of several inputs, which can only be packed or searched")]
+    #[non_exhaustive]
+    SeveralInputs {
+        /// The first one's name.
+        file: String,
+    },
+    /// A folder that was given as an input has no files to read.
+    #[error(
+        "{file}: the folder holds no files, other than hidden ones and those of its subfolders"
+    )]
+    #[non_exhaustive]
+    EmptyFolder {
+        /// The folder's name.
+        file: String,
+    },
+    /// One of several inputs is an archive that was read in another way than the first is.
+    #[error(
+        "{file}: it was packed with another {option} than {first} is read with; \
+         give the {option} that all are to have"
+    )]
+    #[non_exhaustive]
+    OtherOptions {
+        /// The archive's name.
+        file: String,
+        /// The name of the input that decided the options.
+        first: String,
+        /// The first option that differs.
+        option: &'static str,
+    },
     /// An option for logs was given for `text`, `bytes` or `fasta`.
     #[error("{file}: {option} is for logs, and the format is {format}; try --format lines")]
     NotALog {

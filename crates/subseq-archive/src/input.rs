@@ -4,6 +4,7 @@ use std::fmt;
 use std::fs::{File, Metadata};
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex, PoisonError};
 
 use event_log::Compression;
 use subseq_store::{Store, is_archive, is_stump};
@@ -14,6 +15,8 @@ use crate::{Archive, Damage, Error};
 ///
 /// Nothing is opened until the input is used. An archive that is not a regular
 /// file, or that is itself compressed, is read into memory.
+///
+/// Several inputs [collect](Input::from_iter) into one, which can be packed or queried.
 pub struct Input {
     name: String,
     origin: Origin,
@@ -24,6 +27,8 @@ enum Origin {
     Path(PathBuf),
     Reader(Box<dyn Read + Send>),
     Archive(Archive),
+    /// None of them is itself several.
+    Several(Vec<Input>),
 }
 
 /// An input whose first bytes have been seen.
@@ -59,12 +64,43 @@ impl Input {
         Input { name, origin, watcher: None }
     }
 
+    /// The inputs that it stands for: itself, unless it is several.
+    pub(crate) fn into_parts(self) -> Vec<Input> {
+        let Origin::Several(parts) = self.origin else { return vec![self] };
+        let Some(watcher) = self.watcher else { return parts };
+        let watcher = Arc::new(Mutex::new(watcher));
+        let share = |mut part: Input| {
+            let (shared, mut own) = (Arc::clone(&watcher), part.watcher.take());
+            part.watch(move |len| {
+                own.iter_mut().for_each(|own| own(len));
+                shared.lock().unwrap_or_else(PoisonError::into_inner)(len);
+            })
+        };
+        parts.into_iter().map(share).collect()
+    }
+
+    /// A second input for the same archive, if it is one that can be opened twice.
+    pub(crate) fn archive_again(&self) -> Option<Input> {
+        match &self.origin {
+            Origin::Archive(archive) => Some(archive.into()),
+            // Opening a pipe to look at it would disturb its writer.
+            Origin::Path(path) if path.is_file() => {
+                let mut file: File = File::open(path).ok()?;
+                let len: u64 = file.metadata().ok()?.len();
+                is_archive(&mut file, len).ok()?.then(|| Input::file(path))
+            }
+            _ => None,
+        }
+    }
+
     /// Opens the input to be packed: only what is surely an archive is taken for one.
     pub(crate) fn open(self) -> Result<Opened, Error> {
         let Input { name, origin, watcher } = self;
         let mut len: Option<u64> = None;
         let reader: Box<dyn Read + Send> = match origin {
             Origin::Archive(archive) => return Ok(Opened::Archive(archive)),
+            Origin::Several(parts) if parts.is_empty() => return Err(Error::NoInput),
+            Origin::Several(_) => return Err(Error::SeveralInputs { file: name }),
             Origin::Reader(reader) => reader,
             Origin::Path(path) => {
                 let mut file: File = File::open(path).map_err(Error::io(&name))?;
@@ -131,6 +167,24 @@ impl Archive {
 impl From<&Archive> for Input {
     fn from(archive: &Archive) -> Input {
         Input::new(archive.name().to_owned(), Origin::Archive(archive.clone()))
+    }
+}
+
+/// Several inputs as one text or log, in this order. A query answers as it would on one archive
+/// packed from them all: a window may cross from one to the next, and line numbers run on.
+///
+/// The first that is not empty decides how the plain files are read. An archive that was read
+/// with other options is refused, unless those of the query settle the difference.
+impl FromIterator<Input> for Input {
+    fn from_iter<I: IntoIterator<Item = Input>>(inputs: I) -> Input {
+        let parts: Vec<Input> = inputs.into_iter().flat_map(Input::into_parts).collect();
+        match <[Input; 1]>::try_from(parts) {
+            Ok([only]) => only,
+            Err(parts) => {
+                let name: String = parts.first().map_or("", |first| &first.name).to_owned();
+                Input::new(name, Origin::Several(parts))
+            }
+        }
     }
 }
 

@@ -53,7 +53,8 @@ impl Packer {
         inputs: impl IntoIterator<Item = Input>,
         mut output: impl Write + Send,
     ) -> Result<Packed, Error> {
-        self.pack_all(&mut inputs.into_iter(), &mut output).map_err(Error::unwrapped)
+        self.pack_all(&mut inputs.into_iter().flat_map(Input::into_parts), &mut output)
+            .map_err(Error::unwrapped)
     }
 
     fn pack_all(

@@ -3,7 +3,7 @@
 use event_log::{Format, Options, Reader, Record, Summary};
 use slp::{RuleId, Slp, Symbol};
 use subseq_store::log::{self, Log, Lookup};
-use subseq_store::{Keys, Strings};
+use subseq_store::{Damage, Keys, Store, Strings};
 
 use crate::Error;
 use crate::interner::Interner;
@@ -40,6 +40,9 @@ pub(crate) struct TableBuilder {
     key_names: Interner,
     keys: Vec<u32>,
     columns: Columns,
+    /// The lines so far that the reader has seen, and those of archives, which it has not.
+    read_lines: u64,
+    stored_lines: u64,
 }
 
 impl TableBuilder {
@@ -51,6 +54,8 @@ impl TableBuilder {
             key_names: Interner::default(),
             keys: Vec::new(),
             columns: Columns::default(),
+            read_lines: 0,
+            stored_lines: 0,
         }
     }
 
@@ -62,30 +67,95 @@ impl TableBuilder {
     pub(crate) fn read(&mut self, input: event_log::Input<'_>, keep: Keep) -> Result<u64, Error> {
         let file: String = input.name().to_owned();
         let keys_are_lines: bool = self.options().format == Some(Format::Sequences);
-        let TableBuilder { reader, names, is_kept, key_names, keys, columns } = self;
-        reader.read(input, |record: Record<'_>| {
-            if columns.events.len() == MAX_EVENTS {
+        let TableBuilder { reader, names, is_kept, key_names, keys, columns, stored_lines, .. } =
+            self;
+        let lines: u64 = reader.read(input, |record: Record<'_>| {
+            let line: u64 = record.line.saturating_add(*stored_lines);
+            if columns.events.len() >= MAX_EVENTS {
                 return Err(Error::TooManyEvents { file: file.clone(), limit: MAX_EVENTS as u64 });
             }
             let event: Symbol = names.number(record.event);
             if event as usize == is_kept.len() {
                 is_kept.push(keep(record.event));
             }
-            if is_kept[event as usize] && columns.source_lines.last() != Some(&record.line) {
+            if is_kept[event as usize] && columns.source_lines.last() != Some(&line) {
                 columns.source.push(record.source);
-                columns.source_lines.push(record.line);
+                columns.source_lines.push(line);
             }
             if keys_are_lines {
-                let is_new: bool = columns.lines.last() != Some(&record.line);
+                let is_new: bool = columns.lines.last() != Some(&line);
                 keys.push(keys.last().map_or(0, |last| last + u32::from(is_new)));
             } else if let Some(key) = record.key {
                 keys.push(key_names.number(key));
             }
             columns.events.push(event);
             columns.times.extend(record.time.map(|time| time.nanos()));
-            columns.lines.push(record.line);
+            columns.lines.push(line);
             Ok(())
-        })
+        })?;
+        self.read_lines += lines;
+        Ok(lines)
+    }
+
+    /// Adds the events of an archive that was packed with the reader's options.
+    ///
+    /// They come key by key, and not in file order. But the keys are in order of first appearance
+    /// and ties are in file order, which is all that the order decides.
+    pub(crate) fn add_stored(&mut self, store: &Store, keep: Keep) -> Result<(), Error> {
+        let (file, grammar): (String, &Slp) = (store.name().to_owned(), store.grammar()?);
+        let (keys, mut times) = (store.keys()?, store.times()?);
+        let is_as_read: bool =
+            keys.is_some() == self.reader.has_key() && times.is_some() == self.reader.has_time();
+        let Some(mut lines) = store.lines()?.filter(|_| is_as_read) else {
+            return Err(Error::Damaged { file, damage: Damage::Malformed { section: "manifest" } });
+        };
+        let event_count: u64 =
+            grammar.len().saturating_sub(keys.map_or(0, |keys| keys.ends.len() as u64));
+        if event_count > (MAX_EVENTS.saturating_sub(self.columns.events.len())) as u64 {
+            return Err(Error::TooManyEvents { file, limit: MAX_EVENTS as u64 });
+        }
+        let events: Vec<Symbol> =
+            store.names()?.iter().map(|name| self.names.number(name)).collect();
+        let new_names = self.names.strings().iter().skip(self.is_kept.len());
+        self.is_kept.extend(new_names.map(keep));
+
+        let before: u64 = self.read_lines.saturating_add(self.stored_lines);
+        let keys_are_lines: bool = self.options().format == Some(Format::Sequences);
+        let (mut key, mut key_end, mut number): (usize, u64, u32) = Default::default();
+        let mut kept: Vec<u64> = Vec::new();
+        for (position, symbol) in (0..).zip(grammar.symbols(..)) {
+            let Some(&event) = events.get(symbol as usize) else { continue };
+            if let Some(keys) = keys {
+                if position >= key_end {
+                    key = keys.owner(position, key);
+                    key_end = keys.positions(key).end;
+                    number = if keys_are_lines {
+                        self.keys.last().map_or(0, |last| last + 1)
+                    } else {
+                        self.key_names.number(keys.names.get(key))
+                    };
+                }
+                self.keys.push(number);
+            }
+            let line: u64 = lines(position)?;
+            kept.extend(self.is_kept[event as usize].then_some(line));
+            self.columns.events.push(event);
+            self.columns.times.extend(times.as_mut().map(|times| times(position)).transpose()?);
+            self.columns.lines.push(before.saturating_add(line));
+        }
+        kept.sort_unstable();
+        kept.dedup();
+        if !kept.is_empty()
+            && let Some(mut source) = store.source()?
+        {
+            for line in kept {
+                self.columns.source.push(&source(line)?);
+                self.columns.source_lines.push(before.saturating_add(line));
+            }
+        }
+        let line_count: u64 = store.files()?.iter().map(|file| file.items).sum();
+        self.stored_lines = self.stored_lines.saturating_add(line_count);
+        Ok(())
     }
 
     /// Groups and sorts the events: O(N), and O(k log k) for a key whose k events are out of order.

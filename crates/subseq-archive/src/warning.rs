@@ -36,6 +36,12 @@ pub enum Warning {
         /// The file's name.
         file: String,
     },
+    /// A folder that was given as an input has subfolders, whose files were not read.
+    #[non_exhaustive]
+    Subfolder {
+        /// The name of the first.
+        file: String,
+    },
     /// A funnel was asked of a log that has no key.
     NoKey,
     /// A limit of less than a day was set on times that are all at midnight.
@@ -124,6 +130,9 @@ impl fmt::Display for Warning {
                 )
             }
             Warning::TrailingBytes { file } => write!(f, "{file}: {}", Assumption::TrailingBytes),
+            Warning::Subfolder { file } => {
+                write!(f, "{file}: subfolders such as this are not read, unless they are named too")
+            }
             Warning::NoKey => f.write_str(
                 "the log has no key, so all its events count as those of one; \
                  --by says whose each event is",
@@ -135,7 +144,7 @@ impl fmt::Display for Warning {
             Warning::StepIsFile { step } => write!(
                 f,
                 "no event matches {step:?}, which is the name of a file; all that follows the first \
-                 file is a step, and `subseq pack` joins several files into one archive"
+                 file is a step, and --also adds one more file"
             ),
             Warning::NotUtf8 { file } => write!(
                 f,

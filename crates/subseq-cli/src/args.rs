@@ -62,6 +62,7 @@ Each line is K, the number of keys that have a window for the first K steps, and
 
 Examples:
   subseq funnel access.log.gz /home /cart /checkout --within 30m
+  subseq funnel archives/ --also access.log /home /cart /checkout
   subseq funnel loans.csv --event activity --by case --time timestamp SUBMITTED APPROVED")]
     Funnel(QueryArgs),
     /// Compress texts or logs into an archive that is quick to search
@@ -156,8 +157,11 @@ impl From<ReadingArgs> for Options {
 
 #[derive(Debug, Args)]
 pub(crate) struct QueryArgs {
-    /// An archive, a plain or compressed file, or - for standard input
+    /// An archive, a plain or compressed file, a folder of them, or - for standard input
     pub(crate) input: PathBuf,
+    /// One more input, after those before it; may be repeated
+    #[arg(long, value_name = "INPUT")]
+    pub(crate) also: Vec<PathBuf>,
     /// The name of each event, in order. In `text`, `bytes` and `fasta`, one string of them all
     #[arg(value_name = "STEP", required = true, allow_negative_numbers = true)]
     pub(crate) steps: Vec<OsString>,
@@ -228,7 +232,7 @@ pub(crate) struct ArchiveOutputArgs {
 
 #[derive(Debug, Args)]
 pub(crate) struct PackArgs {
-    /// Plain or compressed files, archives, or -. They are one text or log, in the order given
+    /// Plain or compressed files, archives, folders, or -. They are one text or log, in the order given
     #[arg(value_name = "INPUT", required = true)]
     pub(crate) inputs: Vec<PathBuf>,
     #[command(flatten)]

@@ -4,7 +4,7 @@ use std::io::{self, BufWriter, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
-use anyhow::{anyhow, ensure};
+use anyhow::ensure;
 use indicatif::HumanBytes;
 use subseq_archive::{Archive, Error, Export, Import, OutputFile, Packed, Packer};
 
@@ -13,18 +13,15 @@ use crate::progress::Progress;
 use crate::{escape, terminal};
 
 pub(crate) fn pack(args: PackArgs) -> anyhow::Result<()> {
-    // A mistyped name should not wait for the files before it.
-    for path in args.inputs.iter().filter(|path| !terminal::is_standard(path)) {
-        path.metadata().map_err(|cause| anyhow!("{}: {cause}", path.display()))?;
-    }
+    let inputs: Vec<PathBuf> = terminal::files(args.inputs)?;
     let mut packer = Packer::default();
     packer.options = args.reading.into();
     packer.method = args.method;
     packer.events_only = args.events_only;
-    write_archive(&args.archive, &args.inputs, |output| {
-        let progress = Progress::reading("packing", &args.inputs);
+    write_archive(&args.archive, &inputs, |output| {
+        let progress = Progress::reading("packing", &inputs);
         progress.show();
-        packer.pack(args.inputs.iter().map(|path| progress.input(path)), output)
+        packer.pack(inputs.iter().map(|path| progress.input(path)), output)
     })
 }
 

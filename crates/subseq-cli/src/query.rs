@@ -1,6 +1,7 @@
 //! `find`, `count` and `funnel`.
 
 use std::ffi::OsString;
+use std::path::PathBuf;
 
 use serde::Serialize;
 use subseq_archive::{Answer, Error, Input, Options, Query, Stage, Stats};
@@ -15,14 +16,15 @@ use crate::{Outcome, funnel, json};
 struct Request {
     query: Query,
     options: Options,
+    files: Vec<PathBuf>,
     input: Input,
     progress: Progress,
     json: bool,
     stats: bool,
 }
 
-impl From<QueryArgs> for Request {
-    fn from(args: QueryArgs) -> Request {
+impl Request {
+    fn new(args: QueryArgs) -> Result<Request, Error> {
         let mut query = Query::new(args.steps.into_iter().map(OsString::into_encoded_bytes));
         query.without = args.without.into_iter().map(OsString::into_encoded_bytes).collect();
         query.regex = args.regex;
@@ -31,23 +33,24 @@ impl From<QueryArgs> for Request {
         query.within = args.within;
         query.disjoint = args.disjoint;
         query.engine = args.engine;
-        let progress = Progress::reading("reading", &[&args.input]);
-        let (options, input) = (args.reading.into(), progress.input(&args.input));
-        Request { query, options, input, progress, json: args.json, stats: args.stats }
+        let files: Vec<PathBuf> = terminal::files([args.input].into_iter().chain(args.also))?;
+        let progress = Progress::reading("reading", &files);
+        let input: Input = files.iter().map(|path| progress.input(path)).collect();
+        let (options, json, stats) = (args.reading.into(), args.json, args.stats);
+        Ok(Request { query, options, files, input, progress, json, stats })
     }
-}
 
-impl From<CountArgs> for Request {
-    fn from(args: CountArgs) -> Request {
-        let mut request = Request::from(args.query);
+    fn paged(args: CountArgs) -> Result<Request, Error> {
+        let mut request = Request::new(args.query)?;
         (request.query.skip, request.query.limit) = (args.skip, args.limit);
-        request
+        Ok(request)
     }
 }
 
 pub(crate) fn find(args: FindArgs) -> anyhow::Result<Outcome> {
-    terminal::check_output(&[&args.windows.query.input])?;
-    let Request { mut query, options, input, progress, json, stats } = args.windows.into();
+    let Request { mut query, options, files, input, progress, json, stats } =
+        Request::paged(args.windows)?;
+    terminal::check_output(&files)?;
     query.show = args.show;
     let mut listing = Listing::new(Screen::detect(), json);
     // The windows may be on their way to the same terminal, through a pager or `head`.
@@ -70,7 +73,7 @@ pub(crate) fn count(args: CountArgs) -> anyhow::Result<Outcome> {
         count: u64,
     }
 
-    let Request { query, options, input, progress, json, stats } = args.into();
+    let Request { query, options, input, progress, json, stats, .. } = Request::paged(args)?;
     let answer: Answer<u64> = query.count(input, &options)?;
     progress.end();
     let mut out: Vec<u8> = Vec::new();
@@ -84,7 +87,7 @@ pub(crate) fn count(args: CountArgs) -> anyhow::Result<Outcome> {
 }
 
 pub(crate) fn funnel(args: QueryArgs) -> anyhow::Result<Outcome> {
-    let Request { query, options, input, progress, json, stats } = args.into();
+    let Request { query, options, input, progress, json, stats, .. } = Request::new(args)?;
     let answer: Answer<Vec<Stage>> = query.funnel(input, &options)?;
     progress.end();
     terminal::print(&funnel::render(&answer.value, Screen::detect(), json))?;

@@ -3,10 +3,10 @@
 use std::env;
 use std::fmt::Display;
 use std::io::{self, IsTerminal, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use same_file::Handle;
-use subseq_archive::{Error, Input, Warning};
+use subseq_archive::{Error, Folder, Input, Warning};
 
 use crate::escape;
 
@@ -17,6 +17,23 @@ pub(crate) fn is_standard(path: &Path) -> bool {
 
 pub(crate) fn input(path: &Path) -> Input {
     if is_standard(path) { Input::reader("standard input", io::stdin()) } else { Input::file(path) }
+}
+
+/// The files that `paths` stand for: a folder's in its place. All must exist.
+pub(crate) fn files(paths: impl IntoIterator<Item = PathBuf>) -> Result<Vec<PathBuf>, Error> {
+    let mut files: Vec<PathBuf> = Vec::new();
+    for path in paths {
+        // A mistyped name should not wait for the files before it.
+        let absent = |cause: io::Error| Error::Io { file: path.display().to_string(), cause };
+        if is_standard(&path) || !path.metadata().map_err(absent)?.is_dir() {
+            files.push(path);
+        } else {
+            let folder = Folder::list(path)?;
+            warn(&folder.warnings);
+            files.extend(folder.files);
+        }
+    }
+    Ok(files)
 }
 
 /// Refuses a standard output that leads to one of `inputs`, which would then read its own output.

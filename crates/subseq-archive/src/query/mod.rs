@@ -30,7 +30,7 @@ use crate::{Error, Input, Warning};
 /// The same query gives the same answer on a file and on its archive, and with every
 /// engine. On an archive it costs what the [`Engine`] does. A plain text, or a log with no
 /// key or time, streams by in bounded memory. Any other log is first grouped in memory, at
-/// about 40 bytes an event.
+/// about 40 bytes an event, and so are the events of several archives of a log.
 ///
 /// The `options` of each method say how to read the input. An archive needs none; if they
 /// differ from those that it was packed with, its original is read again.

@@ -11,4 +11,5 @@ mod oracle;
 mod output;
 mod queries;
 mod round_trip;
+mod several;
 mod warnings;

@@ -7,3 +7,4 @@ mod folder;
 #[cfg(unix)]
 mod outputs;
 mod reading;
+mod several;

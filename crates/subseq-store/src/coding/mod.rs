@@ -63,6 +63,11 @@ impl Coding {
         if self == Coding::Bytes { 256 } else { STRAY + 256 }
     }
 
+    /// Whether `symbol` is a byte or a character in its own right, and no part of one.
+    pub fn is_whole(symbol: Symbol) -> bool {
+        char::from_u32(symbol).is_some()
+    }
+
     /// The symbols that are half of a character in some encoding, and are all named U+FFFD.
     pub fn halves() -> impl Iterator<Item = Symbol> {
         (0xd800..0xe000).chain(STRAY..STRAY + 0x80)

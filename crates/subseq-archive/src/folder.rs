@@ -1,0 +1,117 @@
+//! The files of a folder, oldest first.
+
+use std::cmp::Reverse;
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use crate::{Error, Warning};
+
+/// Extensions that say how a file is packed, and nothing of its age.
+const PACKINGS: [&str; 7] = [".gz", ".gzip", ".zst", ".zstd", ".bz2", ".xz", ".slp"];
+/// A last extension that is a number from here on is a year or a date, and no rotation's.
+const FIRST_YEAR: u32 = 1900;
+
+/// The files that a folder stands for when it is given as an input.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Folder {
+    /// Oldest first, as far as their names tell: `a.log.2.gz`, `a.log.1`, `a.log`, or
+    /// `a.log-20260101`, `a.log`. Otherwise they go by name, with numbers in numeric order.
+    pub files: Vec<PathBuf>,
+    /// What was left out, and may have been meant.
+    pub warnings: Vec<Warning>,
+}
+
+impl Folder {
+    /// Lists the folder at `path`, less its subfolders and names that begin with `.` or `_`.
+    ///
+    /// # Errors
+    /// If it cannot be listed, or no file is left.
+    pub fn list(path: impl AsRef<Path>) -> Result<Folder, Error> {
+        let name: String = path.as_ref().display().to_string();
+        let mut paths: Vec<PathBuf> = Vec::new();
+        for entry in fs::read_dir(path).map_err(Error::io(&name))? {
+            let entry: fs::DirEntry = entry.map_err(Error::io(&name))?;
+            if !matches!(entry.file_name().as_encoded_bytes(), [b'.' | b'_', ..]) {
+                paths.push(entry.path());
+            }
+        }
+        paths.sort_by_cached_key(|path| {
+            (sort_key(&path.file_name().unwrap_or_default().to_string_lossy()), path.clone())
+        });
+        let subfolder = |path: &PathBuf| Warning::Subfolder { file: path.display().to_string() };
+        let warnings = Vec::from_iter(paths.iter().find(|path| path.is_dir()).map(subfolder));
+        // A pipe or a socket could keep us waiting. A broken link stays, to be reported.
+        paths.retain(|path| path.is_file() || !path.exists());
+        if paths.is_empty() {
+            return Err(Error::EmptyFolder { file: name });
+        }
+        Ok(Folder { files: paths, warnings })
+    }
+}
+
+/// A piece of a name. The variants are in the order in which they sort.
+#[derive(Debug, PartialEq, Eq, PartialOrd, Ord)]
+enum Token {
+    /// Before a number. A name that goes on with a date is older than the one that ends here.
+    Separator(char),
+    Rotation(Reverse<u32>),
+    End,
+    /// How many digits it has without its leading zeros, and those digits.
+    Number(usize, String),
+    Other(char),
+}
+
+fn sort_key(mut name: &str) -> Vec<Token> {
+    while let Some(stem) = PACKINGS.iter().find_map(|packing| name.strip_suffix(packing)) {
+        name = stem;
+    }
+    let (mut rest, last): (&str, Token) = match name.rsplit_once('.') {
+        // `split` pads its numbers with zeros, and they rise.
+        Some((stem, digits))
+            if let Ok(number @ ..FIRST_YEAR) = digits.parse::<u32>()
+                && number.to_string() == digits =>
+        {
+            (stem, Token::Rotation(Reverse(number)))
+        }
+        _ => (name, Token::End),
+    };
+    let mut tokens: Vec<Token> = Vec::new();
+    let is_digit = |character: char| character.is_ascii_digit();
+    while let Some(first) = rest.chars().next() {
+        let after: &str = rest.trim_start_matches(is_digit);
+        if is_digit(first) {
+            let digits: &str = rest[..rest.len() - after.len()].trim_start_matches('0');
+            tokens.push(Token::Number(digits.len(), digits.to_owned()));
+            rest = after;
+        } else {
+            rest = &rest[first.len_utf8()..];
+            let parts: bool = matches!(first, '.' | '-' | '_') && rest.starts_with(is_digit);
+            tokens.push(if parts { Token::Separator(first) } else { Token::Other(first) });
+        }
+    }
+    tokens.push(last);
+    tokens
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn names_sort_oldest_first() {
+        for names in [
+            "a.log.10.gz a.log.2.gz a.log.1 a.log.0 a.log",
+            "a.log.3.slp a.log.2.gz.slp a.log.1 a.log b.log.1 b.log",
+            "a.log-20251231.gz a.log-20260101 a.log",
+            "a.log.2025-12-31 a.log.2026-01-01 a.log",
+            "a.log.2025 a.log.2026 a.log",
+            "2026-9-30.slp 2026-10-1.slp 2026-10-02.csv",
+            "day2.slp day10.slp day100000000000000000000000.slp daz é",
+            "text.001 text.002 text.010",
+        ] {
+            let keys: Vec<_> = names.split(' ').map(sort_key).collect();
+            assert!(keys.is_sorted_by(|a, b| a < b), "{names}");
+        }
+    }
+}

@@ -1,0 +1,232 @@
+//! The inputs of a query as one text or log, opened one at a time.
+
+use std::cell::OnceCell;
+use std::{iter, vec};
+
+use event_log::{Format, Options, Reader};
+use slp::{Pair, RuleId, Slp, SlpBuilder, Symbol};
+use subseq_store::Coding;
+
+use crate::input::Opened;
+use crate::stream::Files;
+use crate::{Archive, Error, Input, Warning};
+
+/// One input, and where its events are to be had.
+pub(crate) enum Part {
+    Plain(Box<event_log::Input<'static>>),
+    /// An archive that holds the events.
+    Stored(Archive),
+    /// An archive whose original must be read again.
+    Reread(Archive),
+}
+
+/// Inputs, and how all are read. As an iterator it opens each, and passes over the empty ones.
+pub(crate) struct Series {
+    /// That of the first input that is not empty, which decides the format and the options.
+    pub(crate) name: String,
+    pub(crate) format: Format,
+    pub(crate) options: Options,
+    /// Whether all inputs are.
+    pub(crate) is_empty: bool,
+    /// The user's options, and those laid over the first input's own.
+    given: Options,
+    asked: Options,
+    first: Option<Part>,
+    rest: vec::IntoIter<Input>,
+}
+
+/// Keeps archives open while their originals are read.
+pub(crate) struct Held(Vec<OnceCell<Archive>>);
+
+impl Series {
+    pub(crate) fn open(
+        input: Input,
+        given: &Options,
+        warnings: &mut Vec<Warning>,
+    ) -> Result<Series, Error> {
+        let mut rest: vec::IntoIter<Input> = input.into_parts().into_iter();
+        let mut opened: Opened = rest.next().ok_or(Error::NoInput)?.open_warily()?;
+        if is_empty(&opened)? {
+            opened = next_with_content(&mut rest)?.unwrap_or(opened);
+        }
+        let is_empty: bool = is_empty(&opened)?;
+        let asked: Options = match &opened {
+            Opened::Plain { .. } => given.clone(),
+            Opened::Archive(archive) => archive.options_under(given),
+        };
+        let mut settle = |file: &event_log::Input<'_>| -> (String, Format, Options) {
+            let options: Options = file.settle(&asked);
+            warnings.extend(Warning::of_format(file, &asked));
+            warnings.extend(Warning::of_encoding(file, &options));
+            (file.name().to_owned(), file.format(&asked), options)
+        };
+        let ((name, format, options), first) = match opened {
+            Opened::Plain { file, .. } => (settle(&file), Part::Plain(file)),
+            Opened::Archive(archive) if archive.answers_for(&asked)? => {
+                let format: Format = asked.format.unwrap_or(archive.format());
+                ((archive.name().to_owned(), format, asked.clone()), Part::Stored(archive))
+            }
+            Opened::Archive(archive) => {
+                let settled = settle(&archive.originals()?.next().ok_or(Error::NoInput)??);
+                (settled, Part::Reread(archive))
+            }
+        };
+        let (given, first) = (given.clone(), Some(first));
+        Ok(Series { name, format, options, is_empty, given, asked, first, rest })
+    }
+
+    /// The archive that holds all the events, if one does.
+    pub(crate) fn sole_archive(&self) -> Option<&Archive> {
+        match &self.first {
+            Some(Part::Stored(archive)) if self.rest.len() == 0 => Some(archive),
+            _ => None,
+        }
+    }
+
+    /// Whether some events may be had from an archive, with no need for its original.
+    pub(crate) fn may_be_stored(&self) -> bool {
+        match self.first {
+            Some(Part::Stored(_)) => true,
+            _ => self.rest.as_slice().iter().any(|input| input.archive_again().is_some()),
+        }
+    }
+
+    /// One grammar for a text that is all in archives, made from theirs. O(n).
+    ///
+    /// `None` if some part must be read, or a character may be split between two.
+    pub(crate) fn joined_grammar(&self) -> Result<Option<Slp>, Error> {
+        let rest: Option<Vec<Input>> =
+            self.rest.as_slice().iter().map(Input::archive_again).collect();
+        let (Some(Part::Stored(first)), Some(rest)) = (&self.first, rest) else { return Ok(None) };
+        let too_large = |cause: slp::Error| Error::grammar(&self.name)(cause.into());
+        let (mut builder, mut start): (SlpBuilder, Vec<RuleId>) = Default::default();
+        let mut rest: vec::IntoIter<Input> = rest.into_iter();
+        let mut next: Option<Part> = Some(Part::Stored(first.clone()));
+        while let Some(part) = next {
+            let Part::Stored(archive) = part else { return Ok(None) };
+            let grammar: &Slp = archive.grammar()?;
+            let last: Option<Symbol> = grammar.get(grammar.len().saturating_sub(1));
+            if rest.len() > 0 && last.is_some_and(|symbol| !Coding::is_whole(symbol)) {
+                return Ok(None);
+            }
+            append(grammar, &mut builder, &mut start).map_err(too_large)?;
+            next = next_with_content(&mut rest)?.map(|opened| self.judge(opened)).transpose()?;
+        }
+        builder.finish(start).map(Some).map_err(too_large)
+    }
+
+    /// Room for [`Series::files`].
+    pub(crate) fn held(&self) -> Held {
+        Held(iter::repeat_with(OnceCell::new).take(1 + self.rest.len()).collect())
+    }
+
+    /// The plain files, and the originals of the archives.
+    pub(crate) fn files(self, held: &Held) -> Files<'_> {
+        Box::new(self.zip(&held.0).flat_map(|(part, cell)| {
+            part.and_then(|part| part.files(cell))
+                .unwrap_or_else(|error| Box::new(iter::once(Err(error))))
+        }))
+    }
+
+    /// What a later input is.
+    fn judge(&self, opened: Opened) -> Result<Part, Error> {
+        let archive: Archive = match opened {
+            Opened::Plain { file, .. } => return Ok(Part::Plain(file)),
+            Opened::Archive(archive) => archive,
+        };
+        if archive.answers_for(&self.options)? {
+            return Ok(Part::Stored(archive));
+        }
+        let theirs: Options = archive.options_under(&self.given);
+        if theirs == self.asked {
+            return Ok(Part::Reread(archive));
+        }
+        match difference(&with_defaults(&theirs)?, &with_defaults(&self.options)?) {
+            None => Ok(Part::Reread(archive)),
+            Some(option) => Err(Error::OtherOptions {
+                file: archive.name().to_owned(),
+                first: self.name.clone(),
+                option,
+            }),
+        }
+    }
+}
+
+impl Iterator for Series {
+    type Item = Result<Part, Error>;
+
+    fn next(&mut self) -> Option<Result<Part, Error>> {
+        if let Some(first) = self.first.take() {
+            return Some(Ok(first));
+        }
+        let opened: Result<Opened, Error> = next_with_content(&mut self.rest).transpose()?;
+        Some(opened.and_then(|opened| self.judge(opened)))
+    }
+}
+
+impl Part {
+    /// Its file, or the originals of its archive, which `cell` then holds.
+    pub(crate) fn files(self, cell: &OnceCell<Archive>) -> Result<Files<'_>, Error> {
+        Ok(match self {
+            Part::Plain(file) => Box::new(iter::once(Ok(*file))),
+            Part::Stored(archive) | Part::Reread(archive) => {
+                Box::new(cell.get_or_init(|| archive).originals()?)
+            }
+        })
+    }
+}
+
+fn is_empty(opened: &Opened) -> Result<bool, Error> {
+    Ok(match opened {
+        Opened::Plain { file, .. } => file.head().is_empty(),
+        Opened::Archive(archive) => archive.grammar()?.is_empty() && archive.original_len()? == 0,
+    })
+}
+
+fn next_with_content(inputs: &mut vec::IntoIter<Input>) -> Result<Option<Opened>, Error> {
+    for input in inputs {
+        let opened: Opened = input.open_warily()?;
+        if !is_empty(&opened)? {
+            return Ok(Some(opened));
+        }
+    }
+    Ok(None)
+}
+
+fn with_defaults(options: &Options) -> Result<Options, Error> {
+    Ok(match options.format {
+        Some(format) if format.is_log() => Reader::new(format, options)?.options().clone(),
+        _ => options.clone(),
+    })
+}
+
+/// The first option in which they differ.
+fn difference(a: &Options, b: &Options) -> Option<&'static str> {
+    let differences = [
+        ("--format", a.format != b.format),
+        ("--fields", a.fields != b.fields),
+        ("--no-header", a.no_header != b.no_header),
+        ("--event", a.event != b.event),
+        ("--by", a.by != b.by),
+        ("--time", a.time != b.time),
+        ("--time-format", a.time_format != b.time_format),
+        ("--time-zone", a.time_zone != b.time_zone),
+        ("--encoding", a.encoding != b.encoding),
+    ];
+    differences.into_iter().find_map(|(option, differs)| differs.then_some(option))
+}
+
+/// Adds the rules of `grammar` to `builder`, and its start sequence to `start`.
+fn append(
+    grammar: &Slp,
+    builder: &mut SlpBuilder,
+    start: &mut Vec<RuleId>,
+) -> Result<(), slp::Error> {
+    let terminals = grammar.terminals().iter().map(|&symbol| builder.terminal(symbol));
+    let mut rules: Vec<RuleId> = terminals.collect::<Result<_, _>>()?;
+    for &Pair { left, right } in grammar.pairs() {
+        rules.push(builder.pair(rules[left.index()], rules[right.index()])?);
+    }
+    start.extend(grammar.start().iter().map(|rule| rules[rule.index()]));
+    Ok(())
+}

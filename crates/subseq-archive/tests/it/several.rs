@@ -1,0 +1,135 @@
+//! Several inputs answer as one archive packed from them all.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::time::Duration;
+
+use slp_testing::check;
+use subseq_archive::{Engine, Error, Format, Input, Options, Query};
+
+use crate::common::*;
+
+/// Each file is plain, an archive, or else an archive with no source if `may_lack_source`.
+fn mixed(files: &[(u8, Vec<u8>)], options: &Options, may_lack_source: bool) -> Input {
+    let part = |(kind, file): &(u8, Vec<u8>)| {
+        let mut packer = packer(options.clone());
+        packer.events_only = may_lack_source && kind % 3 == 2;
+        match kind % 3 {
+            0 => input("file", file),
+            _ => Input::from(&open(&pack(&packer, &[file])).unwrap()),
+        }
+    };
+    files.iter().map(part).collect()
+}
+
+fn assert_as_one(files: &[(u8, Vec<u8>)], options: &Options, query: &Query) {
+    let contents: Vec<&[u8]> = files.iter().map(|(_, file)| &file[..]).collect();
+    let whole = open(&pack(&packer(options.clone()), &contents)).unwrap();
+    let several = || mixed(files, options, options.format.unwrap().is_log() && !query.show);
+    let one = || Input::from(&whole);
+    assert_eq!(
+        listing(query, several(), options).unwrap(),
+        listing(query, one(), options).unwrap()
+    );
+    let count = |input| query.count(input, options).unwrap().value;
+    assert_eq!(count(several()), count(one()));
+    let funnel = |input| query.funnel(input, options).unwrap().value;
+    assert_eq!(funnel(several()), funnel(one()));
+}
+
+#[test]
+fn logs_in_any_mix_of_files_and_archives() {
+    fn property(parts: Vec<(u8, Vec<u8>)>, reading: u8, conditions: u8) {
+        let (format, header, fields) = [
+            (Format::Csv, "e,k,t\n", ["e", "k", "t"]),
+            (Format::Csv, "e,k,t\n", ["e", "k", ""]),
+            (Format::Csv, "e,k,t\n", ["e", "", "t"]),
+            (Format::Csv, "e,k,t\n", ["e", "", ""]),
+            (Format::Sequences, "", [""; 3]),
+        ][usize::from(reading % 5)];
+        let row = |&n: &u8| {
+            let [event, other] = [n % 3, n / 3 % 3].map(|letter| char::from(b'A' + letter));
+            match format {
+                Format::Csv => format!("{event},{other},2026-01-01T00:00:0{}Z\n", n / 9 % 4),
+                _ => format!("{event} {other} {event}\n{}", &"\n"[..usize::from(n % 2)]),
+            }
+        };
+        let file = |rows: &[u8]| match rows.len() % 12 {
+            0 => Vec::new(),
+            len => (header.to_owned() + &rows[..len].iter().map(row).collect::<String>()).into(),
+        };
+        let mut files: Vec<_> =
+            parts.iter().take(4).map(|(kind, rows)| (*kind, file(rows))).collect();
+        files.push((reading / 5, file(&[0, 1, 2])));
+        let mut query = Query::new(["A", "B", "A"]);
+        let has = |bit: u8| conditions >> bit & 1 == 1;
+        (query.show, query.disjoint, query.max_span) = (has(0), has(1), has(2).then_some(5));
+        query.without.extend(has(3).then(|| b"C".to_vec()));
+        query.within = (has(4) && !fields[2].is_empty()).then_some(Duration::from_secs(1));
+        assert_as_one(&files, &options(format, fields), &query);
+    }
+    check(150, property as fn(_, _, _));
+}
+
+#[test]
+fn texts_cut_anywhere_even_inside_a_character() {
+    let text = "aébéa€b".as_bytes();
+    for (format, cut) in [Format::Text, Format::Bytes]
+        .into_iter()
+        .flat_map(|f| (0..=text.len()).map(move |cut| (f, cut)))
+    {
+        for kinds in [[0, 0], [0, 1], [1, 0], [1, 1]] {
+            let files = [(kinds[0], text[..cut].to_vec()), (kinds[1], text[cut..].to_vec())];
+            let mut query = Query::new(["é€b"]);
+            query.show = true;
+            assert_as_one(&files, &options(format, [""; 3]), &query);
+        }
+    }
+}
+
+#[test]
+fn fasta_in_files_and_archives() {
+    let files = [(1, b">x\nCA\nCB\n".to_vec()), (0, b">y\nA".to_vec()), (1, b">x\nBAB".to_vec())];
+    assert_as_one(&files, &options(Format::Fasta, [""; 3]), &Query::new(["AB"]));
+}
+
+#[test]
+fn archives_of_a_text_are_searched_as_a_grammar() {
+    let files = [(1, b"abc".repeat(1000)), (1, b"cba".repeat(1000))];
+    let options = options(Format::Text, [""; 3]);
+    let answer = Query::new(["cc"]).count(mixed(&files, &options, false), &options).unwrap();
+    assert_eq!(answer.value, 1999);
+    assert_ne!(answer.stats.engine, Engine::Scan);
+}
+
+#[test]
+fn other_options_are_refused_by_name_unless_the_query_settles_them() {
+    let log = b"e,k,j\nA,1,2\nB,1,3\n";
+    let archive = |by: &str| input(by, &pack(&packer(options(Format::Csv, ["e", by, ""])), &[log]));
+    let count = |given: &Options| {
+        Query::new(["A", "B"]).count([archive("k"), archive("j")].into_iter().collect(), given)
+    };
+    let error = count(&Options::default()).unwrap_err();
+    assert!(
+        matches!(&error, Error::OtherOptions { file, first, option: "--by", .. } if (&file[..], &first[..]) == ("j", "k"))
+    );
+    let mut given = Options::default();
+    given.by = Some("k".into());
+    assert_eq!(count(&given).unwrap().value, 2);
+    given.by = Some("j".into());
+    assert_eq!(count(&given).unwrap().value, 0);
+}
+
+#[test]
+fn several_inputs_are_packed_and_watched_but_are_no_archive() {
+    let several = || -> Input { [input("a", b"ab"), input("b", b"cde")].into_iter().collect() };
+    let (seen, mut bytes) = (Arc::new(AtomicU64::new(0)), Vec::new());
+    let counter = Arc::clone(&seen);
+    let watched = several().watch(move |len| _ = counter.fetch_add(len, Ordering::Relaxed));
+    plain(Format::Text).pack([watched], &mut bytes).unwrap();
+    assert_eq!(unpack(&open(&bytes).unwrap()).unwrap(), b"abcde");
+    assert_eq!(seen.load(Ordering::Relaxed), 5);
+    assert!(matches!(several().into_archive(), Err(Error::SeveralInputs { .. })));
+    let none = Query::new(["a"]).count(Input::from_iter([]), &Options::default());
+    assert!(matches!(none, Err(Error::NoInput)));
+}

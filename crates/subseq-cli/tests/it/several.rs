@@ -1,0 +1,36 @@
+//! Folders and `--also`.
+
+use std::fs;
+
+use crate::folder::{Folder, gzip};
+
+fn rotated() -> Folder {
+    let folder = Folder::with("today.log", "D\n");
+    fs::create_dir(folder.path("logs")).unwrap();
+    folder.write("logs/a.log", "C\n");
+    folder.write("logs/a.log.2", "B");
+    folder.write("logs/a.log.10.gz", gzip(b"A\n"));
+    folder.write("logs/.hidden", "X\n");
+    folder.write("logs/_SUCCESS", "X\n");
+    folder
+}
+
+#[test]
+fn a_folder_is_its_files_oldest_first() {
+    let folder = rotated();
+    assert_eq!(folder.ok("find logs A B C"), "1\t3\n");
+    assert_eq!(folder.ok("find logs --also today.log --also logs A D A"), "1\t5\n");
+    folder.ok("pack logs --events-only -o old.slp");
+    assert_eq!(folder.ok("find old.slp --also today.log B D"), "2\t4\n");
+    folder.fails("find old.slp --also today.log B D --show", &["old.slp", "--events-only"]);
+}
+
+#[test]
+fn what_is_not_read_is_told() {
+    let folder = rotated();
+    fs::create_dir(folder.path("logs/older")).unwrap();
+    assert!(folder.run("count logs A").err.contains("older: subfolders"));
+    folder.fails("count logs/older A", &["older", "no files"]);
+    folder.fails("count logs --also absent.log A --limit 1", &["absent.log"]);
+    folder.fails("pack logs -f -o logs/a.log", &["also an input"]);
+}
