@@ -62,6 +62,18 @@ enum Token {
     Other(char),
 }
 
+/// Whether `stem` ends like `2026` or `2026.12`, so that a number after it goes on with the date.
+fn ends_in_year_or_month(stem: &str) -> bool {
+    let is_year = |part: &str| {
+        let digits: &str = part.rsplit(|c: char| !c.is_ascii_digit()).next().unwrap_or(part);
+        digits.len() == 4 && digits.parse().is_ok_and(|year: u32| year >= FIRST_YEAR)
+    };
+    is_year(stem)
+        || stem
+            .rsplit_once('.')
+            .is_some_and(|(year, month)| is_year(year) && matches!(month.parse(), Ok(1..=12_u8)))
+}
+
 fn sort_key(mut name: &str) -> Vec<Token> {
     while let Some(stem) = PACKINGS.iter().find_map(|packing| name.strip_suffix(packing)) {
         name = stem;
@@ -70,7 +82,8 @@ fn sort_key(mut name: &str) -> Vec<Token> {
         // `split` pads its numbers with zeros, and they rise.
         Some((stem, digits))
             if let Ok(number @ ..FIRST_YEAR) = digits.parse::<u32>()
-                && number.to_string() == digits =>
+                && number.to_string() == digits
+                && !ends_in_year_or_month(stem) =>
         {
             (stem, Token::Rotation(Reverse(number)))
         }
@@ -108,6 +121,9 @@ mod tests {
             "a.log.2025 a.log.2026 a.log",
             "2026-9-30.slp 2026-10-1.slp 2026-10-02.csv",
             "day2.slp day10.slp day100000000000000000000000.slp daz é",
+            "log-2026.11.9 log-2026.11.10 log-2026.12.01 log-2026.12.10 log-2026.12.11",
+            "log.2026.9 log.2026.10",
+            "a-2026.log.2 a-2026.log.1 a-2026.log",
             "text.001 text.002 text.010",
         ] {
             let keys: Vec<_> = names.split(' ').map(sort_key).collect();

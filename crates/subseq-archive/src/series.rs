@@ -26,10 +26,11 @@ pub(crate) struct Series {
     pub(crate) name: String,
     pub(crate) format: Format,
     pub(crate) options: Options,
-    /// Whether all inputs are.
+    /// Whether all the inputs are empty.
     pub(crate) is_empty: bool,
-    /// The user's options, and those laid over the first input's own.
+    /// The user's options.
     given: Options,
+    /// Those laid over the first input's stored ones, before its content filled in `options`.
     asked: Options,
     first: Option<Part>,
     rest: vec::IntoIter<Input>,
@@ -89,6 +90,21 @@ impl Series {
             Some(Part::Stored(_)) => true,
             _ => self.rest.as_slice().iter().any(|input| input.archive_again().is_some()),
         }
+    }
+
+    /// Whether a file's events depend on the files before it, so that those stored in an archive
+    /// will not do: XES renames a trace whose name is taken, and times with no year run on.
+    pub(crate) fn is_read_as_a_whole(&self) -> bool {
+        let lacks_year = |pattern: &str| {
+            let mut specifiers = pattern.split('%').skip(1).peekable();
+            specifiers.peek().is_some()
+                && !specifiers.any(|rest| {
+                    rest.trim_start_matches(|flag: char| !flag.is_ascii_alphabetic())
+                        .starts_with(['Y', 'y', 'F', 'D', 'G', 'g', 's'])
+                })
+        };
+        matches!(self.format, Format::Xes | Format::Syslog)
+            || self.options.time_format.as_deref().is_some_and(lacks_year)
     }
 
     /// One grammar for a text that is all in archives, made from theirs. O(n).

@@ -162,7 +162,15 @@ impl TableBuilder {
     pub(crate) fn finish(self) -> Result<Table, Error> {
         let TableBuilder { reader, names, key_names, keys, columns, .. } = self;
         let (has_keys, has_times) = (reader.has_key(), reader.has_time());
-        let summary: Summary = reader.finish()?;
+        let summary: Summary = match reader.finish() {
+            // The events are those of archives, which the reader has not seen.
+            Err(event_log::Error::AllSkipped { skipped, .. }) if !columns.events.is_empty() => {
+                let mut summary = Summary::default();
+                summary.skipped = Some(skipped);
+                summary
+            }
+            outcome => outcome?,
+        };
         let (mut order, keys): (Vec<Row>, Option<Keys>) = if has_keys {
             let (order, keys) = group(&keys, key_names.into_strings());
             (order, Some(keys))

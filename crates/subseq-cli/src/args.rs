@@ -14,7 +14,8 @@ use crate::values;
 ///
 /// A window is a stretch of events that holds the steps in order, with anything between them. It
 /// is minimal if no smaller window lies inside it. INPUT is an archive, a plain file (also in
-/// gzip, zstd, bzip2 or xz), or - for standard input; a file and its archive give the same answers.
+/// gzip, zstd, bzip2 or xz), a folder of them, or - for standard input; a file and its archive
+/// give the same answers.
 #[derive(Debug, Parser)]
 #[command(
     name = "subseq",

@@ -128,9 +128,12 @@ impl Route {
         let mut table = TableBuilder::new(reader);
         let mut keep =
             |event: &str| self.query.show && !steps.classify(event.as_bytes()).is_empty();
+        let may_merge: bool = !series.is_read_as_a_whole();
         for part in series {
             match part? {
-                Part::Stored(archive) => table.add_stored(&archive.store, &mut keep)?,
+                Part::Stored(archive) if may_merge => {
+                    table.add_stored(&archive.store, &mut keep)?
+                }
                 part => part
                     .files(&OnceCell::new())?
                     .try_for_each(|file| table.read(file?, &mut keep).map(drop))?,

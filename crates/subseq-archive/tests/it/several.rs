@@ -88,6 +88,43 @@ fn texts_cut_anywhere_even_inside_a_character() {
 }
 
 #[test]
+fn what_a_reader_carries_from_file_to_file_reaches_archives_too() {
+    let trace = |event: &str| {
+        format!(
+            "<log><trace><string key='concept:name' value='k'/><event><string key='concept:name' value='{event}'/></event></trace></log>"
+        )
+    };
+    let mut yearless = options(Format::Csv, ["e", "", "t"]);
+    yearless.time_format = Some("%b %-d %H:%M".into());
+    for (options, files, windows) in [
+        (options(Format::Xes, [""; 3]), [trace("A"), trace("B")], 0),
+        (
+            options(Format::Syslog, [""; 3]),
+            ["Dec 31 23:59:59 h a: A\n", "Jan  1 00:00:01 h a: B\n"].map(String::from),
+            1,
+        ),
+        (yearless, ["e,t\nA,Dec 31 23:59\n", "e,t\nB,Jan 1 00:01\n"].map(String::from), 1),
+    ] {
+        for kinds in [[0, 1], [1, 0], [1, 1]] {
+            let files = [0, 1].map(|file| (kinds[file], files[file].clone().into_bytes()));
+            let count = Query::new(["A", "B"]).count(mixed(&files, &options, false), &options);
+            assert_eq!(count.unwrap().value, windows, "{:?}", options.format);
+        }
+    }
+}
+
+#[test]
+fn a_file_of_skipped_records_beside_an_archive_is_only_a_warning() {
+    let options = options(Format::Csv, ["e", "k", ""]);
+    let files = [(1, b"e,k\nA,1\n".to_vec()), (0, b"e,k\nA,\n".to_vec())];
+    let answer = Query::new(["A"]).count(mixed(&files, &options, false), &options).unwrap();
+    assert!(matches!(
+        (answer.value, &answer.warnings[..]),
+        (1, [subseq_archive::Warning::Skipped(_)])
+    ));
+}
+
+#[test]
 fn fasta_in_files_and_archives() {
     let files = [(1, b">x\nCA\nCB\n".to_vec()), (0, b">y\nA".to_vec()), (1, b">x\nBAB".to_vec())];
     assert_as_one(&files, &options(Format::Fasta, [""; 3]), &Query::new(["AB"]));
