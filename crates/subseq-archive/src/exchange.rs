@@ -6,13 +6,13 @@ use std::io::{Read, Write};
 use std::path::{Path, PathBuf};
 
 use event_log::{Format, Options};
-use slp::{Pair, RuleId, Slp, SlpBuilder, Symbol};
+use slp::{RuleId, Slp, SlpBuilder, Symbol};
 use slp_file::repair::{self, Files, Layout};
 use subseq_store::log::{self, Log};
 use subseq_store::{Coding, Manifest, Writer};
 
 use crate::text::TextReader;
-use crate::{Archive, Error, Packed, pack};
+use crate::{Archive, Error, Packed, pack, rules};
 
 /// The files of a grammar that another tool made.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -129,18 +129,14 @@ impl Archive {
 /// The same grammar with a rule for the bytes of each character in the place of its terminal.
 fn spell_out(grammar: &Slp, coding: Coding, has_mark: bool) -> Result<Slp, slp::Error> {
     let mut builder = SlpBuilder::new();
-    let mut spell = |symbol: Symbol| -> Result<RuleId, slp::Error> {
+    let spell = |builder: &mut SlpBuilder, symbol: Symbol| -> Result<RuleId, slp::Error> {
         let bytes: Vec<u8> = coding.encode_all([symbol]);
         bytes[1..].iter().try_fold(builder.terminal(bytes[0].into())?, |left, &byte| {
             let right: RuleId = builder.terminal(byte.into())?;
             builder.pair(left, right)
         })
     };
-    let mark: Option<RuleId> = has_mark.then(|| spell(Coding::MARK)).transpose()?;
-    let mut rules: Vec<RuleId> =
-        grammar.terminals().iter().copied().map(spell).collect::<Result<_, _>>()?;
-    for &Pair { left, right } in grammar.pairs() {
-        rules.push(builder.pair(rules[left.index()], rules[right.index()])?);
-    }
-    builder.finish(mark.into_iter().chain(grammar.start().iter().map(|rule| rules[rule.index()])))
+    let mark: Option<RuleId> = has_mark.then(|| spell(&mut builder, Coding::MARK)).transpose()?;
+    let start: Vec<RuleId> = rules::copy(grammar, &mut builder, spell)?;
+    builder.finish(mark.into_iter().chain(start))
 }

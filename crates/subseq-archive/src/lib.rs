@@ -12,6 +12,7 @@ mod output;
 mod pack;
 mod query;
 mod reread;
+mod rules;
 mod series;
 mod stream;
 mod survey;

@@ -4,12 +4,12 @@ use std::cell::OnceCell;
 use std::{iter, vec};
 
 use event_log::{Format, Options, Reader};
-use slp::{Pair, RuleId, Slp, SlpBuilder, Symbol};
+use slp::{RuleId, Slp, SlpBuilder, Symbol};
 use subseq_store::Coding;
 
 use crate::input::Opened;
 use crate::stream::Files;
-use crate::{Archive, Error, Input, Warning};
+use crate::{Archive, Error, Input, Warning, rules};
 
 /// One input, and where its events are to be had.
 pub(crate) enum Part {
@@ -125,7 +125,9 @@ impl Series {
             if rest.len() > 0 && last.is_some_and(|symbol| !Coding::is_whole(symbol)) {
                 return Ok(None);
             }
-            append(grammar, &mut builder, &mut start).map_err(too_large)?;
+            start.extend(
+                rules::copy(grammar, &mut builder, SlpBuilder::terminal).map_err(too_large)?,
+            );
             next = next_with_content(&mut rest)?.map(|opened| self.judge(opened)).transpose()?;
         }
         builder.finish(start).map(Some).map_err(too_large)
@@ -230,19 +232,4 @@ fn difference(a: &Options, b: &Options) -> Option<&'static str> {
         ("--encoding", a.encoding != b.encoding),
     ];
     differences.into_iter().find_map(|(option, differs)| differs.then_some(option))
-}
-
-/// Adds the rules of `grammar` to `builder`, and its start sequence to `start`.
-fn append(
-    grammar: &Slp,
-    builder: &mut SlpBuilder,
-    start: &mut Vec<RuleId>,
-) -> Result<(), slp::Error> {
-    let terminals = grammar.terminals().iter().map(|&symbol| builder.terminal(symbol));
-    let mut rules: Vec<RuleId> = terminals.collect::<Result<_, _>>()?;
-    for &Pair { left, right } in grammar.pairs() {
-        rules.push(builder.pair(rules[left.index()], rules[right.index()])?);
-    }
-    start.extend(grammar.start().iter().map(|rule| rules[rule.index()]));
-    Ok(())
 }
