@@ -1,4 +1,4 @@
-//! `cargo xtask dist`: the binary, its man page and shell completions, as one archive.
+//! `cargo xtask dist`: the binary, its man page and shell completions, as one archive; and the wheel.
 
 use std::env::consts::{ARCH, EXE_SUFFIX, OS};
 use std::fs;
@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, Output};
 
 use crate::cargo::{cargo, execute, root, target_directory};
+use crate::python;
 
 /// What `subseq generate` is asked for, and where in the archive it goes.
 const GENERATED: [(&str, &str); 5] = [
@@ -33,7 +34,7 @@ pub(crate) fn run() -> Result<(), String> {
     execute(Command::new("tar").args(["-czf", &archive, &name]).current_dir(&dist))?;
     fs::remove_dir_all(&stage).map_err(|error| format!("{}: {error}", stage.display()))?;
     println!("Wrote {}", dist.join(archive).display());
-    Ok(())
+    python::dist(&dist)
 }
 
 fn fill(stage: &Path) -> io::Result<()> {

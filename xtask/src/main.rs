@@ -27,10 +27,15 @@ Usage: cargo xtask COMMAND
         Fuzz every reader, or one, for N seconds each (60). It needs a C++ compiler.
         Corpora, logs and failing inputs go to target/fuzz/TARGET.
 
-  dist  Pack the binary, its man page and shell completions into target/dist.
+  python [PYTEST OPTIONS]
+        Run ruff and mypy, and test the Python package, also on Spark, which needs
+        Java 17. It makes its own environment in target/python.
+
+  dist  Pack the binary, its man page and shell completions into target/dist,
+        and build the Python wheel there.
 
   ci    Run the tests, rustfmt, clippy, cargo check and rustdoc, denying warnings,
-        and each benchmark once; ruff and mypy on the Python.";
+        each benchmark once, and then `python`.";
 
 fn main() -> ExitCode {
     let arguments: Vec<String> = std::env::args().skip(1).collect();
@@ -42,9 +47,10 @@ fn main() -> ExitCode {
         }
         ["bench", ref options @ ..] => bench::run(options),
         ["fuzz", ref options @ ..] => fuzz::run(options),
+        ["python", ref arguments @ ..] => python::run(arguments),
         ["ci"] => ci::run(),
         ["dist"] => dist::run(),
-        _ => Err(format!("expected `bench`, `fuzz`, `dist` or `ci`\n\n{USAGE}")),
+        _ => Err(format!("expected `bench`, `fuzz`, `python`, `dist` or `ci`\n\n{USAGE}")),
     };
     match outcome {
         Ok(()) => ExitCode::SUCCESS,

@@ -1,4 +1,4 @@
-//! ClickHouse and DuckDB, each warm in a Python process that times its own statements.
+//! ClickHouse, DuckDB and Spark, each warm in a Python process that times its own statements.
 
 use std::ffi::OsString;
 use std::io::{BufRead, BufReader, Write};
@@ -24,14 +24,18 @@ impl Database {
     /// If it is installed and cannot start.
     pub fn start(package: &str, folder: &Path, targets: &str) -> Result<Option<Database>> {
         let python: OsString = std::env::var_os("PYTHON").unwrap_or_else(|| "python3".into());
+        let (script, install): (&str, &str) = match package {
+            "subseq_archive.spark" => (include_str!("spark.py"), "'crates/subseq-python/[spark]'"),
+            _ => (include_str!("databases.py"), package),
+        };
         if run(Command::new(&python).args(["-c", &format!("import {package}")])).is_err() {
             eprintln!(
-                "{targets} left out: `pip install {package}` installs the rival, and PYTHON may name another interpreter than python3"
+                "{targets} left out: `pip install {install}` installs the rival, and PYTHON may name another interpreter than python3"
             );
             return Ok(None);
         }
         let mut command = Command::new(python);
-        command.args(["-c", include_str!("databases.py"), package]).current_dir(folder);
+        command.args(["-c", script, package]).current_dir(folder);
         let mut process: Child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn()?;
         let answers = BufReader::new(process.stdout.take().context("no output")?);
         Ok(Some(Database { process, answers }))

@@ -40,10 +40,10 @@ pub trait Batcher: Sync {
 type Take<'a, B> = &'a mut dyn FnMut(B) -> ControlFlow<()>;
 
 pub(crate) struct Batches<'a, B: Batcher> {
-    batcher: &'a B,
+    pub(crate) batcher: &'a B,
     /// `None` if nothing may be read ahead.
     pub(crate) block_len: Option<usize>,
-    depth: usize,
+    pub(crate) depth: usize,
     open: RefCell<Open<'a, B::Batch>>,
 }
 
@@ -83,12 +83,19 @@ impl<'a, B: Batcher> Batches<'a, B> {
         if is_full { open.flush() } else { ControlFlow::Continue(()) }
     }
 
+    /// Hands on the records that were [added](Batches::add), and then any `batch` that a thread has made.
+    pub(crate) fn hand_on(&self, batch: Option<B::Batch>) -> Result<(), Stop> {
+        let mut open = self.open.borrow_mut();
+        Stop::unless(open.flush())?;
+        batch.map_or(Ok(()), |batch| Stop::unless((open.take)(batch)))
+    }
+
     /// Reads the whole file. The sink of `pass` hands its records to [`Batches::add`].
     pub(crate) fn read(&self, pass: &mut Pass<'_, '_>) -> Result<(), Stop> {
         let (mut pause, mut waited): (u32, u32) = (0, 0);
         loop {
             let outcome: Result<bool, Stop> = pass.read_block();
-            Stop::unless(self.open.borrow_mut().flush())?;
+            self.hand_on(None)?;
             if !outcome? {
                 return Ok(());
             }
@@ -123,7 +130,7 @@ impl<'a, B: Batcher> Batches<'a, B> {
                         pass.lines.consume(0, read.lines);
                         pass.lines.flaws.extend(read.flaws);
                         pass.sink.ledger.extend(read.ledger);
-                        Stop::unless((self.open.borrow_mut().take)(read.batch))?;
+                        self.hand_on(Some(read.batch))?;
                     }
                     Some((_, block)) => unread.push(Ok(block)),
                     None if has_next => {}

@@ -11,6 +11,9 @@ use liblzma::stream::{CONCATENATED, Stream};
 /// Any source of bytes.
 pub(crate) type Source<'a> = Box<dyn Read + Send + 'a>;
 
+/// How a Parquet file begins: its magic, and the first byte of a page or of its footer.
+pub(crate) const PARQUET: &[u8] = b"PAR1\x15";
+
 const BUFFER_LEN: usize = 128 << 10;
 const MAGIC_LEN: u64 = 4;
 /// Enough to tell bzip2, whose first bytes are letters, from text.
@@ -261,7 +264,7 @@ pub(crate) fn foreign_kind(head: &[u8]) -> Option<&'static str> {
         [b'7', b'z', 0xbc, 0xaf, ..] => "a 7z archive",
         [b'P', b'K', 3, 4, ..] => "a zip archive or a spreadsheet",
         [0xd0, 0xcf, 0x11, 0xe0, ..] => "an Office document",
-        [b'P', b'A', b'R', b'1', 0x15, ..] => "a Parquet file",
+        _ if head.starts_with(PARQUET) => "a Parquet file",
         [0xff, 0xfe, 0, 0, _, _, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..] => "in UTF-32",
         _ if matches!(head.get(257..263), Some(b"ustar\0" | b"ustar ")) && head[99] == 0 => {
             "a tar archive"

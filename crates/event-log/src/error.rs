@@ -129,7 +129,7 @@ fn format_names() -> String {
 }
 
 fn part_of(format: Format) -> &'static str {
-    if format == Format::Csv { "column" } else { "field" }
+    if matches!(format, Format::Csv | Format::Parquet) { "column" } else { "field" }
 }
 
 /// The columns or fields that a user may choose from.

@@ -142,13 +142,21 @@ impl Picks {
         value: impl Fn(usize) -> Value<'v>,
         why: impl FnOnce(Role) -> String,
     ) -> Result<(), Stop> {
+        sink.record(line, self.texts(value), why)
+    }
+
+    /// The event, the key and the time of the record whose fields `value` gives.
+    #[inline(always)]
+    pub(crate) fn texts<'a, 'v: 'a>(
+        &'a mut self,
+        value: impl Fn(usize) -> Value<'v>,
+    ) -> ByRole<&'a str> {
         let [event, key, time] = &mut self.rooms;
-        let fields: ByRole<&str> = [
+        [
             Pick::text(&self.picks, Role::Event, &value, event),
             Pick::text(&self.picks, Role::Key, &value, key),
             Pick::text(&self.picks, Role::Time, &value, time),
-        ];
-        sink.record(line, fields, why)
+        ]
     }
 }
 

@@ -30,6 +30,8 @@ pub enum Format {
     Xes,
     /// A residue of a FASTA file, in which each record is a key.
     Fasta,
+    /// A row of a Parquet file, or of a stream of Arrow batches. Reading one takes the feature `parquet`.
+    Parquet,
 }
 
 impl Format {
@@ -47,6 +49,7 @@ impl Format {
         Format::Syslog,
         Format::Xes,
         Format::Fasta,
+        Format::Parquet,
     ];
 
     /// The name that it is shown and parsed by, such as `jsonl`.
@@ -64,6 +67,7 @@ impl Format {
             Format::Syslog => "syslog",
             Format::Xes => "xes",
             Format::Fasta => "fasta",
+            Format::Parquet => "parquet",
         }
     }
 

@@ -9,6 +9,7 @@ impl Input<'_> {
     pub fn format(&self, options: &Options) -> Format {
         options
             .format
+            .or(self.is_parquet().then_some(Format::Parquet))
             .unwrap_or_else(|| Start(&self.start_text(options)).format(self.name(), options))
     }
 

@@ -5,7 +5,7 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::path::Path;
 
-use crate::compression::{Decompressed, foreign_kind};
+use crate::compression::{Decompressed, PARQUET, foreign_kind};
 use crate::error::MAX_LINE_LEN;
 use crate::{Compression, Error, Layout, Options};
 
@@ -35,6 +35,15 @@ pub struct Input<'a> {
     is_short: bool,
     rest: Decompressed<'a>,
     tees: Vec<Tee<'a>>,
+    pub(crate) columns: Option<Columns>,
+}
+
+/// A quicker way to the columns of a table than through all of its bytes.
+#[cfg_attr(not(feature = "parquet"), expect(dead_code, reason = "nothing reads a table"))]
+pub(crate) enum Columns {
+    File(File),
+    #[cfg(feature = "parquet")]
+    Arrow(Box<dyn arrow_array::RecordBatchReader + Send>),
 }
 
 impl<'a> Input<'a> {
@@ -44,8 +53,8 @@ impl<'a> Input<'a> {
     /// If it cannot be opened, or its [head](Input::head) cannot be read.
     pub fn open(path: impl AsRef<Path>) -> Result<Input<'a>, Error> {
         let name: String = path.as_ref().display().to_string();
-        match File::open(path) {
-            Ok(file) => Input::new(name, file),
+        match File::open(path).and_then(|file| Ok((file.try_clone()?, file))) {
+            Ok((again, file)) => Ok(Input::new(name, file)?.in_place(again)),
             Err(cause) => Err(Error::Io { file: name, cause }),
         }
     }
@@ -71,6 +80,46 @@ impl<'a> Input<'a> {
         Input::start(name.into(), Decompressed::plain(Box::new(file)))
     }
 
+    /// The rows of `batches`, which are read as those of a Parquet file are. It has no bytes to read.
+    #[cfg(feature = "parquet")]
+    pub fn arrow(
+        name: impl Into<String>,
+        batches: impl arrow_array::RecordBatchReader + Send + 'static,
+    ) -> Input<'a> {
+        struct NoBytes;
+
+        impl Read for NoBytes {
+            fn read(&mut self, _: &mut [u8]) -> io::Result<usize> {
+                Err(io::Error::other("it is a table, and can only be read in the format parquet"))
+            }
+        }
+        Input {
+            name: name.into(),
+            head: PARQUET.to_vec(),
+            head_read: PARQUET.len(),
+            is_short: false,
+            rest: Decompressed::plain(Box::new(NoBytes)),
+            tees: Vec::new(),
+            columns: Some(Columns::Arrow(Box::new(batches))),
+        }
+    }
+
+    /// Gives it the `file` that it is being read from. If that is a regular Parquet file, only the
+    /// columns that are wanted are then read, and no byte passes through a [tee](Input::tee).
+    /// Otherwise such a file is read into memory.
+    #[must_use]
+    pub fn in_place(mut self, file: File) -> Input<'a> {
+        let is_regular = || file.metadata().is_ok_and(|metadata| metadata.is_file());
+        if self.is_parquet() && self.compression() == Compression::Plain && is_regular() {
+            self.columns = Some(Columns::File(file));
+        }
+        self
+    }
+
+    pub(crate) fn is_parquet(&self) -> bool {
+        self.head.starts_with(PARQUET)
+    }
+
     fn start(name: String, mut rest: Decompressed<'a>) -> Result<Input<'a>, Error> {
         let failed = |cause: io::Error| Error::Io { file: name.clone(), cause };
         let mut head: Vec<u8> = Vec::with_capacity(HEAD_LEN);
@@ -83,7 +132,7 @@ impl<'a> Input<'a> {
                 break len < HEAD_LEN;
             }
         };
-        Ok(Input { name, head, head_read: 0, is_short, rest, tees: Vec::new() })
+        Ok(Input { name, head, head_read: 0, is_short, rest, tees: Vec::new(), columns: None })
     }
 
     /// The file's name. O(1).
@@ -103,7 +152,7 @@ impl<'a> Input<'a> {
     }
 
     /// What the file is, if its head shows it to be something other than text: `a tar archive`,
-    /// say. A [`Reader`](crate::Reader) refuses such a file. O(1).
+    /// say. A [`Reader`](crate::Reader) refuses such a file, but for Parquet in that format. O(1).
     pub fn foreign_kind(&self) -> Option<&'static str> {
         foreign_kind(&self.head)
     }

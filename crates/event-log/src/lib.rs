@@ -22,7 +22,13 @@ mod record;
 mod role;
 mod sink;
 mod summary;
+#[cfg(feature = "parquet")]
+mod table;
 mod time;
+
+#[cfg(feature = "parquet")]
+#[doc(no_inline)]
+pub use arrow_array;
 
 pub use batches::Batcher;
 pub use compression::Compression;

@@ -10,6 +10,8 @@ use crate::lines::Lines;
 use crate::pass::Pass;
 use crate::role::ByRole;
 use crate::sink::{Sink, Stop};
+#[cfg(feature = "parquet")]
+use crate::table::Rows;
 use crate::time::TimeParser;
 use crate::{
     Assumption, Encoding, Error, Format, Input, Layout, Options, Record, Summary, Warning,
@@ -99,6 +101,11 @@ impl Reader {
     ) -> Result<u64, E> {
         let mut failure: Option<E> = None;
         let mut visit = |record: &Record<'_>| kept(visit(*record), &mut failure);
+        #[cfg(feature = "parquet")]
+        if self.format == Format::Parquet {
+            let outcome = self.read_table(input, &mut visit, Rows::read_in_turn);
+            return outcome.map_err(|stop| cause(stop, failure));
+        }
         let outcome: Result<u64, Stop> = self.read_with(input, None, &mut visit, &|pass| {
             while pass.read_block()? {}
             Ok(())
@@ -125,10 +132,14 @@ impl Reader {
         let mut failure: Option<E> = None;
         let mut take = |batch: B::Batch| kept(take(batch), &mut failure);
         let batches = Batches::new(batcher, ahead, &mut take);
-        let outcome: Result<u64, Stop> =
-            self.read_with(input, batches.block_len, &mut |record| batches.add(record), &|pass| {
-                batches.read(pass)
-            });
+        let mut visit = |record: &Record<'_>| batches.add(record);
+        let outcome: Result<u64, Stop> = match self.format {
+            #[cfg(feature = "parquet")]
+            Format::Parquet => {
+                self.read_table(input, &mut visit, |rows, sink| rows.read_at_once(sink, &batches))
+            }
+            _ => self.read_with(input, batches.block_len, &mut visit, &|pass| batches.read(pass)),
+        };
         drop(batches);
         outcome.map_err(|stop| cause(stop, failure))
     }
@@ -157,6 +168,25 @@ impl Reader {
         Ok(summary)
     }
 
+    /// Begins and ends a table, which `drive` reads and counts the rows of.
+    #[cfg(feature = "parquet")]
+    fn read_table(
+        &mut self,
+        input: Input<'_>,
+        visit: &mut dyn FnMut(&Record<'_>) -> ControlFlow<()>,
+        drive: impl FnOnce(Rows, &mut Sink<'_>) -> Result<u64, Stop>,
+    ) -> Result<u64, Stop> {
+        if input.head().is_empty() {
+            return Ok(0);
+        }
+        let file: String = input.name().to_owned();
+        let rows = Rows::open(input, &self.options.by_role(), &mut self.ledger)?;
+        let mut sink = Sink::new(file, self.has_key, self.times.as_mut(), &mut self.ledger, visit);
+        let count: u64 = drive(rows, &mut sink)?;
+        sink.finish(count)?;
+        Ok(count)
+    }
+
     /// Begins and ends a file, which `drive` reads.
     fn read_with(
         &mut self,
@@ -166,7 +196,7 @@ impl Reader {
         drive: &dyn Fn(&mut Pass<'_, '_>) -> Result<(), Stop>,
     ) -> Result<u64, Stop> {
         let file: String = input.name().to_owned();
-        if let Some(kind) = input.foreign_kind() {
+        if let Some(kind) = input.foreign_kind().filter(|_| self.format != Format::Parquet) {
             return Err(Error::NotALog { file, kind }.into());
         }
         if self.format == Format::Lines

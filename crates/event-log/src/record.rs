@@ -14,6 +14,6 @@ pub struct Record<'a> {
     pub time: Option<Time>,
     /// The line on which the record begins, counted from 1 through all the files read.
     pub line: u64,
-    /// That line, as [`Layout::decode_line`](crate::Layout::decode_line) gives it.
+    /// That line, as [`Layout::decode_line`](crate::Layout::decode_line) gives it. A row of a table has only its event.
     pub source: &'a str,
 }

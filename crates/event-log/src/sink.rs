@@ -94,6 +94,40 @@ impl<'a> Sink<'a> {
         Ok(())
     }
 
+    /// The same for a record whose time needs no reading: nanoseconds since 1970, on the clocks of
+    /// the log's zone if it `is_local`.
+    #[cfg(feature = "parquet")]
+    #[inline]
+    pub(crate) fn record_at(
+        &mut self,
+        line: Line<'_>,
+        [event, key, _]: ByRole<&str>,
+        (nanos, is_local): (Option<i128>, bool),
+        why: impl FnOnce(Role) -> String,
+    ) -> Result<(), Stop> {
+        let is_given = |text: &&str| !text.is_empty();
+        let (Some(event), true, Some(nanos)) =
+            (event.filter(is_given), key.filter(is_given).is_some() == self.has_key, nanos)
+        else {
+            return self.record(line, [event, key, None], why);
+        };
+        let time: Option<Time> = self.times.as_mut().and_then(|times| times.take(nanos, is_local));
+        if time.is_none() {
+            self.skip(line.number, "its time is outside the years -9999 to 9999");
+            return Ok(());
+        }
+        if self.ledger.first.is_none() {
+            self.ledger.first = Some(self.place(line.number));
+        }
+        self.hand_on(&Record {
+            event,
+            key,
+            time,
+            line: self.running_number(line),
+            source: line.text,
+        })
+    }
+
     /// Counts a record that is left out for `cause`.
     pub(crate) fn skip(&mut self, line: u64, cause: &'static str) {
         self.skip_with(line, cause, || cause.to_owned());

@@ -6,6 +6,9 @@ use event_log::{Encoding, Format};
 use slp::Symbol;
 use subseq_store::Damage;
 
+/// The name that marks a folder whose files are not all there.
+pub(crate) const UNFINISHED: &str = "_UNFINISHED";
+
 /// Why packing, unpacking or a query failed.
 ///
 /// Messages name the file, and call each option by its name in the `subseq` command.
@@ -68,7 +71,9 @@ pub enum Error {
         supported: u32,
     },
     /// The log's source text is needed, and was left out of the archive.
-    #[error("{file}: this needs the source text, and the archive was packed with --events-only")]
+    #[error(
+        "{file}: this needs the source text, and the archive was packed with --events-only or from Parquet"
+    )]
     NoSource {
         /// The archive's name.
         file: String,
@@ -110,6 +115,16 @@ pub enum Error {
         file: String,
         /// The most events in one log.
         limit: u64,
+    },
+    /// The work's [`Interrupt`](crate::Interrupt) was raised.
+    #[error("the work was interrupted")]
+    Interrupted,
+    /// A folder that was given as an input is marked as being written.
+    #[error("{file}: the job that writes this folder has not finished, as its {} says", UNFINISHED)]
+    #[non_exhaustive]
+    UnfinishedFolder {
+        /// The folder's name.
+        file: String,
     },
     /// There is nothing to pack, not even an empty file.
     #[error("there is no input to pack")]

@@ -4,6 +4,7 @@ use std::cmp::Reverse;
 use std::fs;
 use std::path::{Path, PathBuf};
 
+use crate::error::UNFINISHED;
 use crate::{Error, Warning};
 
 /// Extensions that say how a file is packed, and nothing of its age.
@@ -26,13 +27,15 @@ impl Folder {
     /// Lists the folder at `path`, less its subfolders and names that begin with `.` or `_`.
     ///
     /// # Errors
-    /// If it cannot be listed, or no file is left.
+    /// If it cannot be listed, or no file is left, or it holds the name `_UNFINISHED`.
     pub fn list(path: impl AsRef<Path>) -> Result<Folder, Error> {
         let name: String = path.as_ref().display().to_string();
         let mut paths: Vec<PathBuf> = Vec::new();
         for entry in fs::read_dir(path).map_err(Error::io(&name))? {
             let entry: fs::DirEntry = entry.map_err(Error::io(&name))?;
-            if !matches!(entry.file_name().as_encoded_bytes(), [b'.' | b'_', ..]) {
+            if entry.file_name() == UNFINISHED {
+                return Err(Error::UnfinishedFolder { file: name });
+            } else if !matches!(entry.file_name().as_encoded_bytes(), [b'.' | b'_', ..]) {
                 paths.push(entry.path());
             }
         }

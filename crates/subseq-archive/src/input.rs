@@ -27,6 +27,8 @@ enum Origin {
     Path(PathBuf),
     Reader(Box<dyn Read + Send>),
     Archive(Archive),
+    #[cfg(feature = "parquet")]
+    Table(Box<event_log::Input<'static>>),
     /// None of them is itself several.
     Several(Vec<Input>),
 }
@@ -53,8 +55,18 @@ impl Input {
         Input::new(name.into(), Origin::Reader(Box::new(reader)))
     }
 
+    /// The rows of `batches`, as a log in the format [`Parquet`](event_log::Format::Parquet). `name` is for messages.
+    #[cfg(feature = "parquet")]
+    pub fn arrow(
+        name: impl Into<String>,
+        batches: impl event_log::arrow_array::RecordBatchReader + Send + 'static,
+    ) -> Input {
+        let name: String = name.into();
+        Input::new(name.clone(), Origin::Table(Box::new(event_log::Input::arrow(name, batches))))
+    }
+
     /// Tells `watcher` how many more bytes each read has taken, before they are decompressed.
-    /// An archive that is read in place tells it nothing.
+    /// An archive or a Parquet file that is read in place tells it nothing.
     #[must_use]
     pub fn watch(self, watcher: impl FnMut(u64) + Send + 'static) -> Input {
         Input { watcher: Some(Box::new(watcher)), ..self }
@@ -106,11 +118,13 @@ impl Input {
     /// Opens the input to be packed: only what is surely an archive is taken for one.
     pub(crate) fn open(self) -> Result<Opened, Error> {
         let Input { name, origin, watcher } = self;
-        let mut len: Option<u64> = None;
+        let (mut len, mut again): (Option<u64>, Option<File>) = (None, None);
         let reader: Box<dyn Read + Send> = match origin {
             Origin::Archive(archive) => return Ok(Opened::Archive(archive)),
             Origin::Several(parts) if parts.is_empty() => return Err(Error::NoInput),
             Origin::Several(_) => return Err(Error::SeveralInputs { file: name }),
+            #[cfg(feature = "parquet")]
+            Origin::Table(file) => return Ok(Opened::Plain { file, len: None }),
             Origin::Reader(reader) => reader,
             Origin::Path(path) => {
                 let mut file: File = File::open(&path).map_err(Error::io(&name))?;
@@ -120,12 +134,15 @@ impl Input {
                         return Archive::from_file(name, &path, file, metadata.len())
                             .map(Opened::Archive);
                     }
-                    len = Some(metadata.len());
+                    (len, again) = (Some(metadata.len()), file.try_clone().ok());
                 }
                 Box::new(file)
             }
         };
         let mut file = event_log::Input::new(&name, Watched { reader, watcher })?;
+        if let Some(again) = again {
+            file = file.in_place(again);
+        }
         let head: &[u8] = file.head();
         if is_archive(&mut io::Cursor::new(head), head.len() as u64).unwrap_or(false) {
             let mut bytes: Vec<u8> = Vec::new();

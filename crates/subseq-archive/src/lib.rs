@@ -10,6 +10,7 @@ mod group;
 mod info;
 mod input;
 mod interner;
+mod interrupt;
 mod memory;
 mod output;
 mod pack;
@@ -23,6 +24,7 @@ mod survey;
 mod text;
 mod unheld;
 mod warning;
+mod years;
 
 // The crates whose types stand in errors, in warnings and in `Archive::grammar`.
 #[doc(no_inline)]
@@ -40,6 +42,7 @@ pub use exchange::{Export, Import};
 pub use folder::Folder;
 pub use info::{EventCount, Info, SectionSize};
 pub use input::Input;
+pub use interrupt::Interrupt;
 pub use output::OutputFile;
 pub use pack::{Packed, Packer};
 pub use query::{Answer, Cohort, Context, Found, Key, Query, Stage, Stats, Step};

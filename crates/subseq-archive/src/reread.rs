@@ -1,12 +1,10 @@
 //! What an archive does with reading options other than those that it was packed with.
 
-use std::ops::Range;
-
 use event_log::{Format, Options, Reader};
 use subseq_store::log::Log;
 use subseq_store::{Coding, File, Part};
 
-use crate::{Archive, Error};
+use crate::{Archive, Error, years};
 
 impl Archive {
     /// The options with which to read the original again, given those of a user.
@@ -76,24 +74,16 @@ impl Archive {
     /// They are not if they take a name from a trace of XES, since one that is taken is changed,
     /// or if times with no year run on.
     pub(crate) fn stands_alone(&self) -> bool {
-        const DAY: i128 = 86_400 * 1_000_000_000;
-        /// Times with no year begin in 2001, in any zone.
-        const FIRST_YEAR: Range<i128> = 11_321 * DAY..11_690 * DAY;
-        let Options { event, by, time, time_format, .. } = self.options();
+        let Options { event, by, time, .. } = self.options();
         let is_trace = |field: &str| field.trim().eq_ignore_ascii_case("trace");
         if self.format() == Format::Xes
             && [event, by, time].into_iter().flatten().any(|all| all.split(',').any(is_trace))
         {
             return false;
         }
-        let is_dated = |part: &Part| {
-            part.times.as_ref().is_some_and(|times| {
-                *times.end() < FIRST_YEAR.start || *times.start() >= FIRST_YEAR.end
-            })
-        };
-        let may_lack_year: bool =
-            time_format.as_deref().map_or(self.format() == Format::Syslog, lacks_year);
-        !may_lack_year
+        let is_dated =
+            |part: &Part| part.times.as_ref().is_some_and(|times| !years::meets_first(times));
+        !years::may_be_lacking(self.format(), self.options())
             || self.store.times().is_ok_and(|times| times.is_none())
             || self.store.parts().is_ok_and(|parts| parts.iter().all(is_dated))
     }
@@ -109,14 +99,4 @@ impl Archive {
             )
         })
     }
-}
-
-/// Whether `format` is a strftime pattern with no year in it.
-fn lacks_year(format: &str) -> bool {
-    let mut specifiers = format.split('%').skip(1).peekable();
-    specifiers.peek().is_some()
-        && !specifiers.any(|rest| {
-            rest.trim_start_matches(|flag: char| !flag.is_ascii_alphabetic())
-                .starts_with(['Y', 'y', 'F', 'D', 'G', 'g', 's'])
-        })
 }

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use event_log::{Assumption, Encoding, Format, Options, Skipped, Summary};
+use event_log::{Assumption, Encoding, Format, Options, Skipped, Summary, Time};
 
 /// Something that may make an answer differ from what the user expects.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -42,10 +42,28 @@ pub enum Warning {
         /// The name of the first.
         file: String,
     },
+    /// The archive of a Parquet file holds only its events, though that was not asked for.
+    EventsOnly,
     /// A funnel was asked of a log that has no key.
     NoKey,
     /// A limit of less than a day was set on times that are all at midnight.
     NoClock,
+    /// A query's range of times does not seem to suit the log's.
+    #[non_exhaustive]
+    Range {
+        /// Its start, as it was read.
+        since: Option<Time>,
+        /// Its end.
+        until: Option<Time>,
+        /// The log's earliest and latest time.
+        log: [Time; 2],
+    },
+    /// More steps match no event than have warnings of their own.
+    #[non_exhaustive]
+    MoreUnmatched {
+        /// How many more.
+        steps: usize,
+    },
     /// A step matches no event, and is the name of a file.
     #[non_exhaustive]
     StepIsFile {
@@ -83,7 +101,10 @@ impl Warning {
     /// The warning for a file whose format the user left open, if it needs one.
     pub(crate) fn of_format(input: &event_log::Input, options: &Options) -> Option<Warning> {
         let file: String = input.name().to_owned();
-        if let Some(kind) = input.foreign_kind().filter(|_| options.format.is_none()) {
+        if let Some(kind) = input
+            .foreign_kind()
+            .filter(|_| options.format.is_none() && input.format(options) != Format::Parquet)
+        {
             return Some(Warning::NotText { file, kind });
         }
         let likelier: Format = input.likelier_format(options)?;
@@ -120,7 +141,7 @@ impl fmt::Display for Warning {
             }
             Warning::OtherFormat { file, chosen, likelier } => {
                 let fields: &str = match likelier {
-                    Format::Csv | Format::Jsonl | Format::Logfmt => " and name its --event",
+                    Format::Csv | Format::Jsonl | Format::Logfmt | Format::Parquet => " and name its --event",
                     _ => "",
                 };
                 write!(
@@ -133,14 +154,29 @@ impl fmt::Display for Warning {
             Warning::Subfolder { file } => {
                 write!(f, "{file}: subfolders such as this are not read, unless they are named too")
             }
+            Warning::EventsOnly => f.write_str(
+                "the archive of a Parquet file holds only its events, keys and times, and cannot be unpacked; \
+                 keep the file, and give --events-only to say that this is meant",
+            ),
             Warning::NoKey => f.write_str(
                 "the log has no key, so all its events count as those of one; \
                  --by says whose each event is",
             ),
             Warning::NoClock => f.write_str(
-                "the times have no clock, so --within cannot tell the hours of a day apart; \
+                "the times have no clock, so a limit such as --within cannot tell the hours of a day apart; \
                  if the clock is a field of its own, give both, as in --time date,clock",
             ),
+            Warning::Range { since: Some(since), until: Some(until), .. } if since == until => {
+                write!(f, "no time is both at or after {since} and before it; for one day, give the next to --until")
+            }
+            Warning::Range { since, until, log: [first, last] } => {
+                f.write_str("the range was read as")?;
+                for (word, time) in [("since", since), ("until", until)] {
+                    time.map_or(Ok(()), |time| write!(f, " {word} {time}"))?;
+                }
+                write!(f, ", and the log's times as from {first} to {last}")
+            }
+            Warning::MoreUnmatched { steps } => write!(f, "nor does any event match {steps} more of the steps"),
             Warning::StepIsFile { step } => write!(
                 f,
                 "no event matches {step:?}, which is the name of a file; all that follows the first \

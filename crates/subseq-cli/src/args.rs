@@ -263,10 +263,10 @@ pub(crate) struct FunnelArgs {
     #[arg(long, group = "answer")]
     pub(crate) times: bool,
     /// List the keys that reached step K
-    #[arg(long, value_name = "K", group = "answer")]
+    #[arg(long, value_name = "K", group = "answer", value_parser = values::step)]
     pub(crate) reached: Option<usize>,
     /// List the keys that reached step K and not the next
-    #[arg(long, value_name = "K", group = "answer")]
+    #[arg(long, value_name = "K", group = "answer", value_parser = values::step)]
     pub(crate) dropped: Option<usize>,
     #[command(flatten)]
     pub(crate) query: QueryArgs,

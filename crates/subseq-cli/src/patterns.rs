@@ -44,12 +44,14 @@ impl Patterns {
             };
             line.pop_if(|last| *last == b'\n');
             line.pop_if(|last| *last == b'\r');
+            // A spreadsheet pads its shorter rows.
+            while line.pop_if(|last| *last == b'\t').is_some() {}
             if !line.is_empty() {
                 let steps: Vec<Vec<u8>> =
                     line.split(|&byte| byte == b'\t').map(<[u8]>::to_vec).collect();
                 ensure!(
                     !steps.contains(&Vec::new()),
-                    "{}:{number}: a step is empty; put one tab between two steps, and none at the ends",
+                    "{}:{number}: a step is empty; put one tab between two steps, and none before the first",
                     patterns.name
                 );
                 patterns.lines.push(number);

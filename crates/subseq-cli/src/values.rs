@@ -50,6 +50,10 @@ pub(crate) fn count(text: &str) -> Result<u64, &'static str> {
     text.parse().map_err(|_| "expected a number of events")
 }
 
+pub(crate) fn step(text: &str) -> Result<usize, &'static str> {
+    text.parse().map_err(|_| "expected the step's number, from 1")
+}
+
 /// `K:STEP`.
 pub(crate) fn after_step() -> impl TypedValueParser<Value = (usize, Vec<u8>)> {
     let split = |bytes: &[u8]| {

@@ -8,8 +8,8 @@ use crate::{Event, Window};
 pub struct Hop {
     /// The most positions by which the second may follow the first.
     pub max_distance: Option<u64>,
-    /// Numbers past the last step. An event with one among its [steps](Event::steps) is no barrier
-    /// for that, but may not lie strictly between these two.
+    /// The events that may not lie strictly between the two, as numbers past the last step that
+    /// such events have among their [steps](Event::steps). A number that no hop forbids marks a barrier.
     pub forbidden: Vec<u32>,
 }
 
@@ -98,7 +98,7 @@ impl<T: Copy + Default> Chains<T> {
         }
     }
 
-    /// Reads `event`, and returns the chains that end with it, the longest first.
+    /// Reads `event`, whose steps must be in descending order, and returns the chains that end with it, the longest first.
     ///
     /// `is_soon` is given a hop and the label of the event before it, and says whether this event
     /// comes soon enough after that. Such a test may only get harder with distance, as one on time does.

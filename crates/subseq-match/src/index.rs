@@ -92,8 +92,8 @@ impl<'a> Index<'a> {
     /// The [count](Search::count) of each pattern, in order. It is spread like a [batch](Index::batch).
     ///
     /// With the `auto` or the `packed` engine, patterns of 2 to 8 steps share a pass over the
-    /// grammar, 256 of one length at a time, unless they are disjoint or have a span limit. Those
-    /// passes together keep within the [memory limit](Options::memory_limit). Every other pattern is searched by itself.
+    /// grammar, 256 of one length at a time, unless they are disjoint or have a span limit. Every
+    /// other pattern is searched by itself. No more are under way at once than fit the [memory limit](Options::memory_limit) beside the index.
     ///
     /// ```
     /// # use subseq_match::{Index, Pattern};
@@ -106,17 +106,31 @@ impl<'a> Index<'a> {
     /// # Errors
     /// If any of the searches is refused.
     pub fn counts(&self, patterns: &[Pattern]) -> Result<Vec<u64>, Error> {
-        let known: Vec<Option<u64>> = match self.options.engine {
-            Engine::Auto | Engine::Packed => {
-                many::counts(self.slp, patterns, self.options.memory_limit)
-            }
+        let room: u64 = self.options.memory_limit.saturating_sub(self.heap_size() as u64);
+        let mut counts: Vec<Option<u64>> = match self.options.engine {
+            Engine::Auto | Engine::Packed => many::counts(self.slp, patterns, room),
             _ => vec![None; patterns.len()],
         };
-        let all: Vec<(&Pattern, Option<u64>)> = patterns.iter().zip(known).collect();
-        let count = |&(pattern, known): &(&Pattern, Option<u64>)| {
-            known.map_or_else(|| Ok(self.search(pattern)?.count()), Ok)
+        let left: Vec<usize> =
+            (0..patterns.len()).filter(|&place| counts[place].is_none()).collect();
+        let mut most: u64 = 1;
+        for &place in &left {
+            most = most.max(self.search(&patterns[place])?.count_memory());
+        }
+        // With room for every thread, each pattern is a share of its own.
+        let at_once: usize = match usize::try_from(room / most) {
+            Ok(fitting) if fitting < pool::thread_count() => fitting.max(1),
+            _ => left.len().max(1),
         };
-        pool::map(&all, count).into_iter().collect()
+        let shares: Vec<&[usize]> = left.chunks(left.len().div_ceil(at_once).max(1)).collect();
+        let count = |&place: &usize| Ok((place, self.search(&patterns[place])?.count()));
+        let found: Vec<Vec<Result<_, Error>>> =
+            pool::map(&shares, |share| share.iter().map(count).collect());
+        for outcome in found.into_iter().flatten() {
+            let (place, count) = outcome?;
+            counts[place] = Some(count);
+        }
+        Ok(counts.into_iter().flatten().collect())
     }
 
     /// Bytes held on the heap, not counting the grammar. O(1).

@@ -25,6 +25,11 @@ mod tables;
 mod tree;
 mod windows;
 
+// A link to `slp-testing`, so that the unit tests also compile in the published crate.
+#[cfg(test)]
+#[allow(dead_code, unreachable_pub)]
+mod testing;
+
 #[doc(no_inline)]
 pub use slp;
 

@@ -53,7 +53,11 @@ impl Pattern {
     /// O(r log r) for r ranges.
     #[must_use]
     pub fn without(self, barriers: impl Into<SymbolSet>) -> Pattern {
-        Pattern { barriers: SymbolSet::from_iter([self.barriers, barriers.into()]), ..self }
+        let mut barriers: SymbolSet = barriers.into();
+        if !self.barriers.is_empty() {
+            barriers = SymbolSet::from_iter([self.barriers, barriers]);
+        }
+        Pattern { barriers, ..self }
     }
 
     /// Keeps only the windows of at most `symbols` symbols. O(1).

@@ -27,6 +27,8 @@ const FAR_FROM: f64 = 8e6;
 /// A rule of the `walk` index, and a byte more of its labels.
 const WALK_RULE: f64 = 0.8;
 const WALK_BYTE: f64 = 0.1;
+/// A rule's part in a count of stretches.
+const EDGES: f64 = 40.0;
 /// A rule of a heavy index.
 const HEAVY_RULE: f64 = 250.0;
 /// One level of a descent.
@@ -84,21 +86,24 @@ struct Amounts {
 impl Job<'_> {
     /// Whether `engine` can do `task`. One that can list can also count.
     pub(crate) fn check(&self, engine: Engine, task: Task) -> Result<(), Error> {
+        let (steps, limit) = (self.pattern.step_count(), packed::MAX_STEPS);
+        if engine == Engine::Packed && steps > limit {
+            return Err(Error::TooManyStepsForEngine { engine, steps, limit });
+        }
+        check_memory(engine, self.memory(engine, task), self.options)
+    }
+
+    /// The bytes that `engine` takes for `task`.
+    pub(crate) fn memory(&self, engine: Engine, task: Task) -> u64 {
         let (slp, steps) = (self.slp, self.pattern.step_count());
         let table = |bytes: usize| bytes as u64 * slp.rule_count() as u64;
         let tree = |bytes: usize| {
             let picks: u64 =
                 if self.pattern.disjoint { tree::disjoint_memory(slp, steps) } else { 0 };
-            (bytes as u64 + 8) * slp.size() as u64 + binary_memory(slp) + picks
+            let edges: usize = if task == Task::Stretches { size_of::<Edges>() } else { 0 };
+            (bytes + 8 + edges) as u64 * slp.size() as u64 + binary_memory(slp) + picks
         };
-        let needed: u64 = match engine {
-            Engine::Packed if steps > packed::MAX_STEPS => {
-                return Err(Error::TooManyStepsForEngine {
-                    engine,
-                    steps,
-                    limit: packed::MAX_STEPS,
-                });
-            }
+        match engine {
             Engine::Packed if self.is_plain_count(task) => table(packed::entry_size(slp, steps)),
             Engine::Packed => tree(2 * packed::entry_size(slp, steps)),
             Engine::Tables if task == Task::Count && !self.pattern.disjoint => {
@@ -109,8 +114,7 @@ impl Job<'_> {
                 index_memory(slp, engine, self.labels.count())
             }
             _ => 0,
-        };
-        check_memory(engine, needed, self.options)
+        }
     }
 
     /// The engine that is expected to do `task` soonest.
@@ -146,13 +150,17 @@ impl Job<'_> {
         engine
     }
 
-    /// The engine that counts stretches: one that works on the rules, if it fits.
+    /// The engine that is expected to count stretches soonest: one that works on the rules, or a scan.
     pub(crate) fn choose_for_stretches(&self) -> Engine {
-        let edges: u64 = size_of::<Edges>() as u64 * self.slp.size() as u64;
-        let fits = |&engine: &Engine| {
-            edges <= self.options.memory_limit && self.check(engine, Task::List).is_ok()
+        let (amounts, _) = self.bounds();
+        let cost = |engine: Engine| match self.cost(engine, Task::List, amounts) {
+            cost if engine.has_tree() => cost + EDGES * self.slp.size() as f64,
+            cost => cost * if self.pattern.barriers.is_empty() { 1.0 } else { 2.0 },
         };
-        [Engine::Tables, Engine::Packed].into_iter().find(fits).unwrap_or(Engine::Scan)
+        ([Engine::Tables, Engine::Packed, Engine::Scan].into_iter())
+            .filter(|&engine| self.check(engine, Task::Stretches).is_ok())
+            .min_by(|&a, &b| cost(a).total_cmp(&cost(b)))
+            .unwrap_or(Engine::Scan)
     }
 
     fn count_cost(&self) -> f64 {

@@ -11,7 +11,7 @@ use crate::paper::{self, ForwardBackward};
 use crate::plan::{self, Job};
 use crate::stretches::{self, Stretches};
 use crate::successors::{Shared, StepLabels, Successors};
-use crate::tree::AnyTree;
+use crate::tree::{AnyTree, Streamed};
 use crate::windows::Source;
 use crate::{Engine, Error, Options, Pattern, Task, Window, Windows, packed, scan, tables};
 
@@ -130,8 +130,8 @@ impl<'a> Search<'a> {
     /// How many stretches of exactly `width` symbols hold a window and no barrier. This is an
     /// episode's frequency in Mannila, Toivonen and Verkamo. [Disjointness](Pattern::disjoint) makes no difference.
     ///
-    /// The `packed` and `tables` engines work it out on the rules, and so does `auto` if one of
-    /// them fits in memory: in O(nm), however long the string. The rest list the windows and the barriers.
+    /// The `packed` and `tables` engines work it out on the rules if that fits in memory: in O(nm),
+    /// however long the string. So does `auto`, unless a scan is quicker. The rest list the windows and the barriers.
     ///
     /// ```
     /// # use subseq_match::{Pattern, Search};
@@ -141,7 +141,9 @@ impl<'a> Search<'a> {
     /// ```
     pub fn count_stretches(&self, width: u64) -> u64 {
         let (engine, all) = (self.engine(Task::Stretches), 0..self.slp.len());
-        if let Some(tree) = self.tree(engine) {
+        if self.job().check(engine, Task::Stretches).is_ok()
+            && let Some(tree) = self.tree(engine)
+        {
             return stretches::rules::count(tree, &self.classes, width);
         }
         let search =
@@ -172,11 +174,18 @@ impl<'a> Search<'a> {
     pub fn windows(&self) -> Windows<'_> {
         // Most searches list once. The start sequence then needs no binary form, which may be most of a grammar.
         let engine: Engine = self.engine(Task::List);
-        if !engine.has_tree() || self.slp.start().len() <= 1 || self.trees().next().is_some() {
+        if !engine.has_tree()
+            || self.slp.start().len() <= 1
+            || self.trees().next().is_some()
+            || self.job().memory(engine, Task::List) > self.options.memory_limit / 2
+        {
             return self.windows_in(..);
         }
+        let all: Range<u64> = 0..self.slp.len();
         let tree = self.streamed.get_or_init(|| self.new_tree(engine, self.slp));
-        Windows::new(tree.source(self.slp.rule_count()), 0..self.slp.len(), self.pattern.disjoint)
+        let leaper = move || self.source(engine, 0..self.slp.len());
+        let source = Streamed::new(tree.source(self.slp.rule_count()), leaper);
+        Windows::new(Box::new(source), all, self.pattern.disjoint)
     }
 
     /// The windows that the string would have if it were only `range`, at their true positions.
@@ -187,7 +196,7 @@ impl<'a> Search<'a> {
     /// The window that has `k` others before it.
     /// The `packed` and `tables` engines [pass over](Windows) the others; the rest list them.
     pub fn nth(&self, k: u64) -> Option<Window> {
-        let mut windows: Windows<'_> = self.windows();
+        let mut windows: Windows<'_> = self.windows_in(..);
         windows.skip_windows(k);
         windows.next()
     }
@@ -242,6 +251,17 @@ impl<'a> Search<'a> {
             .map(|tree| tree.heap_size())
             .chain(index.map(|own| own.index().heap_size()))
             .sum()
+    }
+
+    /// The most bytes that a count may take, whichever engine is chosen.
+    pub(crate) fn count_memory(&self) -> u64 {
+        let is_possible =
+            |engine: &&Engine| [Engine::Auto, **engine].contains(&self.options.engine);
+        let needs = Engine::ALL
+            .iter()
+            .filter(is_possible)
+            .map(|&engine| self.job().memory(engine, Task::Count));
+        needs.filter(|&bytes| bytes <= self.options.memory_limit).max().unwrap_or(0)
     }
 
     /// The count of all windows, overlapping or not, if `engine` has one without listing.

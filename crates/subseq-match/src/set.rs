@@ -1,6 +1,8 @@
 //! Sets of symbols.
 
+use std::fmt;
 use std::ops::{Range, RangeInclusive};
+use std::sync::Arc;
 
 use slp::Symbol;
 use smallvec::SmallVec;
@@ -9,6 +11,7 @@ use smallvec::SmallVec;
 ///
 /// Make one from a symbol, a byte, a character or a range, or collect it from
 /// any of those. It is stored as ranges, so a wide range costs no more than a symbol.
+/// A clone shares them.
 ///
 /// ```
 /// use subseq_match::SymbolSet;
@@ -16,10 +19,18 @@ use smallvec::SmallVec;
 /// let word: SymbolSet = [b'a'..=b'z', b'0'..=b'9'].into_iter().collect();
 /// assert!(word.contains(b'7'.into()) && !word.contains(b' '.into()));
 /// ```
-#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+#[derive(Clone, Default, PartialEq, Eq, Hash)]
 pub struct SymbolSet {
+    runs: Runs,
+}
+
+#[derive(Clone, Default, PartialEq, Eq, Hash)]
+enum Runs {
+    #[default]
+    None,
+    One(Run),
     /// In order, with a gap between any two.
-    runs: SmallVec<[Run; 2]>,
+    Many(Arc<[Run]>),
 }
 
 /// The symbols from `first` to `last`, both included.
@@ -32,17 +43,29 @@ pub(crate) struct Run {
 impl SymbolSet {
     /// Whether `symbol` is in the set. Logarithmic in the number of its ranges.
     pub fn contains(&self, symbol: Symbol) -> bool {
-        let index: usize = self.runs.partition_point(|run| run.last < symbol);
-        self.runs.get(index).is_some_and(|run| run.first <= symbol)
+        let runs: &[Run] = self.runs();
+        runs.get(runs.partition_point(|run| run.last < symbol))
+            .is_some_and(|run| run.first <= symbol)
     }
 
     /// Whether the set has no symbols. O(1).
     pub fn is_empty(&self) -> bool {
-        self.runs.is_empty()
+        self.runs().is_empty()
     }
 
+    #[inline]
     pub(crate) fn runs(&self) -> &[Run] {
-        &self.runs
+        match &self.runs {
+            Runs::None => &[],
+            Runs::One(run) => std::slice::from_ref(run),
+            Runs::Many(runs) => runs,
+        }
+    }
+}
+
+impl fmt::Debug for SymbolSet {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("SymbolSet").field("runs", &self.runs()).finish()
     }
 }
 
@@ -50,7 +73,7 @@ impl<S: Into<Symbol>> From<RangeInclusive<S>> for SymbolSet {
     fn from(range: RangeInclusive<S>) -> SymbolSet {
         let (first, last) = range.into_inner();
         let run = Run { first: first.into(), last: last.into() };
-        SymbolSet { runs: SmallVec::from_iter((run.first <= run.last).then_some(run)) }
+        SymbolSet { runs: if run.first <= run.last { Runs::One(run) } else { Runs::None } }
     }
 }
 
@@ -94,7 +117,8 @@ impl From<char> for SymbolSet {
 /// The union of the items.
 impl<S: Into<SymbolSet>> FromIterator<S> for SymbolSet {
     fn from_iter<I: IntoIterator<Item = S>>(sets: I) -> SymbolSet {
-        let mut runs: SmallVec<[Run; 2]> = sets.into_iter().flat_map(|s| s.into().runs).collect();
+        let mut runs: SmallVec<[Run; 2]> = SmallVec::new();
+        sets.into_iter().for_each(|set| runs.extend_from_slice(set.into().runs()));
         runs.sort_unstable();
         runs.dedup_by(|next, kept| {
             let touches: bool = next.first <= kept.last.saturating_add(1);
@@ -103,7 +127,11 @@ impl<S: Into<SymbolSet>> FromIterator<S> for SymbolSet {
             }
             touches
         });
-        runs.shrink_to_fit();
+        let runs: Runs = match runs[..] {
+            [] => Runs::None,
+            [run] => Runs::One(run),
+            _ => Runs::Many(runs[..].into()),
+        };
         SymbolSet { runs }
     }
 }

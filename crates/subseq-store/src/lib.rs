@@ -27,6 +27,11 @@ pub mod varint;
 mod verify;
 mod writer;
 
+// A link to `slp-testing`, so that the unit tests also compile in the published crate.
+#[cfg(test)]
+#[allow(dead_code, unreachable_pub)]
+mod testing;
+
 #[doc(no_inline)]
 pub use {event_log, slp, slp_file};
 

@@ -19,7 +19,7 @@ pub(crate) fn write(target: Target, folder: &Path) -> io::Result<()> {
             seeds.extend(sound_archives()?.iter().map(|a| archives::recipe(a)))
         }
         Target::Detect => {
-            for other in Format::ALL.iter().copied().map(Target::Format).chain([target]) {
+            for other in Target::formats().map(Target::Format).chain([target]) {
                 seeds.extend(read(&kept(other)?)?);
             }
         }
@@ -37,7 +37,7 @@ pub(crate) fn write(target: Target, folder: &Path) -> io::Result<()> {
 /// The archives of every format's seeds, and those of earlier releases.
 fn sound_archives() -> io::Result<Vec<Vec<u8>>> {
     let mut archives: Vec<Vec<u8>> = Vec::new();
-    for &format in Format::ALL {
+    for format in Target::formats() {
         archives.extend(packed(format)?);
     }
     let fixtures = Path::new(PACKAGE).join("../../crates/subseq-archive/tests/fixtures");

@@ -20,8 +20,13 @@ pub(crate) enum Target {
 }
 
 impl Target {
+    /// Those that have readers of ours. Parquet's is the `parquet` crate.
+    pub(crate) fn formats() -> impl Iterator<Item = Format> {
+        Format::ALL.iter().copied().filter(|&format| format != Format::Parquet)
+    }
+
     pub(crate) fn all() -> impl Iterator<Item = Target> {
-        Format::ALL.iter().copied().map(Target::Format).chain([
+        Target::formats().map(Target::Format).chain([
             Target::Detect,
             Target::Decompress,
             Target::Time,

@@ -54,6 +54,8 @@ pub(crate) enum Parser {
     Syslog(syslog::Syslog),
     W3c(directives::Directives),
     Xes(xes::Xes),
+    /// It has columns, and no lines to parse.
+    Parquet,
 }
 
 impl Parser {
@@ -86,6 +88,7 @@ impl Parser {
             (Format::Syslog, _) => Parser::Syslog(syslog::Syslog::new(&wanted)?),
             (Format::W3c, _) => Parser::W3c(directives::Directives::new(format, wanted)),
             (Format::Xes, _) => Parser::Xes(xes::Xes::new(Wanted::new(format, wanted)?)),
+            (Format::Parquet, _) => Parser::Parquet,
             (Format::Sequences, _) => match given(&wanted).next() {
                 None => Parser::Sequences,
                 Some((role, _)) => {
@@ -136,6 +139,11 @@ impl Parser {
             Parser::Syslog(syslog) => syslog.read(lines, sink),
             Parser::W3c(directives) => directives.read(lines, sink),
             Parser::Xes(xes) => xes.read(lines, sink),
+            Parser::Parquet => {
+                let problem: String =
+                    "parquet needs a build with the Cargo feature of that name".into();
+                Err(Error::BadOption { option: "--format", problem }.into())
+            }
         }
     }
 

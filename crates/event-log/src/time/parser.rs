@@ -43,12 +43,16 @@ impl Time {
     /// options.time_zone = Some("+01:00".into());
     /// assert_eq!(Time::parse("2025-03-01", &options).unwrap().to_string(), "2025-02-28T23:00:00Z");
     /// assert!(Time::parse("03/04/2025", &options).is_err());
+    /// options.time_format = Some("%d/%m/%Y %H:%M".into());
+    /// assert_eq!(Time::parse("03/04/2025", &options).unwrap().to_string(), "2025-04-02T23:00:00Z");
     /// ```
     ///
     /// # Errors
     /// Why it cannot be read, as the end of a sentence that begins with the time.
     pub fn parse(text: &str, options: &Options) -> Result<Time, String> {
-        let read = |options: &Options| -> Result<Time, String> {
+        let read = |text: &str, time_format: Option<&str>| -> Result<Time, String> {
+            let options =
+                &Options { time_format: time_format.map(str::to_owned), ..options.clone() };
             let mut parser =
                 TimeParser::new(options).map_err(|error| format!("is not read: {error}"))?;
             let is_year: bool =
@@ -63,7 +67,18 @@ impl Time {
                 }
             }
         };
-        read(options).or_else(|_| read(&Options { time_format: None, ..options.clone() }))
+        let own: Option<&str> = options.time_format.as_deref();
+        let own_date: Option<&str> = own.and_then(|format| {
+            let clock: usize = ["%H", "%I", "%k", "%l", "%R", "%T"]
+                .iter()
+                .filter_map(|field| format.find(field))
+                .min()?;
+            Some(format[..clock].trim_end_matches([' ', ':', ',', '-', '_', 'T']))
+        });
+        read(text, own)
+            .or_else(|_| read(text, own_date))
+            .or_else(|_| read(text, None))
+            .or_else(|cause| read(&format!("{text} 00:00:00"), None).map_err(|_| cause))
     }
 }
 
@@ -192,6 +207,15 @@ impl TimeParser {
             WrittenZone::Name(_) => false,
         };
         if is_usual { self.zones.instant(day, clock, zone).ok() } else { None }
+    }
+
+    /// The time that is so many `nanos` after 1970: in UTC, or if it `is_local` on the clocks of the log's zone.
+    #[cfg(feature = "parquet")]
+    #[inline]
+    pub(crate) fn take(&mut self, nanos: i128, is_local: bool) -> Option<Time> {
+        const CALENDAR: std::ops::Range<i64> = -377_705_116_800..253_402_300_800;
+        let time: Time = Time::from_nanos(nanos).filter(|time| CALENDAR.contains(&time.seconds))?;
+        if is_local { self.zones.local(time) } else { Some(time) }
     }
 
     pub(crate) fn parse(&mut self, text: &str) -> Result<Reading, Fault> {

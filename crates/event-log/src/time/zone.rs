@@ -113,6 +113,14 @@ impl Zones {
         self.given.is_some()
     }
 
+    /// The instant at which the given zone's clocks show what those of UTC do at `wall`.
+    #[cfg(feature = "parquet")]
+    pub(super) fn local(&self, wall: Time) -> Option<Time> {
+        let Some(given) = &self.given else { return Some(wall) };
+        let offset: i32 = offsets(given, wall.seconds).ok()?[0].seconds();
+        Some(Time { seconds: wall.seconds - i64::from(offset), ..wall })
+    }
+
     /// The given zone as one offset, for times with no year: the days on which its clocks changed are unknown.
     pub(super) fn fixed(&self) -> WrittenZone<'static> {
         const NEW_YEAR_2001: jiff::Timestamp = jiff::Timestamp::constant(978_307_200, 0);

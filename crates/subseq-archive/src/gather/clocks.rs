@@ -1,4 +1,4 @@
-//! The times of day in a log, of which a few show whether its times are only dates.
+//! What a log's times are like: their extent, and a few times of day, which show whether they are only dates.
 
 use subseq_store::Store;
 use subseq_store::log::Log;
@@ -33,4 +33,20 @@ pub(crate) fn add_stored(clocks: &mut Vec<i128>, store: &Store) -> Result<(), Er
         }
     }
     Ok(())
+}
+
+/// Makes `extent` take in the times from `first` to `last`.
+#[inline]
+pub(crate) fn widen(extent: &mut Option<[i128; 2]>, [first, last]: [i128; 2]) {
+    *extent = Some(extent.map_or([first, last], |[from, to]| [from.min(first), to.max(last)]));
+}
+
+/// The extent of an archive's times: all time, if its version does not tell.
+pub(crate) fn extent_of(store: &Store) -> Result<Option<[i128; 2]>, Error> {
+    let mut extent: Option<[i128; 2]> = None;
+    for part in store.parts()? {
+        let known = part.times.as_ref().map(|times| [*times.start(), *times.end()]);
+        widen(&mut extent, known.unwrap_or([i128::MIN, i128::MAX]));
+    }
+    Ok(extent)
 }

@@ -87,6 +87,9 @@ impl<'a> Gatherer<'a> {
                     clocks::add_stored(&mut seen, &archive.store)?;
                     take(Batch { clocks: seen.clone(), ..Batch::default() })?;
                 }
+                if sieve.keeps_extent {
+                    take(Batch { extent: clocks::extent_of(&archive.store)?, ..Batch::default() })?;
+                }
                 let portions: Vec<Portion> = self.portions(&archive.store)?;
                 let stored = Arc::new(self.place(archive)?);
                 for portion in portions {

@@ -80,6 +80,9 @@ impl Batcher for Records<'_> {
         if sieve.keeps_clocks {
             clocks::add(&mut filling.batch.clocks, time);
         }
+        if sieve.keeps_extent {
+            clocks::widen(&mut filling.batch.extent, [time; 2]);
+        }
         let name: u32 = filling.name(record.event, sieve.classify);
         let is_other: bool = sieve.classify.is_some() && name == NO_CLASS;
         let mut has_row: bool = !is_other || sieve.counts_others;

@@ -59,6 +59,8 @@ pub(crate) struct Sieve<'a> {
     pub(crate) keeps_times: bool,
     /// Whether batches give their clocks.
     pub(crate) keeps_clocks: bool,
+    /// Whether they give the extent of their times.
+    pub(crate) keeps_extent: bool,
     pub(crate) memory: Memory,
 }
 
@@ -74,6 +76,7 @@ impl Sieve<'_> {
             keeps_notes: false,
             keeps_times: true,
             keeps_clocks: false,
+            keeps_extent: false,
             memory,
         }
     }

@@ -21,6 +21,8 @@ pub(crate) struct Batch {
     pub(crate) passed: Vec<u32>,
     /// A few times that have different clocks, if those are asked for.
     pub(crate) clocks: Vec<i128>,
+    /// The earliest and the latest time, if those are asked for.
+    pub(crate) extent: Option<[i128; 2]>,
 }
 
 /// What is shown of an event.

@@ -12,7 +12,7 @@ use crate::gather::{Gatherer, Sieve};
 use crate::group::{Grouped, Grouper, List, Row};
 use crate::memory::Memory;
 use crate::spill::{Sorted, Sorter};
-use crate::{Archive, Error, Warning};
+use crate::{Archive, Error, Interrupt, Warning};
 
 /// A segment of the grammar ends once its compressor holds so many times the length of a part.
 const SEGMENT_PARTS: u64 = 3;
@@ -25,22 +25,39 @@ pub(super) struct LogPacker {
     files: Vec<File>,
     /// How many records the archives among the inputs left out.
     skipped: u64,
+    interrupt: Interrupt,
 }
 
 impl LogPacker {
-    pub(super) fn new(name: &str, reader: Reader, has_source: bool, memory: Memory) -> LogPacker {
+    pub(super) fn new(
+        name: &str,
+        reader: Reader,
+        has_source: bool,
+        memory: Memory,
+        interrupt: Interrupt,
+    ) -> LogPacker {
         let gatherer = Gatherer::new(reader, Sieve::all(memory));
         let grouper = Grouper::new(name, true, memory);
-        LogPacker { gatherer, grouper, has_source, memory, files: Vec::new(), skipped: 0 }
+        LogPacker {
+            gatherer,
+            grouper,
+            has_source,
+            memory,
+            files: Vec::new(),
+            skipped: 0,
+            interrupt,
+        }
     }
 
     pub(super) fn options(&self) -> &Options {
         self.gatherer.options()
     }
 
+    /// Adds a file, whose length may be known.
     pub(super) fn add(
         &mut self,
         file: event_log::Input<'_>,
+        known_len: Option<u64>,
         out: &mut Writer,
     ) -> Result<(), Error> {
         let (layout, has_source): (Layout, bool) = (file.layout(self.options()), self.has_source);
@@ -49,7 +66,13 @@ impl LogPacker {
             len += bytes.len() as u64;
             if has_source { out.source(bytes, layout).map_err(io::Error::other) } else { Ok(()) }
         });
-        let items: u64 = self.gatherer.read(file, &mut |batch| self.grouper.add(batch))?;
+        let items: u64 = self.gatherer.read(file, &mut |batch| {
+            self.interrupt.check().and_then(|()| self.grouper.add(batch))
+        })?;
+        if len == 0 {
+            // A table is read in place. One of Arrow has no bytes, and counts one for each row.
+            len = known_len.unwrap_or(items);
+        }
         self.files.push(File { len, items, layout, has_mark: false });
         Ok(if has_source { out.end_source(layout) } else { Ok(()) }?)
     }
@@ -58,7 +81,9 @@ impl LogPacker {
     pub(super) fn add_stored(&mut self, archive: Archive) -> Result<(), Error> {
         self.files.extend(archive.store.files()?);
         self.skipped = self.skipped.saturating_add(archive.store.manifest().skipped);
-        self.gatherer.read_stored([Ok(archive)].into_iter(), &mut |batch| self.grouper.add(batch))
+        self.gatherer.read_stored([Ok(archive)].into_iter(), &mut |batch| {
+            self.interrupt.check().and_then(|()| self.grouper.add(batch))
+        })
     }
 
     /// Writes the rest of the archive. Returns its length and that of the original.
@@ -69,7 +94,7 @@ impl LogPacker {
         warnings: &mut Vec<Warning>,
         mut out: Writer,
     ) -> Result<(u64, u64), Error> {
-        let LogPacker { gatherer, grouper, memory, files, skipped, .. } = self;
+        let LogPacker { gatherer, grouper, memory, files, skipped, interrupt, .. } = self;
         let (has_keys, has_times) = (gatherer.reader().has_key(), gatherer.reader().has_time());
         let summary: Summary = gatherer.finish()?;
         manifest.skipped =
@@ -94,7 +119,7 @@ impl LogPacker {
         };
         ordered_tasks::run(memory.parts(), work, |queue| {
             let (compressor, part_len) = (None, memory.part_len());
-            Body { name, method, part_len, compressor, queue, out: &mut out }
+            Body { name, method, part_len, compressor, queue, out: &mut out, interrupt }
                 .write(rows, has_keys.then_some(barrier))
         })?;
         let original_len: u64 = files.iter().fold(0, |sum, file| sum.saturating_add(file.len));
@@ -143,6 +168,7 @@ struct Body<'a, 'queue, 'out> {
     compressor: Option<Box<Compressor>>,
     queue: &'a mut Queue<'queue, Task, Made>,
     out: &'a mut Writer<'out>,
+    interrupt: Interrupt,
 }
 
 impl Body<'_, '_, '_> {
@@ -219,6 +245,7 @@ impl Body<'_, '_, '_> {
     }
 
     fn add(&mut self, task: Task) -> Result<(), Error> {
+        self.interrupt.check()?;
         self.queue.push(task).map_or(Ok(()), |made| self.write_piece(made))
     }
 

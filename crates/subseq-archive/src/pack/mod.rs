@@ -16,7 +16,7 @@ use crate::input::Opened;
 use crate::memory::Memory;
 use crate::series::{Member, Series};
 use crate::text::{self, Run, TextReader};
-use crate::{Archive, Error, Input, Warning};
+use crate::{Archive, Error, Input, Interrupt, Warning};
 
 /// How to make an archive. The [crate's front page](crate) has an example.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -26,11 +26,13 @@ pub struct Packer {
     pub options: Options,
     /// How to find the grammar.
     pub method: Method,
-    /// Leaves out a log's source text, without which it cannot be unpacked or shown.
+    /// Leaves out a log's source text, without which it cannot be unpacked or shown. Parquet never has one.
     pub events_only: bool,
     /// The bytes of memory to pack a log in; 512 MiB if `None`. What does not fit goes to temporary
     /// files. Under 256 MiB the archive has shorter parts, and so is larger and slower to search.
     pub memory: Option<u64>,
+    /// Ends the work early, from another thread.
+    pub interrupt: Interrupt,
 }
 
 /// What was written.
@@ -65,6 +67,10 @@ impl Packer {
             .map_err(Error::unwrapped)
     }
 
+    fn keeps_source(&self, format: Format) -> bool {
+        !self.events_only && format != Format::Parquet
+    }
+
     /// Packs the inputs of a query, which has settled how they are read.
     pub(crate) fn pack_series(
         &self,
@@ -96,7 +102,9 @@ impl Packer {
         for input in inputs {
             match input.open()? {
                 Opened::Plain { file, len } => packing.add(*file, len, &self.options)?,
-                Opened::Archive(archive) if self.events_only && !archive.store.has_original() => {
+                Opened::Archive(archive)
+                    if !self.keeps_source(archive.format()) && !archive.store.has_original() =>
+                {
                     packing.add_stored(archive)?;
                 }
                 Opened::Archive(archive) => {
@@ -197,14 +205,33 @@ impl Packing<'_> {
 
 impl Begun {
     fn new(packer: &Packer, first: &event_log::Input, options: &Options) -> Result<Begun, Error> {
-        let (name, format) = (first.name().to_owned(), first.format(options));
+        let (name, mut format) = (first.name().to_owned(), first.format(options));
         let mut warnings: Vec<Warning> = Vec::from_iter(Warning::of_format(first, options));
+        let is_unasked: bool = *options == Options::default() && !packer.events_only;
         let mut options: Options = first.settle(options);
+        if format == Format::Parquet && is_unasked {
+            // With no column named, it is packed like any other file, and unpacks again.
+            warnings.push(Warning::OtherFormat {
+                file: name.clone(),
+                chosen: Format::Text,
+                likelier: format,
+            });
+            (format, options.format) = (Format::Text, Some(Format::Text));
+        }
         warnings.extend(Warning::of_encoding(first, &options));
         let content: Content = if format.is_log() {
             let (reader, memory) = (Reader::new(format, &options)?, Memory::new(packer.memory));
             options = reader.options().clone();
-            Content::Log(Box::new(LogPacker::new(&name, reader, !packer.events_only, memory)))
+            warnings.extend(
+                (format == Format::Parquet && !packer.events_only).then_some(Warning::EventsOnly),
+            );
+            Content::Log(Box::new(LogPacker::new(
+                &name,
+                reader,
+                packer.keeps_source(format),
+                memory,
+                packer.interrupt.clone(),
+            )))
         } else if packer.events_only {
             return Err(Error::NotALog { file: name, option: "--events-only", format });
         } else if format == Format::Fasta {
@@ -222,10 +249,11 @@ impl Begun {
         &mut self,
         file: event_log::Input<'_>,
         len: Option<u64>,
-        &Packer { method, memory, .. }: &Packer,
+        &Packer { method, memory, ref interrupt, .. }: &Packer,
         out: &mut Writer,
     ) -> Result<(), Error> {
         self.name = file.name().to_owned();
+        let file = file.tee(|_| interrupt.check().map_err(io::Error::other));
         out.begin(&self.manifest, Memory::new(memory).source());
         match &mut self.content {
             Content::Text { reader, known_len } => {
@@ -238,7 +266,7 @@ impl Begun {
                     push(&mut self.compressor, run, &self.name)
                 })
             }
-            Content::Log(log) => log.add(file, out),
+            Content::Log(log) => log.add(file, len, out),
             Content::Fasta { records, files } => {
                 let layout: Layout = file.layout(&self.manifest.options);
                 let (len, items) = records.read(file, &mut self.compressor, &mut self.warnings)?;

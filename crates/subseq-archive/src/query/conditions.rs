@@ -3,12 +3,15 @@
 use std::ops::Range;
 use std::time::Duration;
 
-use event_log::{Options, Time};
+use event_log::{Options, Reader, Time};
 use subseq_match::Hop;
 
 use super::Query;
 use crate::Error;
 use crate::gather::Period;
+
+/// The options that must fit the number of steps.
+pub(super) const ON_HOPS: [&str; 3] = ["--hop-within", "--hop-span", "--not-between"];
 
 #[derive(Debug)]
 pub(super) struct Conditions {
@@ -43,20 +46,21 @@ impl Conditions {
         }
         for (term, &step) in (barriers.end..).zip(forbidden) {
             let absent = || {
-                let choice: String = if count == 0 {
-                    "two steps or more".into()
-                } else {
-                    format!("from 1 to {count}")
-                };
+                let choice: String =
+                    if count == 0 { "two steps or more".into() } else { up_to(count) };
                 Error::condition(
                     "--not-between",
-                    format!("there is no hop after a step {step}; give {choice}"),
+                    format!("no hop follows step {step}; give {choice}"),
                 )
             };
             hops.get_mut(step.wrapping_sub(1)).ok_or_else(absent)?.forbidden.push(term);
         }
         let time = |option: &'static str, text: &Option<String>, otherwise: i128| {
             let Some(text) = text else { return Ok(otherwise) };
+            // A bad zone or format is no fault of this time.
+            if let Some(format) = options.format.filter(|format| format.is_log()) {
+                Reader::new(format, options)?;
+            }
             let advice: &str = "give a date or a time such as 2025-03-01 or 2025-03-01T09:30:00Z";
             let unread =
                 |cause: String| Error::condition(option, format!("{text:?} {cause}; {advice}"));
@@ -88,6 +92,29 @@ impl Conditions {
     }
 }
 
+/// The numbers from 1 to `most`, in words.
+pub(super) fn up_to(most: usize) -> String {
+    if most == 1 { "1".to_owned() } else { format!("from 1 to {most}") }
+}
+
+/// Says why an archive's source was wanted, if the zone that was `given` seems to be meant for the range alone.
+pub(super) fn explain_zone(query: &Query, given: &Options, error: Error) -> Error {
+    match error {
+        Error::NoSource { file }
+            if given.time_zone.is_some() && query.option_on_start().is_some() =>
+        {
+            Error::condition(
+                "--time-zone",
+                format!(
+                    "it says how to read the log's times, and {file} has no source to read again; \
+                 give the range its own offset, as in 2025-03-01T00:00+09:00"
+                ),
+            )
+        }
+        other => other,
+    }
+}
+
 /// The limit on each of `count` hops.
 fn for_each_hop<T: Copy>(
     option: &'static str,
@@ -95,15 +122,17 @@ fn for_each_hop<T: Copy>(
     count: usize,
 ) -> Result<impl Iterator<Item = Option<T>>, Error> {
     if given.len() > 1 && given.len() != count {
-        let (values, steps) = (given.len(), count + 1);
-        let choice: String =
-            if count > 1 { format!(", or {count} with one for each") } else { String::new() };
+        let problem: String = match count {
+            0 => "one step has no hops".to_owned(),
+            1 => "2 steps have 1 hop; give one value".to_owned(),
+            _ => format!(
+                "{} steps have {count} hops; give one value for all, or {count} with one for each",
+                count + 1
+            ),
+        };
         return Err(Error::condition(
             option,
-            format!(
-                "{values} values do not fit {steps} step{}; give one for all hops{choice}",
-                if count == 0 { "" } else { "s" }
-            ),
+            format!("{} values were given, but {problem}", given.len()),
         ));
     }
     Ok((0..count).map(|hop| given.get(hop).or(given.first()).copied().flatten()))
@@ -112,11 +141,8 @@ fn for_each_hop<T: Copy>(
 /// Each gives the first option of its kind that the query has.
 impl Query {
     pub(super) fn option_on_hops(&self) -> Option<&'static str> {
-        first_given([
-            ("--hop-within", !self.hop_within.is_empty()),
-            ("--hop-span", !self.hop_span.is_empty()),
-            ("--not-between", !self.not_between.is_empty()),
-        ])
+        let lens: [usize; 3] = [self.hop_within.len(), self.hop_span.len(), self.not_between.len()];
+        ON_HOPS.into_iter().zip(lens).find_map(|(option, len)| (len > 0).then_some(option))
     }
 
     /// Those that no grammar can apply.

@@ -1,18 +1,19 @@
 //! Queries whose answer is right, but probably not to the question that was meant.
 
+use std::ops::Range;
 use std::time::Duration;
 
-use event_log::Options;
+use event_log::{Options, Time};
 use subseq_store::{Store, Strings};
 
 use super::Query;
 use super::classes::Classes;
 use super::steps::Steps;
 use crate::gather::clocks::{self, DAY, HOUR};
-use crate::gather::{Class, Selection};
+use crate::gather::{Class, Period, Selection};
 use crate::group::Batch;
 use crate::interner::Interner;
-use crate::{Error, Warning};
+use crate::{Error, Warning, years};
 
 /// How many bytes of names are remembered, to offer in the place of a step that matches none.
 const MAX_SAMPLE_LEN: usize = 16 << 20;
@@ -25,6 +26,7 @@ pub(super) struct Doubts<'a> {
     is_seen: Vec<bool>,
     sample: Interner,
     clocks: Vec<i128>,
+    extent: Option<[i128; 2]>,
 }
 
 /// Whether it matters to `query` that times have a clock.
@@ -39,8 +41,15 @@ pub(super) fn needs_clock(query: &Query) -> bool {
 
 impl<'a> Doubts<'a> {
     pub(super) fn new(steps: &'a Steps) -> Doubts<'a> {
-        let (is_seen, sample, clocks) = Default::default();
-        Doubts { steps, has_matched: vec![false; steps.term_count()], is_seen, sample, clocks }
+        let (is_seen, sample, clocks, extent) = Default::default();
+        Doubts {
+            steps,
+            has_matched: vec![false; steps.term_count()],
+            is_seen,
+            sample,
+            clocks,
+            extent,
+        }
     }
 
     /// Those of a query on an archive, in which it selects `selection`.
@@ -59,6 +68,9 @@ impl<'a> Doubts<'a> {
         }
         if needs_clock(query) {
             clocks::add_stored(&mut doubts.clocks, store)?;
+        }
+        if steps.conditions.start != Period::ALWAYS {
+            doubts.extent = clocks::extent_of(store)?;
         }
         Ok(doubts)
     }
@@ -80,6 +92,7 @@ impl<'a> Doubts<'a> {
         if self.wants_names() {
             self.see_names(&batch.names);
         }
+        batch.extent.into_iter().for_each(|extent| clocks::widen(&mut self.extent, extent));
         for &clock in &batch.clocks {
             clocks::add(&mut self.clocks, clock);
         }
@@ -89,7 +102,28 @@ impl<'a> Doubts<'a> {
     pub(super) fn warnings(&self, options: &Options) -> impl Iterator<Item = Warning> + use<> {
         let unmatched: Vec<Warning> =
             self.steps.unmatched(&self.has_matched, self.sample.strings());
-        self.lacks_clock(options).then_some(Warning::NoClock).into_iter().chain(unmatched)
+        let of_times =
+            [self.lacks_clock(options).then_some(Warning::NoClock), self.of_range(options)];
+        of_times.into_iter().flatten().chain(unmatched)
+    }
+
+    /// A range is in doubt if it misses the log, if the log has no years, or if it seems to be a number that was no Unix time.
+    fn of_range(&self, options: &Options) -> Option<Warning> {
+        const SEVENTIES: Range<i128> = 0..3652 * DAY;
+        let (range, [first, last]): (Period, _) = (self.steps.conditions.start, self.extent?);
+        let is_stray = |bound: i128| SEVENTIES.contains(&bound) && first >= SEVENTIES.end;
+        let lacks_years: bool = years::meets_first(&(first..=last))
+            && options.format.is_some_and(|format| years::may_be_lacking(format, options));
+        let is_in_doubt: bool = range.since == range.until
+            || !range.meets(&(first..=last))
+            || is_stray(range.since)
+            || is_stray(range.until)
+            || lacks_years;
+        is_in_doubt.then_some(Warning::Range {
+            since: Time::from_nanos(range.since),
+            until: Time::from_nanos(range.until),
+            log: [Time::from_nanos(first)?, Time::from_nanos(last)?],
+        })
     }
 
     fn see_classes(&mut self, seen: impl Iterator<Item = Class>, classes: &Classes) {

@@ -14,15 +14,12 @@ use subseq_store::log::{self, Log};
 use super::classes::Classifier;
 use super::doubts::{self, Doubts};
 use super::pager::Pager;
-use super::steps::Steps;
-use super::{Answer, Query, Stats, long_regex, plan};
+use super::steps::{self, Steps};
+use super::{Answer, Goal, Query, Stats, conditions, long_regex, plan};
 use crate::gather::Selection;
 use crate::memory::Memory;
 use crate::series::Series;
 use crate::{Archive, Error, Input, Packer, Warning};
-
-/// Thousands of patterns may each have something to warn of.
-const MAX_WARNINGS: usize = 25;
 
 pub(super) fn count(
     query: &Query,
@@ -31,32 +28,49 @@ pub(super) fn count(
     options: &Options,
 ) -> Result<Answer<Vec<u64>>, Error> {
     let (began, mut warnings): (Instant, Vec<Warning>) = (Instant::now(), Vec::new());
-    let series = Series::open(input, options, &mut warnings)?;
+    plan::check_engine(query, query.width.map_or(Goal::Windows, Goal::Stretches))?;
+    let parts: Vec<Input> = input.into_parts();
+    let spares: Option<Vec<Input>> = parts.iter().map(Input::again).collect();
+    let series = Series::open(Input::from_iter(parts), options, &mut warnings)?;
     let labels = |(index, steps): (usize, &Vec<Vec<u8>>)| {
         Steps::labels(query, steps, &series.name, series.format)
             .map_err(|cause| in_pattern(index, cause))
     };
     let labels: Vec<Vec<Vec<u8>>> =
         patterns.iter().enumerate().map(labels).collect::<Result<_, _>>()?;
-    let archive: Archive = match series.sole_archive() {
-        Some(archive) => archive.clone(),
-        None => packed(query, series, &mut warnings)?,
-    };
-    let load: Duration = began.elapsed();
-    let is_plain: bool = query.engine == Engine::Auto
-        && query.width.is_none()
-        && query.within.is_none()
-        && query.option_on_chains().is_none();
-    let has_room: bool =
-        !archive.format().is_log() || plan::has_room_for(query, archive.store.grammar_shape()?.0);
-    let (value, engine): (Vec<u64>, Engine) = if is_plain && has_room && !patterns.is_empty() {
-        (together(query, labels, &archive, &mut warnings)?, Engine::Packed)
+    let spares: Option<Vec<Input>> =
+        spares.filter(|_| plan::rereads(query, series.format, patterns.len()));
+    let (value, engine, load): (Vec<u64>, Engine, Duration);
+    if let (Some(spares), None) = (spares, series.sole_archive()) {
+        load = began.elapsed();
+        let input = || spares.iter().filter_map(Input::again).collect();
+        (value, engine) = one_by_one(query, patterns, (input, options), &mut warnings)?;
     } else {
-        one_by_one(query, patterns, &archive, &mut warnings)?
-    };
+        let archive: &Archive = &match series.sole_archive() {
+            Some(archive) => archive.clone(),
+            None => packed(query, series, &mut warnings)?,
+        };
+        load = began.elapsed();
+        (value, engine) = if !patterns.is_empty() && plan::shares_a_pass(query, archive)? {
+            let counts = together(query, labels, archive, &mut warnings);
+            (counts.map_err(|error| blame_regex(error, patterns))?, Engine::Packed)
+        } else {
+            one_by_one(query, patterns, (|| archive.into(), &Options::default()), &mut warnings)?
+        };
+    }
     doubts::settle_advice(&mut warnings);
-    warnings.truncate(MAX_WARNINGS);
     Ok(Answer { value, warnings, stats: Stats { engine, load, search: began.elapsed() - load } })
+}
+
+/// Names the first pattern that has the regex of `error`, if any has.
+fn blame_regex(error: Error, patterns: &[Vec<Vec<u8>>]) -> Error {
+    let Error::Regex { step, .. } = &error else { return error };
+    let has_it =
+        |steps: &Vec<Vec<u8>>| steps.iter().any(|own| String::from_utf8_lossy(own) == **step);
+    match patterns.iter().position(has_it) {
+        Some(index) => in_pattern(index, error),
+        None => error,
+    }
 }
 
 fn in_pattern(index: usize, cause: Error) -> Error {
@@ -65,8 +79,12 @@ fn in_pattern(index: usize, cause: Error) -> Error {
 
 /// An archive of `series` in a file with no name.
 fn packed(query: &Query, series: Series, warnings: &mut Vec<Warning>) -> Result<Archive, Error> {
-    let packer =
-        Packer { events_only: series.format.is_log(), memory: query.memory, ..Packer::default() };
+    let packer = Packer {
+        events_only: series.format.is_log(),
+        memory: query.memory,
+        interrupt: query.interrupt.clone(),
+        ..Packer::default()
+    };
     let (name, mut file) =
         (series.name.clone(), BufWriter::new(tempfile::tempfile().map_err(Error::temporary)?));
     let packed =
@@ -82,7 +100,7 @@ fn packed(query: &Query, series: Series, warnings: &mut Vec<Warning>) -> Result<
 
 fn add_new(warnings: &mut Vec<Warning>, more: Vec<Warning>) {
     for warning in more {
-        if warnings.len() < MAX_WARNINGS && !warnings.contains(&warning) {
+        if !warnings.contains(&warning) {
             warnings.push(warning);
         }
     }
@@ -91,23 +109,28 @@ fn add_new(warnings: &mut Vec<Warning>, more: Vec<Warning>) {
 fn one_by_one(
     query: &Query,
     patterns: &[Vec<Vec<u8>>],
-    archive: &Archive,
+    (input, options): (impl Fn() -> Input, &Options),
     warnings: &mut Vec<Warning>,
 ) -> Result<(Vec<u64>, Engine), Error> {
     let (mut counts, mut engine): (Vec<u64>, Engine) = (Vec::new(), Engine::Scan);
     for (index, steps) in patterns.iter().enumerate() {
+        query.interrupt.check()?;
         let query = Query { steps: steps.clone(), ..query.clone() };
-        let answer: Answer<u64> =
-            query.count(archive.into(), &Options::default()).map_err(|error| match error {
-                Error::Condition { .. } | Error::Regex { .. } | Error::Match(_) => {
-                    in_pattern(index, error)
-                }
-                other => other,
-            })?;
+        let answer: Answer<u64> = query.count(input(), options).map_err(|error| match error {
+            Error::Condition { option, .. } if conditions::ON_HOPS.contains(&option) => {
+                in_pattern(index, error)
+            }
+            Error::Match(_) => in_pattern(index, error),
+            other => blame_regex(other, patterns),
+        })?;
         counts.push(answer.value);
         engine = answer.stats.engine;
         add_new(warnings, answer.warnings);
     }
+    let is_unmatched = |warning: &mut Warning| matches!(warning, Warning::NoSuchEvent { .. });
+    let mut unmatched: Vec<Warning> = warnings.extract_if(.., is_unmatched).collect();
+    let more: Option<Warning> = steps::cut_unmatched(&mut unmatched);
+    warnings.extend(unmatched.into_iter().chain(more));
     Ok((counts, engine))
 }
 

@@ -71,7 +71,7 @@ pub(super) fn arrivals(
 ) -> Result<Tally, Error> {
     let search =
         |steps: usize| Search::with_engine(subject.grammar, &pattern.prefix(steps)?, query.engine);
-    let [reached, further] = cohort.steps();
+    let (reached, further) = (cohort.reached(), cohort.decisive());
     let (shorter, longer) =
         (search(reached)?, (further > reached).then(|| search(further)).transpose()?);
     let later = longer

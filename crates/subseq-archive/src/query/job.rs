@@ -20,12 +20,15 @@ pub enum Cohort {
 }
 
 impl Cohort {
-    /// The first and the last step, from 1, at which a key's arrival matters.
-    pub(super) fn steps(self) -> [usize; 2] {
-        match self {
-            Cohort::Reached(step) => [step, step],
-            Cohort::Dropped(step) => [step, step.saturating_add(1)],
-        }
+    /// The step, from 1, that all its keys have reached.
+    pub(super) fn reached(self) -> usize {
+        let (Cohort::Reached(step) | Cohort::Dropped(step)) = self;
+        step
+    }
+
+    /// The last step at which a key's arrival matters.
+    pub(super) fn decisive(self) -> usize {
+        self.reached().saturating_add(matches!(self, Cohort::Dropped(_)).into())
     }
 
     pub(super) fn option(self) -> &'static str {
@@ -40,7 +43,7 @@ pub(super) enum Goal {
     /// The stretches of this width that hold one.
     Stretches(u64),
     Funnel,
-    /// Each key's first window for the [steps](Cohort::steps) of the cohort.
+    /// Each key's first window for the step that the cohort has [reached](Cohort::reached), and for the [decisive](Cohort::decisive) one.
     Arrivals(Cohort),
 }
 
@@ -85,8 +88,10 @@ impl Job<'_> {
 pub(super) struct Roster<'a> {
     cohort: Cohort,
     visit: &'a mut dyn FnMut(Key<'_>) -> io::Result<()>,
-    /// A key that has dropped off, unless its next arrival is still to come: its line, or else `name`.
-    waiting: Option<Option<u64>>,
+    /// Whether the last key to arrive is to be listed, unless it goes on to a further step.
+    is_waiting: bool,
+    /// That key's line, or else its name.
+    line: Option<u64>,
     name: String,
     count: u64,
 }
@@ -96,30 +101,29 @@ impl<'a> Roster<'a> {
         cohort: Cohort,
         visit: &'a mut dyn FnMut(Key<'_>) -> io::Result<()>,
     ) -> Roster<'a> {
-        Roster { cohort, visit, waiting: None, name: String::new(), count: 0 }
+        Roster { cohort, visit, is_waiting: false, line: None, name: String::new(), count: 0 }
     }
 
     fn arrive(&mut self, steps: usize, key: Key<'_>) -> Result<(), Error> {
-        if steps > self.cohort.steps()[0] {
-            self.waiting = None;
+        if steps > self.cohort.reached() {
+            self.is_waiting = false;
             return Ok(());
         }
         self.flush()?;
-        self.waiting = Some(match key {
-            Key::Line(line) => Some(line),
-            Key::Name(name) => {
-                name.clone_into(&mut self.name);
-                None
-            }
-        });
+        self.is_waiting = true;
+        match key {
+            Key::Line(line) => self.line = Some(line),
+            Key::Name(name) => name.clone_into(&mut self.name),
+        }
         Ok(())
     }
 
     /// Lists the key that waits, and returns how many have been listed.
     pub(super) fn flush(&mut self) -> Result<u64, Error> {
-        if let Some(line) = self.waiting.take() {
+        if std::mem::take(&mut self.is_waiting) {
             self.count += 1;
-            (self.visit)(line.map_or(Key::Name(&self.name), Key::Line)).map_err(Error::Output)?;
+            (self.visit)(self.line.map_or(Key::Name(&self.name), Key::Line))
+                .map_err(Error::Output)?;
         }
         Ok(self.count)
     }

@@ -20,6 +20,8 @@ const THREADS_COST: u64 = 60_000;
 const PART_COST: u64 = 500;
 /// With a limit of fewer windows, no part is read before it is known to be needed.
 const FEW_WINDOWS: u64 = 10_000;
+/// The memory for the durations of a search that keeps none, or only those of one part.
+const UNSPILLED: usize = usize::MAX;
 
 pub(super) struct Lists<'a> {
     pub(super) query: &'a Query,
@@ -61,7 +63,7 @@ impl<'a> Lists<'a> {
 
     /// The threads read the parts, and the calling one searches them.
     fn find(&self, job: &mut Job<'_>) -> Result<Tally, Error> {
-        let mut search = Search::new(self, self.query, 0)?;
+        let mut search = Search::new(self, self.query, UNSPILLED)?;
         let mut places = Places::new(self.query, job, self.store, self.selection)?;
         let work = |part: &'a Part| self.read(part);
         Stop::settle(ordered_tasks::for_each(
@@ -89,7 +91,7 @@ impl<'a> Lists<'a> {
             if !part.is_whole {
                 return Ok(Outcome::Unsearched(listing));
             }
-            let mut search = Search::new(self, &unpaged, usize::MAX)?;
+            let mut search = Search::new(self, &unpaged, UNSPILLED)?;
             Stop::settle(search.feed(&listing, |_, _| Ok(())))?;
             Ok(Outcome::Searched(search.online.totals()))
         };
@@ -124,6 +126,7 @@ impl<'a> Lists<'a> {
     }
 
     fn read(&self, part: &'a Part) -> Result<Listing<'a>, Error> {
+        self.query.interrupt.check()?;
         let conditions = &self.steps.conditions;
         let (period, ends): (Period, Vec<u32>) = match self.goal {
             Goal::Stretches(_) => (Period::ALWAYS, self.store.barriers(part)?),

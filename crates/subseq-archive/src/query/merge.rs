@@ -12,7 +12,7 @@ use super::doubts::Doubts;
 use crate::gather::{Gatherer, NO_CLASS, Sieve};
 use crate::group::{Batch, Grouped, Grouper, Notes, Row};
 use crate::series::{Member, Series};
-use crate::{Archive, Error, Warning};
+use crate::{Archive, Error, Interrupt, Warning};
 
 /// A log that is ready to be searched.
 pub(super) struct Merged {
@@ -29,16 +29,18 @@ pub(super) fn merge(
     series: Series,
     classifier: &Classifier<'_>,
     sieve: Sieve<'_>,
+    interrupt: &Interrupt,
 ) -> Result<Merged, Error> {
     // Archives of one day after another need not read their times to be put in order.
     let is_worth_a_try: bool =
         sieve.classify.is_some() && (!sieve.keeps_times || sieve.counts_others);
     if let Some(again) = is_worth_a_try.then(|| series.again()).flatten()
-        && let Some(merged) = Merger::new(&again, classifier, sieve)?.read_in_order(again)?
+        && let Some(merged) =
+            Merger::new(&again, classifier, sieve, interrupt)?.read_in_order(again)?
     {
         return Ok(merged);
     }
-    Merger::new(&series, classifier, sieve)?.read(series)
+    Merger::new(&series, classifier, sieve, interrupt)?.read(series)
 }
 
 struct Merger<'a> {
@@ -54,6 +56,7 @@ struct Taker<'a> {
     grouper: Grouper,
     notes: Notes,
     doubts: Doubts<'a>,
+    interrupt: &'a Interrupt,
 }
 
 impl<'a> Merger<'a> {
@@ -61,10 +64,12 @@ impl<'a> Merger<'a> {
         series: &Series,
         classifier: &'a Classifier<'a>,
         sieve: Sieve<'a>,
+        interrupt: &'a Interrupt,
     ) -> Result<Merger<'a>, Error> {
         let taker = Taker {
             classifier,
             sieve,
+            interrupt,
             classes: Classes::new(),
             grouper: Grouper::new(&series.name, sieve.classify.is_none(), sieve.memory),
             notes: Notes::new(sieve.memory.notes()),
@@ -140,6 +145,7 @@ fn follows(store: &Store, latest: &mut i128) -> Result<bool, Error> {
 
 impl Taker<'_> {
     fn take(&mut self, mut batch: Batch) -> Result<(), Error> {
+        self.interrupt.check()?;
         self.classifier.update(&mut self.classes);
         self.doubts.see(&batch, self.sieve.classify.map(|_| &self.classes));
         if self.sieve.keeps_notes {

@@ -40,7 +40,7 @@ pub use found::{Context, Found, Key, Step};
 pub use job::Cohort;
 use job::{Goal, Job, Roster, Stop, Tally};
 
-use crate::{Error, Input};
+use crate::{Error, Input, Interrupt};
 
 /// Steps that must occur in order, and which of their minimal windows count.
 ///
@@ -109,6 +109,8 @@ pub struct Query {
     /// The bytes of memory to search a log in; 512 MiB if `None`. What does not fit goes to
     /// temporary files. An engine that is named, and an archive of version 1, take what they need.
     pub memory: Option<u64>,
+    /// Ends the work early, from another thread.
+    pub interrupt: Interrupt,
 }
 
 impl Query {
@@ -128,7 +130,8 @@ impl Query {
 
     /// The [count](Query::count) for each of `patterns`, which take the place of [`Query::steps`].
     ///
-    /// Unless the input is one archive, it is first packed into a temporary file. Short patterns
+    /// Files are read once for each of a few patterns. Otherwise, unless the input is one archive,
+    /// it is first packed into a temporary file. Short patterns
     /// then [share a pass](subseq_match::Index::counts) over its grammar. They are counted one by
     /// one if the query has a width, a named engine or a condition on times or hops, or if a log's
     /// grammar does not fit in [memory](Query::memory).

@@ -80,7 +80,7 @@ impl<'a, L: Copy + Default, M: Clone> Online<'a, L, M> {
         let (follows, counted): (bool, usize) = match goal {
             Goal::Windows | Goal::Stretches(_) => (query.option_on_hops().is_some(), 0),
             Goal::Funnel => (query.option_on_chains().is_some() || query.times, steps.len()),
-            Goal::Arrivals(cohort) => (true, cohort.steps()[1]),
+            Goal::Arrivals(cohort) => (true, cohort.decisive()),
         };
         let follower = || {
             let mut follower = Box::new(Follower::new(conditions, counted, query.show));
@@ -187,7 +187,7 @@ impl<'a, L: Copy + Default, M: Clone> Online<'a, L, M> {
             event.steps = gate.admit(event, times)?;
         }
         Ok(match (follower.reach(event, self.max_span, times)?, self.goal) {
-            (Some(link), Goal::Arrivals(cohort)) if link.step + 1 >= cohort.steps()[0] => {
+            (Some(link), Goal::Arrivals(cohort)) if link.step + 1 >= cohort.reached() => {
                 Some(Match {
                     window: link.window,
                     steps: link.step + 1,

@@ -1,20 +1,23 @@
 //! Decides which matcher answers a query. Among the engines, `subseq-match` decides.
 
-use event_log::Reader;
+use event_log::{Format, Reader};
 use subseq_match::{Engine, Funnel};
 use subseq_store::log::Log;
 use subseq_store::{Part, Store};
 
 use super::{Goal, Job, Query};
-use crate::Error;
 use crate::gather::Selection;
 use crate::memory::Memory;
+use crate::{Archive, Error};
 
 /// In units of about 6 ns: decoding a rule and counting on it, or listing on it; and reading an
 /// occurrence, before one more for each round of merging its list with others.
 const COUNTED_RULE_COST: u64 = 2;
 const LISTED_RULE_COST: u64 = 10;
 const OCCURRENCE_COST: u64 = 3;
+/// To pack a log, or a text, takes about as long as to search it so many times.
+const LOG_PACK_COST: usize = 4;
+const TEXT_PACK_COST: usize = 16;
 /// What a search of the rules takes for each, in bytes.
 const BYTES_PER_RULE: u64 = 128;
 
@@ -24,14 +27,44 @@ pub(super) fn may_scan(query: &Query) -> bool {
 }
 
 /// The option, if any, that keeps the engines on a grammar from reaching `goal`.
-pub(super) fn option_past_engines(query: &Query, goal: Goal) -> Option<&'static str> {
+fn option_past_engines(query: &Query, goal: Goal) -> Option<&'static str> {
     let is_timed_width: bool = matches!(goal, Goal::Stretches(_)) && query.within.is_some();
     query.option_on_chains().or(is_timed_width.then_some("--width with --within"))
 }
 
+/// Refuses a named engine that cannot reach `goal`.
+pub(super) fn check_engine(query: &Query, goal: Goal) -> Result<(), Error> {
+    let Some(option) = option_past_engines(query, goal).filter(|_| !may_scan(query)) else {
+        return Ok(());
+    };
+    let problem: String =
+        format!("the {} engine cannot apply it; give --engine auto or scan", query.engine);
+    Err(Error::condition(option, problem))
+}
+
 /// Whether a search of so many `rules` of a log keeps within the query's memory.
-pub(super) fn has_room_for(query: &Query, rules: u64) -> bool {
+fn has_room_for(query: &Query, rules: u64) -> bool {
     rules <= Memory::new(query.memory).whole() / BYTES_PER_RULE
+}
+
+/// Whether to read files once for each of so many `patterns` is quicker than to pack them first.
+pub(super) fn rereads(query: &Query, format: Format, patterns: usize) -> bool {
+    let is_scanned: bool = query.engine == Engine::Scan || query.option_on_chains().is_some();
+    may_scan(query)
+        && if format.is_log() {
+            patterns <= LOG_PACK_COST
+        } else {
+            is_scanned || patterns <= TEXT_PACK_COST
+        }
+}
+
+/// Whether many patterns are counted together on the grammar of `archive`.
+pub(super) fn shares_a_pass(query: &Query, archive: &Archive) -> Result<bool, Error> {
+    Ok(query.engine == Engine::Auto
+        && query.width.is_none()
+        && query.within.is_none()
+        && query.option_on_chains().is_none()
+        && (!archive.format().is_log() || has_room_for(query, archive.store.grammar_shape()?.0)))
 }
 
 /// Whether a log's plain files are matched as they are read. They cannot be if the `reader` has

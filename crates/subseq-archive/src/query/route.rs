@@ -1,10 +1,11 @@
 //! Takes a query from its input to the matcher that the plan names.
 
+use std::io;
 use std::time::Instant;
 
 use event_log::{Format, Options, Reader};
 use slp::Slp;
-use subseq_match::{Engine, Pattern};
+use subseq_match::Pattern;
 use subseq_store::log::{self, Log};
 use subseq_store::{Coding, Store};
 
@@ -17,7 +18,8 @@ use super::steps::{Steps, Term};
 use super::subject::Subject;
 use super::table::Table;
 use super::{
-    Answer, Goal, Job, Query, Stats, Tally, funnel, long_regex, plan, rows, stream_log, stream_text,
+    Answer, Goal, Job, Query, Stats, Tally, conditions, funnel, long_regex, plan, rows, stream_log,
+    stream_text,
 };
 use crate::fasta::Records;
 use crate::gather::{Period, Selection, Sieve};
@@ -25,7 +27,7 @@ use crate::memory::Memory;
 use crate::series::{Held, Series};
 use crate::stream::{Files, Stream};
 use crate::text::{self, TextReader};
-use crate::{Error, Input, Warning, pack};
+use crate::{Error, Input, Interrupt, Warning, pack};
 
 pub(super) fn run(
     query: &Query,
@@ -61,7 +63,8 @@ struct Route {
 
 impl Route {
     fn run(&mut self, input: Input, given: &Options, job: &mut Job) -> Result<Tally, Error> {
-        let series = Series::open(input, given, &mut self.warnings)?;
+        let series = Series::open(input, given, &mut self.warnings)
+            .map_err(|error| conditions::explain_zone(&self.query, given, error))?;
         let steps: &Steps = &Steps::new(&self.query, &series.name, series.format, &series.options)?;
         self.check_goal(job.goal(), steps)?;
         self.warnings.extend(long_regex::warnings(&self.query, series.format));
@@ -115,7 +118,12 @@ impl Route {
             (&series.name.clone(), series.format, &series.options.clone());
         self.loaded = Instant::now();
         let held: Held = series.held();
-        let files: Files<'_> = series.files(&held);
+        let interrupt: &Interrupt = &self.query.interrupt.clone();
+        let files: Files<'_> = Box::new(
+            series
+                .files(&held)
+                .map(|file| Ok(file?.tee(|_| interrupt.check().map_err(io::Error::other)))),
+        );
         if plan::may_scan(&self.query) {
             let stream = Stream::new(name, format, options, files)?;
             return stream_text::run(&self.query, steps, stream, job, &mut self.warnings);
@@ -191,6 +199,7 @@ impl Route {
             keeps_notes: query.show,
             keeps_times: query.option_with_times().is_some(),
             keeps_clocks: doubts::needs_clock(query),
+            keeps_extent: steps.conditions.start != Period::ALWAYS,
             memory: Memory::new(query.memory),
         };
         if plan::streams(query, &reader) && !series.may_be_stored() {
@@ -202,7 +211,7 @@ impl Route {
                 &mut self.warnings,
             );
         }
-        let mut merged: Merged = merge::merge(series, classifier, sieve)?;
+        let mut merged: Merged = merge::merge(series, classifier, sieve, &query.interrupt)?;
         self.warnings.append(&mut merged.warnings);
         self.loaded = Instant::now();
         if sieve.classify.is_some() {
@@ -221,24 +230,17 @@ impl Route {
 
     /// Refuses a `goal` that the steps or the engine cannot reach.
     fn check_goal(&self, goal: Goal, steps: &Steps) -> Result<(), Error> {
-        if let Some(option) =
-            plan::option_past_engines(&self.query, goal).filter(|_| !plan::may_scan(&self.query))
-        {
-            let engine: Engine = self.query.engine;
-            return Err(Error::condition(
-                option,
-                format!("the {engine} engine cannot apply it; give --engine auto or scan"),
-            ));
-        }
+        plan::check_engine(&self.query, goal)?;
         let Goal::Arrivals(cohort) = goal else { return Ok(()) };
-        let [first, last] = cohort.steps();
+        let (first, last) = (cohort.reached(), cohort.decisive());
         let problem: String = match steps.len() - (last - first) {
             most if (1..=most).contains(&first) => return Ok(()),
             0 => "nobody can drop off a funnel of one step; give two steps or more".to_owned(),
             most if first == steps.len() => format!(
-                "step {first} is the last, which nobody drops off; give from 1 to {most}, or --reached"
+                "step {first} is the last, which nobody drops off; give {}, or --reached",
+                conditions::up_to(most)
             ),
-            most => format!("there is no step {first}; give from 1 to {most}"),
+            most => format!("there is no step {first}; give {}", conditions::up_to(most)),
         };
         Err(Error::condition(cohort.option(), problem))
     }
@@ -253,6 +255,10 @@ impl Route {
         has_times: bool,
     ) -> Result<(), Error> {
         let file: String = series.name.clone();
+        let advice = |option: &str| match series.format {
+            format if format.is_log() => format!("{option} says where they are"),
+            format => format!("it is read as {format}, and only a log has them"),
+        };
         match (self.query.option_with_times().filter(|_| !has_times), goal) {
             // An empty file, such as a log just rotated, cannot show that it has them, and needs none.
             _ if series.is_empty => {}
@@ -261,14 +267,15 @@ impl Route {
                 return Err(Error::condition(
                     option,
                     format!(
-                        "it needs times, and the events of {file} have none; --time says where they are"
+                        "it needs times, and the events of {file} have none; {}",
+                        advice("--time")
                     ),
                 ));
             }
             (None, Goal::Arrivals(cohort)) if !has_keys => {
                 return Err(Error::condition(
                     cohort.option(),
-                    format!("it lists keys, and {file} has none; --by says where they are"),
+                    format!("it lists keys, and {file} has none; {}", advice("--by")),
                 ));
             }
             (None, Goal::Funnel)

@@ -47,6 +47,7 @@ pub(super) fn run(
     while !online.is_settled()
         && let some @ [_, ..] = rows.next_items()?
     {
+        query.interrupt.check()?;
         for &row in &*some {
             if counts_stretches && row.key != key {
                 online.end_key(next);

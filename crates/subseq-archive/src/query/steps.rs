@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use event_log::{Format, Options};
-use foldhash::{HashMap, HashMapExt};
+use foldhash::{HashMap, HashMapExt, HashSet};
 use regex::bytes::{Regex, RegexBuilder};
 use regex_syntax::hir::{ClassUnicode, ClassUnicodeRange};
 use slp::Symbol;
@@ -243,19 +243,18 @@ impl Steps {
 
     /// A warning for each term that has matched nothing, with the nearest of `names`.
     pub(super) fn unmatched(&self, has_matched: &[bool], names: &Strings) -> Vec<Warning> {
-        const MAX_WARNINGS: usize = 20;
         let is_exact: bool = matches!(self.tests, Tests::Names(_));
-        let mut labels: Vec<&[u8]> = Vec::new();
-        for (label, &has_matched) in self.labels.iter().zip(has_matched) {
-            if !has_matched && labels.len() < MAX_WARNINGS && !labels.contains(&&label[..]) {
-                labels.push(label);
-            }
-        }
+        let mut seen: HashSet<&[u8]> = HashSet::default();
+        let mut labels: Vec<&[u8]> = (self.labels.iter().zip(has_matched))
+            .filter(|&(label, &has_matched)| !has_matched && seen.insert(label))
+            .map(|(label, _)| &label[..])
+            .collect();
+        let more: Option<Warning> = cut_unmatched(&mut labels);
         let as_regexes: String =
             if labels.is_empty() { String::new() } else { self.as_regexes(has_matched) };
         let warn =
             |label| nearest::warning(&String::from_utf8_lossy(label), is_exact, &as_regexes, names);
-        labels.into_iter().map(warn).collect()
+        labels.into_iter().map(warn).chain(more).collect()
     }
 
     /// The arguments under which each term that has matched nothing matches part of a name.
@@ -280,6 +279,14 @@ impl Steps {
     pub(super) fn label(&self, step: usize) -> &[u8] {
         &self.labels[step]
     }
+}
+
+/// Keeps as many `unmatched` steps as get a warning of their own, and returns that for the rest.
+pub(super) fn cut_unmatched<T>(unmatched: &mut Vec<T>) -> Option<Warning> {
+    const MAX_WARNINGS: usize = 20;
+    let steps: usize = unmatched.len().saturating_sub(MAX_WARNINGS);
+    unmatched.truncate(MAX_WARNINGS);
+    (steps > 0).then_some(Warning::MoreUnmatched { steps })
 }
 
 /// Whether each symbol of a string is a step.

@@ -31,6 +31,7 @@ pub(super) fn run(
     let (mut classes, mut doubts, mut next) =
         (Classes::new(), Doubts::new(classifier.steps), 0_u64);
     let mut take = |batch: Batch| -> Result<(), Stop> {
+        query.interrupt.check()?;
         classifier.update(&mut classes);
         doubts.see(&batch, Some(&classes));
         let mut notes = Notes::new(usize::MAX);

@@ -35,13 +35,15 @@ impl<'a> Subject<'a> {
             return Ok(Tally::of_count(search.engine(Task::Count), pager.share_of(search.count())));
         }
         let mut places: Option<Places<'a>> = Places::new(self, query, job)?;
-        let (mut windows, count): (Windows<'_>, usize) = (search.windows(), pattern.step_count());
-        if clock.is_none() {
-            windows.skip_windows(pager.take_skip());
-        }
+        let (skip, count) =
+            (if clock.is_none() { pager.take_skip() } else { 0 }, pattern.step_count());
+        let mut windows: Windows<'_> =
+            if skip > 0 { search.windows_in(..) } else { search.windows() };
+        windows.skip_windows(skip);
         while !pager.is_full()
             && let Some(window) = windows.next()
         {
+            query.interrupt.check()?;
             let is_brief: bool = clock.as_mut().map_or(Ok(true), |clock| clock.allows(window))?;
             if is_brief && pager.admits(window) && job.reports() {
                 let found = Found {

@@ -340,7 +340,7 @@ fn a_condition_that_cannot_hold_says_what_to_give() {
     for (message, expected) in [
         (
             refusal(all, &|query| query.hop_span = vec![None; 3], first),
-            "--hop-span: 3 values do not fit 3 steps; give one for all hops, or 2",
+            "--hop-span: 3 values were given, but 3 steps have 2 hops",
         ),
         (refusal(all, &|query| query.hop_span = vec![Some(0)], first), "the least is 1"),
         (

@@ -8,9 +8,12 @@ mod fasta;
 mod fixtures;
 mod forge;
 mod formats;
+mod interrupt;
 mod large;
 mod oracle;
 mod output;
+#[cfg(feature = "parquet")]
+mod parquet;
 mod queries;
 mod round_trip;
 mod several;

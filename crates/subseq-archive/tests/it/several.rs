@@ -240,3 +240,13 @@ fn warnings_look_at_every_archive() {
     };
     assert_eq!((warnings(1).len(), warnings(1)), (1, warnings(0)));
 }
+
+#[test]
+fn a_folder_whose_job_has_not_finished_is_refused() {
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::write(folder.path().join("part-0.slp"), "").unwrap();
+    std::fs::write(folder.path().join("_SUCCESS"), "").unwrap();
+    assert_eq!(subseq_archive::Folder::list(&folder).unwrap().files.len(), 1);
+    std::fs::write(folder.path().join("_UNFINISHED"), "").unwrap();
+    assert!(matches!(subseq_archive::Folder::list(&folder), Err(Error::UnfinishedFolder { .. })));
+}

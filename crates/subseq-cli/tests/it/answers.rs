@@ -45,9 +45,14 @@ fn a_file_of_patterns_is_read_however_it_was_saved() {
     let (folder, text) = (packed(), "a\tb\n\na\nb\ta");
     let utf16 = "\u{feff}a\tb\r\n\r\na\r\nb\ta".encode_utf16().flat_map(u16::to_le_bytes).collect();
     let marked = format!("\u{feff}{}\r\n", text.replace('\n', "\r\n"));
-    for file in
-        [text.into(), marked.into(), text.replace('\n', "\r").into(), utf16, gzip(text.as_bytes())]
-    {
+    for file in [
+        text.into(),
+        b"a\tb\n\t\na\t\nb\ta".into(),
+        marked.into(),
+        text.replace('\n', "\r").into(),
+        utf16,
+        gzip(text.as_bytes()),
+    ] {
         folder.write("rules", &file);
         assert_eq!(folder.ok("count log.slp --patterns rules"), "1\t1\n3\t2\n4\t0\n");
     }
@@ -61,7 +66,10 @@ fn a_file_of_patterns_is_read_however_it_was_saved() {
 #[test]
 fn mistakes_are_named() {
     let folder = packed();
-    for (name, content) in [("tabs", "a\n\nb\t\n"), ("empty", "\n"), ("two", "\na\tb\n")] {
+    folder.ok("pack log.slp --events-only -o events.slp");
+    for (name, content) in
+        [("tabs", "a\n\n\tb\n"), ("regex", "a\n(\n"), ("empty", "\n"), ("two", "\na\tb\n")]
+    {
         folder.write(name, content.as_bytes());
     }
     for (args, message) in [
@@ -72,6 +80,14 @@ fn mistakes_are_named() {
         ("count log.slp --patterns absent", "absent"),
         ("count tabs --patterns two", "two:2: tabs is read as text"),
         ("count - --patterns -", "both be standard input"),
+        ("count log.slp -E --patterns regex", "regex:2: the step"),
+        ("count log.slp -E --patterns two --without ( --width 2", "subseq: the step"),
+        ("funnel log.slp a b --dropped a", "the step's number"),
+        (
+            "count log.slp a --since 2025-03-01 --time-zone Mars/X",
+            "subseq: --time-zone: there is no zone",
+        ),
+        ("count events.slp a --since 2025-03-01 --time-zone Asia/Tokyo", "its own offset"),
         ("count log.slp a --width 0", "--width"),
         ("count log.slp a b --hop-within 5", "or `any`"),
         ("count log.slp a b --not-between b", "such as 1:/help"),
@@ -80,5 +96,42 @@ fn mistakes_are_named() {
     ] {
         let run = folder.run(args);
         assert!(run.status == 2 && run.err.contains(message), "{args}: {}", run.err);
+    }
+}
+
+#[test]
+fn a_range_that_does_not_suit_the_log_is_shown_beside_it() {
+    let folder = packed();
+    folder.write("syslog", b"Dec 31 10:00:00 h p: a\nJan  2 10:00:00 h p: a\n");
+    let log = "from 2025-03-01T00:00:00Z to 2025-03-01T23:30:00Z";
+    for input in ["log.slp", "log.csv --event e --by k --time t", "log.slp --also log.slp"] {
+        for (range, warning) in [
+            ("--since 2025.04", log),
+            ("--until 202504", "read as until 1970-01-03T08:15:04Z"),
+            ("--since 2025030409", log),
+            ("--since 2025-03-01 --until 2025-03-01", "give the next to --until"),
+            ("--since 2020-01-01 --until 2030-01-01", ""),
+        ] {
+            let err = folder.run(&format!("count {input} a {range}")).err;
+            assert!(
+                err.contains(warning) && err.is_empty() == warning.is_empty(),
+                "{input} {range}: {err}"
+            );
+        }
+    }
+    let run = folder.run("count syslog --format syslog a --until 2025-01-01");
+    assert!(run.err.contains("from 2001-12-31T10:00:00Z to 2002-01-02T10:00:00Z"), "{}", run.err);
+}
+
+#[test]
+fn steps_that_match_nothing_are_all_accounted_for() {
+    let folder = packed();
+    folder.write(
+        "rules",
+        String::from_iter((0..30).map(|number| format!("a\tz{number}\n"))).as_bytes(),
+    );
+    for options in ["", "--width 2"] {
+        let err = folder.run(&format!("count log.slp --patterns rules {options}")).err;
+        assert!(err.lines().count() == 21 && err.contains("10 more of the steps"), "{err}");
     }
 }

@@ -39,20 +39,20 @@ impl<const M: usize, const N: usize> Facts<M, N> {
         if from == to { !Lanes::NONE } else { self.0[Self::held(from, to)] }
     }
 
-    /// Makes these the facts of a symbol that matches `step` in `lane`, among others.
-    pub(super) fn add_match(&mut self, lane: usize, step: usize) {
-        self.0[Self::held(step, step + 1)].set(lane);
-        if step == 0 {
-            self.0[Self::live(1)].set(lane);
-        }
-        if step == M - 1 {
-            self.0[Self::finishes(step)].set(lane);
+    /// Makes these the facts of a symbol that matches `step` in `lanes`, among others.
+    pub(super) fn add_match(&mut self, lanes: Lanes, step: usize) {
+        let ends =
+            [(step == 0).then(|| Self::live(1)), (step == M - 1).then(|| Self::finishes(step))];
+        for fact in ends.into_iter().flatten().chain([Self::held(step, step + 1)]) {
+            self.0[fact] = self.0[fact] | lanes;
         }
     }
 
-    /// The same for a barrier, which has no matches.
-    pub(super) fn add_barrier(&mut self, lane: usize) {
-        self.0[2 * (M - 1)..].iter_mut().for_each(|holds| holds.set(lane));
+    /// The same for a barrier, which loses its matches so far.
+    pub(super) fn add_barrier(&mut self, lanes: Lanes) {
+        let (states, held) = self.0.split_at_mut(2 * (M - 1));
+        states.iter_mut().for_each(|state| *state = *state & !lanes);
+        held.iter_mut().for_each(|holds| *holds = *holds | lanes);
     }
 
     /// The facts of this string and then `next`, and how many windows cross between them.

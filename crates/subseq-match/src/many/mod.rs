@@ -69,8 +69,8 @@ fn run(program: &Program, patterns: &[&Pattern], bits: usize) -> Vec<u64> {
 
 #[cfg(test)]
 mod tests {
+    use crate::testing::{Sample, check};
     use packed_bits::Features;
-    use slp_testing::{Sample, check};
 
     use super::*;
     use crate::Scanner;

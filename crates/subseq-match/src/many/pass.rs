@@ -5,6 +5,7 @@ use packed_bits::{BitOps, Kernel};
 use super::facts::Facts;
 use super::lanes::{Counters, Lanes};
 use super::program::{Join, Program};
+use crate::set::Run;
 use crate::{Pattern, SymbolSet};
 
 /// The windows that cross the middle of some pairs that all occur equally often.
@@ -28,24 +29,32 @@ pub(super) struct Pass<'a, const M: usize, const N: usize> {
 
 impl<const M: usize, const N: usize> Pass<'_, M, N> {
     fn write_terminals(&self, patterns: &[&Pattern], slots: &mut [Facts<M, N>]) {
+        slots[..=self.program.alphabet.len()].fill(Facts::EMPTY);
+        for step in 0..M {
+            let sets = patterns.iter().map(|pattern| &pattern.steps[step]);
+            self.for_each_member(sets, |slot, lanes| slots[slot].add_match(lanes, step));
+        }
+        let sets = patterns.iter().map(|pattern| &pattern.barriers);
+        self.for_each_member(sets, |slot, lanes| slots[slot].add_barrier(lanes));
+    }
+
+    /// Visits the slot of each symbol of `sets`, with their lanes. Clones of one set are walked once.
+    fn for_each_member<'s>(
+        &self,
+        sets: impl Iterator<Item = &'s SymbolSet>,
+        mut visit: impl FnMut(usize, Lanes),
+    ) {
+        let mut sets: Vec<(usize, &[Run])> = sets.map(SymbolSet::runs).enumerate().collect();
+        sets.sort_unstable_by_key(|&(_, runs)| (runs.first(), runs.as_ptr()));
         let alphabet = &self.program.alphabet;
-        slots[..=alphabet.len()].fill(Facts::EMPTY);
-        let members = |set: &'_ SymbolSet, visit: &mut dyn FnMut(u32, usize)| {
-            for run in set.runs() {
+        for clones in sets.chunk_by(|a, b| std::ptr::eq(a.1, b.1) || a.1 == b.1) {
+            let mut lanes = Lanes::NONE;
+            clones.iter().for_each(|&(lane, _)| lanes.set(lane));
+            for run in clones[0].1 {
                 let rest = &alphabet[alphabet.partition_point(|&(symbol, _)| symbol < run.first)..];
-                for &(symbol, slot) in rest.iter().take_while(|&&(symbol, _)| symbol <= run.last) {
-                    visit(symbol, slot as usize);
+                for &(_, slot) in rest.iter().take_while(|&&(symbol, _)| symbol <= run.last) {
+                    visit(slot as usize, lanes);
                 }
-            }
-        };
-        for (lane, Pattern { steps, barriers, .. }) in patterns.iter().enumerate() {
-            members(barriers, &mut |_, slot| slots[slot].add_barrier(lane));
-            for (step, set) in steps.iter().enumerate() {
-                members(set, &mut |symbol, slot| {
-                    if !barriers.contains(symbol) {
-                        slots[slot].add_match(lane, step);
-                    }
-                });
             }
         }
     }

@@ -100,8 +100,8 @@ pub(crate) fn joined(first: Effect, rest: impl Iterator<Item = Effect>) -> Effec
 
 #[cfg(test)]
 mod tests {
+    use crate::testing::{Sample, check};
     use packed_bits::Portable;
-    use slp_testing::{Sample, check};
 
     use super::*;
     use crate::Pattern;

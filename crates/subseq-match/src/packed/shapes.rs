@@ -177,8 +177,8 @@ impl<const N: usize> Joins<N> {
 
 #[cfg(test)]
 mod tests {
+    use crate::testing::{Sample, check};
     use packed_bits::{Portable, dispatch};
-    use slp_testing::{Sample, check};
 
     use super::*;
     use crate::{Pattern, Scanner};
@@ -208,7 +208,7 @@ mod tests {
     fn a_rule_with_too_many_windows_is_left_to_the_joins() {
         let classes = Classes::new(&Pattern::new([0_u32, 1]).unwrap());
         for (doublings, looked_up) in [(23, Some(1 << 23)), (24, None)] {
-            let powers = slp_testing::doubled(&[0, 1], doublings);
+            let powers = crate::testing::doubled(&[0, 1], doublings);
             let mut start = vec![RuleId::new(0); 1000];
             start.extend(powers.start());
             let slp = Slp::from_parts(vec![0, 1], powers.pairs().to_vec(), start).unwrap();

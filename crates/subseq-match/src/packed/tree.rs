@@ -127,6 +127,8 @@ impl<'a, E: Entry> Tree<'a, E> {
             counts.push(match self.slp.rule(rule) {
                 _ if self.slp.rule_len(rule) <= self.max_span => self.count(rule),
                 Rule::Terminal(_) => 0,
+                // It is never used, and its entry may have wrapped.
+                _ if self.slp.rule_len(rule) > self.slp.len() => 0,
                 Rule::Pair(Pair { left, right }) => {
                     own.clear();
                     self.own(rule, 0, &mut own);

@@ -35,12 +35,16 @@ pub(crate) fn count(tree: &dyn WindowTree, classes: &Classes, width: u64) -> u64
     let mut own: Vec<Window> = Vec::new();
     for &Pair { left, right } in slp.pairs() {
         let rule = RuleId::new(all.len() as u32);
+        let lens: [u64; 2] = [left, right].map(|child| slp.rule_len(child));
+        if lens[0] + lens[1] > slp.len() {
+            // It is never used, and its entry in the tree may have wrapped.
+            all.push(all[left.index()]);
+            continue;
+        }
         own.clear();
-        // The counts of a rule that is never used may have wrapped.
-        if tree.count(rule) != tree.count(left).wrapping_add(tree.count(right)) {
+        if tree.count(rule) != tree.count(left) + tree.count(right) {
             tree.own(rule, 0, &mut own);
         }
-        let lens: [u64; 2] = [left, right].map(|child| slp.rule_len(child));
         all.push(join([all[left.index()], all[right.index()]], lens, &own, width));
     }
     slp.start().first().map_or(0, |root| all[root.index()].count)

@@ -248,7 +248,7 @@ impl<C: Cell, O: RowOps<C>> Seams for (&Tree<'_, C, O>, Before<C>) {
 
 #[cfg(test)]
 mod tests {
-    use slp_testing::{Sample, check};
+    use crate::testing::{Sample, check};
 
     use super::*;
     use crate::{Pattern, Scanner};

@@ -90,7 +90,7 @@ fn moved(window: Window, from: u64, to: u64) -> Window {
 
 #[cfg(test)]
 mod tests {
-    use slp_testing::{Sample, check};
+    use crate::testing::{Sample, check};
 
     use crate::{Engine, Pattern, Search};
 

@@ -12,11 +12,13 @@
 mod cache;
 mod disjoint;
 mod lister;
+mod streamed;
 
 use slp::{Pair, Rule, RuleId, Slp};
 
 pub(crate) use self::disjoint::memory as disjoint_memory;
 pub(crate) use self::lister::AnyTree;
+pub(crate) use self::streamed::Streamed;
 use crate::Window;
 
 /// Finds the windows that lie in no one rule of the start sequence.

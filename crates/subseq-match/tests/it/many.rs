@@ -1,6 +1,7 @@
 //! Stretches of a fixed width, and many patterns at once.
 
 use packed_bits::Features;
+use slp::{Pair, RuleId, Slp};
 use slp_testing::{Lean, Sample, chain, check, doubled};
 use subseq_match::{Engine, Index, Options, Pattern, Search};
 
@@ -92,4 +93,39 @@ fn a_first_listing_and_the_portable_paths_agree_with_the_definition() {
         if skip < 128 { ask() } else { Features::without(ask) }
     }
     check(400, property as fn(_, _, _, _));
+}
+
+#[test]
+fn a_long_rule_that_is_never_used_does_no_harm() {
+    let pair = |left, right| Pair::new(RuleId::new(left), RuleId::new(right));
+    // Rule 2 is `ba`, and rule 34 has 2^33 symbols.
+    let pairs = [pair(1, 0)].into_iter().chain((2..34).map(|rule| pair(rule, rule))).collect();
+    let slp = Slp::from_parts(vec![0, 1], pairs, vec![RuleId::new(5)]).unwrap();
+    for search in searches(&slp, &Pattern::new([0_u32, 1]).unwrap().max_span(3)) {
+        assert_eq!((search.count(), search.count_stretches(3)), (7, 14), "{search:?}");
+    }
+}
+
+#[test]
+fn a_first_listing_may_leap_and_seek_at_any_point() {
+    fn property(Sample { slp, text }: Sample, query: Query, taken: u8, by: u8, is_seek: bool) {
+        let (all, taken) = (query.overlapping(&text), usize::from(taken % 8));
+        let mut expected = query.select(&all, 0, u64::MAX);
+        let mut rest = expected.split_off(taken.min(expected.len()));
+        let position = expected.last().map_or(0, |last| last.end) + u64::from(by % 16);
+        match is_seek {
+            true => rest = query.select(&all, position, u64::MAX),
+            false => drop(rest.drain(..rest.len().min(usize::from(by % 16)))),
+        }
+        for search in searches(&slp, &query.pattern()) {
+            let mut windows = search.windows();
+            assert_eq!(Vec::from_iter(windows.by_ref().take(taken)), expected);
+            match is_seek {
+                true => windows.seek(position),
+                false => _ = windows.skip_windows(u64::from(by % 16)),
+            }
+            assert_eq!(Vec::from_iter(windows), rest, "{search:?}");
+        }
+    }
+    check(600, property as fn(_, _, _, _, _));
 }

@@ -266,8 +266,8 @@ impl Deltas {
 
 #[cfg(test)]
 mod tests {
+    use crate::testing::below;
     use quickcheck::{Arbitrary, Gen};
-    use slp_testing::below;
 
     use super::*;
 

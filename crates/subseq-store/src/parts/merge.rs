@@ -71,6 +71,6 @@ mod tests {
             events.sort_by_key(|&(_, offset)| offset);
             assert!(merged.iter().map(|found| (found.name as u8, found.offset as u8)).eq(events));
         }
-        slp_testing::check(500, property as fn(_, _));
+        crate::testing::check(500, property as fn(_, _));
     }
 }

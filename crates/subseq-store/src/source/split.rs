@@ -106,8 +106,8 @@ pub(super) fn decode(stored: &[u8], max_len: usize, bytes: &mut Vec<u8>) -> Opti
 
 #[cfg(test)]
 mod tests {
+    use crate::testing::below;
     use quickcheck::Gen;
-    use slp_testing::below;
 
     use super::*;
 

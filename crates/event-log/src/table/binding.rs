@@ -1,0 +1,126 @@
+//! Which columns of a table make a record, and the records of a batch.
+
+use std::borrow::Cow;
+
+use arrow_array::{RecordBatch, new_empty_array};
+use arrow_schema::{DataType, Schema};
+
+use super::texts::Texts;
+use super::times::Times;
+use crate::error::Quoted;
+use crate::fields::{self, Picks};
+use crate::lines::Line;
+use crate::role::{ByRole, Role};
+use crate::sink::{Sink, Stop};
+use crate::{Error, Format, Place};
+
+#[derive(Default)]
+pub(super) struct Binding {
+    wanted: ByRole<String>,
+    /// The columns that are read, in order. The numbers below are places in this.
+    pub(super) columns: Vec<usize>,
+    picks: Picks,
+    /// Whether each is wanted as text.
+    is_text: Vec<bool>,
+    /// The column of times, if those need no reading. The picks then have none.
+    instants: Option<usize>,
+}
+
+impl Binding {
+    /// `names` are those of the columns of `schema`.
+    pub(super) fn new(
+        wanted: &ByRole<String>,
+        schema: &Schema,
+        names: &[String],
+        place: &Place,
+    ) -> Result<Binding, Error> {
+        if wanted[Role::Event as usize].is_none() {
+            return Err(Error::NoEventField {
+                place: place.clone(),
+                format: Format::Parquet,
+                known: names.to_vec(),
+            });
+        }
+        let (find, kind) = (
+            |name: &str| fields::position(names, name),
+            |column: usize| schema.field(column).data_type(),
+        );
+        let mut as_text: ByRole<String> = wanted.clone();
+        let instants: Option<usize> = wanted[Role::Time as usize]
+            .as_deref()
+            .and_then(find)
+            .filter(|&column| Times::are_instants(kind(column)));
+        as_text[Role::Time as usize].take_if(|_| instants.is_some());
+        let bind = |number: &dyn Fn(&str) -> Option<usize>| {
+            Picks::bind(&as_text, number)
+                .map_err(|unknown| unknown.in_file(place.clone(), Format::Parquet, names.to_vec()))
+        };
+
+        let among_all: Picks = bind(&find)?;
+        let role_of =
+            |column: usize| Role::ALL.into_iter().find(|&role| among_all.uses(role, column));
+        let columns: Vec<usize> = (0..names.len())
+            .filter(|&column| role_of(column).is_some() || instants == Some(column))
+            .collect();
+        for (column, role) in columns.iter().filter_map(|&column| Some((column, role_of(column)?)))
+        {
+            check_kind(&names[column], kind(column), role, place)?;
+        }
+        let among_read = |column: usize| columns.binary_search(&column).ok();
+        Ok(Binding {
+            wanted: wanted.clone(),
+            picks: bind(&|name| among_read(find(name)?))?,
+            is_text: columns.iter().map(|&column| role_of(column).is_some()).collect(),
+            instants: instants.and_then(among_read),
+            columns,
+        })
+    }
+
+    /// Hands `sink` the rows of `batch`, which follow so many others.
+    pub(super) fn read(
+        &self,
+        batch: &RecordBatch,
+        before: u64,
+        sink: &mut Sink<'_>,
+    ) -> Result<(), Stop> {
+        let arrays = batch.columns().iter().zip(&self.is_text);
+        let texts: Vec<Option<Texts<'_>>> =
+            arrays.map(|(array, &is_text)| is_text.then(|| Texts::new(array)).flatten()).collect();
+        let times: Option<Times<'_>> =
+            self.instants.and_then(|column| Times::new(batch.column(column)));
+        let why = |role: Role| {
+            format!(
+                ", since {} is null or empty",
+                Quoted(self.wanted[role as usize].as_deref().unwrap_or_default())
+            )
+        };
+        let mut picks: Picks = self.picks.clone();
+        for row in 0..batch.num_rows() {
+            let fields: ByRole<&str> =
+                picks.texts(|column| texts[column].as_ref()?.get(row).map(Cow::Borrowed));
+            let line = Line {
+                number: before + row as u64 + 1,
+                text: fields[Role::Event as usize].unwrap_or_default(),
+            };
+            match &times {
+                Some(times) => {
+                    sink.record_at(line, fields, (times.get(row), times.is_local), why)?
+                }
+                None => sink.record(line, fields, why)?,
+            }
+        }
+        Ok(())
+    }
+}
+
+fn check_kind(name: &str, kind: &DataType, role: Role, place: &Place) -> Result<(), Error> {
+    if !kind.is_nested() && Texts::new(&new_empty_array(kind)).is_some() {
+        return Ok(());
+    }
+    let problem: String = format!(
+        "the column {} of {} holds {kind}; give one of strings, numbers, dates or timestamps",
+        Quoted(name),
+        place.file
+    );
+    Err(Error::BadOption { option: role.option(), problem })
+}

@@ -1,0 +1,112 @@
+//! Records from the rows of a Parquet file, or of a stream of Arrow batches.
+
+mod binding;
+mod source;
+mod texts;
+mod times;
+
+use std::ops::ControlFlow;
+
+use arrow_array::RecordBatch;
+use arrow_schema::Schema;
+
+use self::binding::Binding;
+use self::source::Source;
+use crate::batches::{Batcher, Batches};
+use crate::ledger::Ledger;
+use crate::role::ByRole;
+use crate::sink::{Sink, Stop};
+use crate::time::TimeParser;
+use crate::{Error, Input, Place, Record};
+
+/// A table that is yet to be read.
+pub(crate) struct Rows {
+    source: Source,
+    binding: Binding,
+}
+
+/// A batch for a thread to read, with all that decides how.
+struct Task {
+    batch: RecordBatch,
+    before: u64,
+    times: Option<TimeParser>,
+}
+
+impl Rows {
+    pub(crate) fn open(
+        input: Input<'_>,
+        wanted: &ByRole<String>,
+        ledger: &mut Ledger,
+    ) -> Result<Rows, Error> {
+        let (place, mut binding) =
+            (Place { file: input.name().to_owned(), line: 1 }, Binding::default());
+        let source = Source::open(input, &mut |schema: &Schema| {
+            let names: Vec<String> =
+                schema.fields().iter().map(|field| field.name().clone()).collect();
+            ledger.declare(&names);
+            binding = Binding::new(wanted, schema, &names, &place)?;
+            Ok(binding.columns.clone())
+        })?;
+        Ok(Rows { source, binding })
+    }
+
+    /// Hands `sink` all the rows, and returns their number.
+    pub(crate) fn read_in_turn(mut self, sink: &mut Sink<'_>) -> Result<u64, Stop> {
+        let mut count: u64 = 0;
+        while let Some(batch) = self.source.next()? {
+            self.binding.read(&batch, count, sink)?;
+            count += batch.num_rows() as u64;
+        }
+        Ok(count)
+    }
+
+    /// The same, where `sink` adds to `batches`. This thread decodes, and the others make records.
+    /// Times that are text can change how later ones are read, and a batch with such is read again in its turn.
+    pub(crate) fn read_at_once<B: Batcher>(
+        self,
+        sink: &mut Sink<'_>,
+        batches: &Batches<'_, B>,
+    ) -> Result<u64, Stop> {
+        let Rows { mut source, binding } = self;
+        let (file, has_key, blank, batcher) =
+            (sink.place(1).file, sink.has_key, sink.ledger.sequel(), batches.batcher);
+        let is_like = |one: Option<&TimeParser>, other: &Option<TimeParser>| {
+            one.zip(other.as_ref()).is_none_or(|(one, other)| one.is_like(other))
+        };
+        let work = |task: Task| {
+            let (mut made, mut ledger, mut times) =
+                (batcher.begin(), blank.sequel(), task.times.clone());
+            let mut visit = |record: &Record<'_>| {
+                batcher.add(&mut made, record);
+                ControlFlow::Continue(())
+            };
+            let mut sink =
+                Sink::new(file.clone(), has_key, times.as_mut(), &mut ledger, &mut visit);
+            let stands_alone: bool =
+                binding.read(&task.batch, task.before, &mut sink).is_ok() && !sink.is_holding();
+            ((stands_alone && is_like(times.as_ref(), &task.times)).then_some((made, ledger)), task)
+        };
+        ordered_tasks::run(batches.depth.clamp(1, 16), work, |queue| {
+            let take = |(read, task): (Option<(B::Batch, Ledger)>, Task), sink: &mut Sink<'_>| {
+                match read {
+                    Some((made, ledger))
+                        if !sink.is_holding() && is_like(sink.times.as_deref(), &task.times) =>
+                    {
+                        sink.ledger.extend(ledger);
+                        batches.hand_on(Some(made))
+                    }
+                    _ => binding
+                        .read(&task.batch, task.before, sink)
+                        .and_then(|()| batches.hand_on(None)),
+                }
+            };
+            let mut count: u64 = 0;
+            while let Some(batch) = source.next()? {
+                let task = Task { before: count, times: sink.times.as_deref().cloned(), batch };
+                count += task.batch.num_rows() as u64;
+                queue.push(task).map_or(Ok(()), |done| take(done, sink))?;
+            }
+            queue.try_for_each(|done| take(done, sink)).map(|()| count)
+        })
+    }
+}

@@ -1,0 +1,218 @@
+"""Packs and opens logs, and asks them."""
+
+import os
+import warnings
+from collections.abc import Iterable
+from typing import Protocol, TypeAlias, TypeVar, overload
+
+from . import _options
+from ._native import LogWarning, NoTimesError, Source, Table
+from ._options import Conditions, Reading, Size, Steps, Unpack
+
+T = TypeVar("T")
+
+
+class ArrowStream(Protocol):
+    """A table or a data frame of pyarrow, pandas, Polars, DuckDB or the like."""
+
+    def __arrow_c_stream__(self, requested_schema: object = ..., /) -> object: ...
+
+
+Path: TypeAlias = str | os.PathLike[str]
+Origin: TypeAlias = Path | Iterable[Path] | ArrowStream
+
+
+def pack(
+    source: Origin,
+    path: Path,
+    *,
+    force: bool = False,
+    events_only: bool = False,
+    method: str = "auto",
+    memory: Size | None = None,
+    threads: int | None = None,
+    **reading: Unpack[Reading],
+) -> "Log":
+    """Packs files, folders or a table into an archive at `path`, and opens that.
+
+    The archive appears whole or not at all, and replaces a file only with `force`.
+    That of a table holds its events, keys and times alone.
+    """
+    is_table = hasattr(source, "__arrow_c_stream__")
+    packing = _options.packing(method, events_only or is_table, memory, threads)
+    inputs = source if is_table else _paths(source)
+    _told(
+        Source.pack(
+            inputs, os.fspath(path), bool(force), _options.reading(reading), packing
+        )
+    )
+    return open(path)
+
+
+def open(
+    source: Origin,
+    *,
+    memory: Size | None = None,
+    threads: int | None = None,
+    **reading: Unpack[Reading],
+) -> "Log":
+    """Opens an archive, a plain file, a folder, a list of those, or a table.
+
+    Files are read anew by each query. A table is packed once, into a temporary file,
+    within `memory` and on `threads`.
+    """
+    options = _options.reading(reading)
+    if hasattr(source, "__arrow_c_stream__"):
+        packing = _options.packing("auto", True, memory, threads)
+        return Log(_told(Source.of_table(source, options, packing)), "a table")
+    paths = _paths(source)
+    return Log(
+        Source(paths, options),
+        ", ".join(paths[:3]) + (", ..." if len(paths) > 3 else ""),
+    )
+
+
+class Log:
+    """A log or a text to search. `open` and `pack` make one, and threads may share it.
+
+    `steps` is a list of events' names. In a text it is one string, and each character is a step.
+    """
+
+    def __init__(self, source: Source, name: str) -> None:
+        self._source = source
+        self._name = name
+
+    def __repr__(self) -> str:
+        return f"<Log of {self._name}>"
+
+    @overload
+    def count(
+        self,
+        steps: Steps,
+        *,
+        width: int | None = None,
+        skip: int = 0,
+        limit: int | None = None,
+        **conditions: Unpack[Conditions],
+    ) -> int: ...
+
+    @overload
+    def count(
+        self,
+        *,
+        patterns: Iterable[Steps],
+        width: int | None = None,
+        skip: int = 0,
+        limit: int | None = None,
+        **conditions: Unpack[Conditions],
+    ) -> list[int]: ...
+
+    def count(
+        self,
+        steps: Steps | None = None,
+        *,
+        patterns: Iterable[Steps] | None = None,
+        width: int | None = None,
+        skip: int = 0,
+        limit: int | None = None,
+        **conditions: Unpack[Conditions],
+    ) -> int | list[int]:
+        """The number of minimal windows, or of the stretches of `width` events that hold one.
+
+        With `patterns` in the place of `steps`, a list with that number for each.
+        """
+        if (steps is None) == (patterns is None):
+            raise TypeError("give either steps or patterns")
+        asking = _options.asking(
+            [] if steps is None else steps,
+            conditions,
+            width=width,
+            skip=skip,
+            limit=limit,
+        )
+        if patterns is None:
+            return _told(self._source.count(asking))
+        return _told(
+            self._source.count_each(
+                [_options.names(pattern) for pattern in patterns], asking
+            )
+        )
+
+    def find(
+        self,
+        steps: Steps,
+        *,
+        times: bool | None = None,
+        show: bool = False,
+        skip: int = 0,
+        limit: int | None = None,
+        **conditions: Unpack[Conditions],
+    ) -> Table:
+        """The minimal windows: `key`, and the lines or rows `first` and `last`, from 1.
+
+        If the events have times, `first_time` and `last_time` follow, unless `times` is False.
+        `show` adds lists of each step's `positions`, `events` and `contexts`.
+        """
+        asking = _options.asking(
+            steps,
+            conditions,
+            times=times is not False,
+            show=show,
+            skip=skip,
+            limit=limit,
+        )
+        if times is None:
+            try:
+                return _told(self._source.find(asking))
+            except NoTimesError:
+                asking["times"] = False
+        return _told(self._source.find(asking))
+
+    def funnel(
+        self,
+        steps: Steps,
+        *,
+        times: bool = False,
+        reached: int | None = None,
+        dropped: int | None = None,
+        **conditions: Unpack[Conditions],
+    ) -> Table:
+        """For each `step`, how many `keys` reached it; with `times`, also their `median` and `p90`.
+
+        `reached` or `dropped` is a step's number from 1, and gives each such `key` instead.
+        """
+        if bool(times) + (reached is not None) + (dropped is not None) > 1:
+            raise ValueError("give only one of times, reached and dropped")
+        asking = _options.asking(steps, conditions, times=times)
+        step = (
+            _options.number("reached", reached)
+            if dropped is None
+            else _options.number("dropped", dropped)
+        )
+        if step is None:
+            return _told(self._source.funnel(asking))
+        return _told(self._source.keys(step, dropped is not None, asking))
+
+
+def _paths(source: object) -> list[str]:
+    """Absolute, so that a log stays the same if the working directory changes."""
+    several = isinstance(source, Iterable) and not isinstance(source, str | bytes)
+    paths: list[str] = []
+    for path in source if several else [source]:  # type: ignore[attr-defined]
+        if not isinstance(path, str | os.PathLike):
+            kind = type(source).__name__
+            raise TypeError(
+                f"a source is a path, a list of paths, or a table with __arrow_c_stream__, and this {kind} is none"
+            )
+        os.stat(path)
+        paths.append(os.path.join(os.getcwd(), path))
+    if not paths:
+        raise ValueError("there is no input")
+    return paths
+
+
+def _told(answer: tuple[T, list[str]]) -> T:
+    value, messages = answer
+    for message in messages:
+        warnings.warn(message, LogWarning, stacklevel=3)
+    return value

@@ -1,0 +1,24 @@
+//! The native half of the Python package `subseq_archive`. Its other half, in `python/`, gives it
+//! every argument, checked and with the defaults filled in.
+
+#![cfg(feature = "python")]
+
+mod arguments;
+mod errors;
+mod results;
+mod source;
+mod table;
+mod work;
+
+#[pyo3::pymodule]
+mod _native {
+    #[pymodule_export]
+    use crate::errors::{AllSkippedError, Error, LogWarning, NoTimesError};
+    #[pymodule_export]
+    use crate::source::Source;
+    #[pymodule_export]
+    use crate::table::Table;
+
+    #[pymodule_export]
+    const VERSION: &str = env!("CARGO_PKG_VERSION");
+}

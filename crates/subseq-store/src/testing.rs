@@ -1,0 +1,1 @@
+../../slp-testing/src/lib.rs
