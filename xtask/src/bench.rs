@@ -69,9 +69,6 @@ pub(crate) fn run(words: &[&str]) -> Result<(), String> {
         let mut criterion: Command = cargo("bench --package benches --bench * --");
         execute(criterion.arg("--output-format=bencher").args(effort).args(options.filter))?;
     }
-    if options.size == Some("--full") && !options.has_input && options.filter.is_none() {
-        execute(&mut cargo("run --release --package benches --bin color_grid"))?;
-    }
     let mut targets: Command = cargo("run --release --package benches --bin targets --");
     execute(targets.args(options.filter).args(options.size).args(options.passed_on))
 }

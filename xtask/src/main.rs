@@ -17,7 +17,7 @@ Usage: cargo xtask COMMAND
         in five or six minutes. The report and the charts go to target/bench.
         FILTER           only what has this in its name: count, color, growth, ...
         --quick          tiny workloads, to see that everything runs
-        --full           larger workloads, more runs and the whole tree-color grid
+        --full           larger workloads and more runs, in about an hour
         --data DIR       use the real files in DIR, not generated texts and logs
         --no-criterion   only the charts and the targets
         --input FILE --pattern P

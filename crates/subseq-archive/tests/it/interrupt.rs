@@ -36,7 +36,7 @@ fn an_endless_input_is_left() {
             Err(Error::Interrupted)
         ));
         assert!(matches!(
-            packer.pack([endless(&packer.interrupt)], &mut io::sink()),
+            packer.pack([endless(&packer.interrupt)], io::sink()),
             Err(Error::Interrupted)
         ));
     }

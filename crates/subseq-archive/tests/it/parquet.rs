@@ -146,8 +146,10 @@ fn a_zone_applies_only_to_times_that_name_none() {
         let batch =
             batch([small().column(3).slice(0, 1), small().column(2).slice(0, 1), Arc::new(time)]);
         let mut times = Vec::new();
-        let note =
-            |found: &subseq_archive::Found| Ok(times.push(found.times.unwrap()[0].to_string()));
+        let note = |found: &subseq_archive::Found| {
+            times.push(found.times.unwrap()[0].to_string());
+            Ok(())
+        };
         query.find(streamed(&batch), &reading, note).unwrap();
         assert_eq!(times, [expected]);
     }
