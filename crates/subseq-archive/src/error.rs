@@ -72,7 +72,7 @@ pub enum Error {
     },
     /// The log's source text is needed, and was left out of the archive.
     #[error(
-        "{file}: this needs the source text, and the archive was packed with --events-only or from Parquet"
+        "{file}: this needs the source text, and the archive was packed with --events-only or from a table, such as Parquet"
     )]
     NoSource {
         /// The archive's name.

@@ -2,14 +2,14 @@
 
 use std::io;
 
-use pyo3::exceptions::{PyException, PyFileExistsError, PyUserWarning};
+use pyo3::exceptions::{PyFileExistsError, PyUserWarning, PyValueError};
 use pyo3::{PyErr, create_exception};
 use subseq_archive::event_log;
 
 create_exception!(
     subseq_archive,
     Error,
-    PyException,
+    PyValueError,
     "An input or a query is wrong, or an archive is damaged."
 );
 create_exception!(
@@ -34,6 +34,7 @@ create_exception!(
 /// The command's options that are keywords here.
 const KEYWORDS: &str = "by dropped encoding engine event events-only fields force format hop-span hop-within \
                         memory no-header not-between reached since time time-format time-zone times until width within without";
+const FLAGS: [&str; 3] = ["events-only", "force", "no-header"];
 
 pub(crate) fn exception(error: subseq_archive::Error) -> PyErr {
     use subseq_archive::Error::{Condition, Exists, Io, NoTimes, Output, Read, Temporary};
@@ -65,7 +66,8 @@ pub(crate) fn with_keywords(message: &str) -> String {
         let name: &str =
             after.split(|c: char| !c.is_ascii_lowercase() && c != '-').next().unwrap_or_default();
         if !is_quoted && KEYWORDS.split_whitespace().any(|keyword| keyword == name) {
-            changed += &format!("{}=", name.replace('-', "_"));
+            let value: &str = if FLAGS.contains(&name) { "True" } else { "" };
+            changed += &format!("{}={value}", name.replace('-', "_"));
             rest = &after[name.len()..];
             continue;
         }

@@ -73,15 +73,19 @@ impl Source {
     ) -> Told<Source> {
         let (input, packer): (Input, Packer) =
             (arrow(table)?, packing.packer(reading.into_options()?)?);
-        let (archive, packed) =
-            work::run(py, packing.threads, packer.interrupt.clone(), move || {
+        let (archive, packed) = work::run(
+            py,
+            packing.threads,
+            (packer.interrupt.clone(), work::TO_ITS_END),
+            move || {
                 let failed =
                     |cause: io::Error| Error::Io { file: "a temporary file".into(), cause };
                 let mut file = BufWriter::new(tempfile::tempfile().map_err(failed)?);
                 let packed: Packed = packer.pack([input], &mut file)?;
                 let file = file.into_inner().map_err(IntoInnerError::into_error).map_err(failed)?;
                 Ok((Archive::from_reader(TABLE, file)?, packed))
-            })?;
+            },
+        )?;
         Ok((
             Source { origin: Origin::Archive(archive), options: Options::default() },
             told(&packed.warnings),
@@ -101,7 +105,8 @@ impl Source {
         let packer: Packer = packing.packer(reading.into_options()?)?;
         let table: Option<Input> = source.hasattr(METHOD)?.then(|| arrow(source)).transpose()?;
         let paths: Vec<PathBuf> = if table.is_some() { Vec::new() } else { source.extract()? };
-        work::run(py, packing.threads, packer.interrupt.clone(), move || {
+        let grace = if table.is_some() { work::TO_ITS_END } else { work::GRACE };
+        work::run(py, packing.threads, (packer.interrupt.clone(), grace), move || {
             let mut warnings: Vec<Warning> = Vec::new();
             let (input, files) = Origin::Paths(paths).open(&mut warnings)?;
             let mut output = OutputFile::create(path, force, &files)?;
@@ -170,7 +175,7 @@ impl Source {
     ) -> Told<T> {
         let (threads, query): (Option<usize>, Query) = (asking.threads, asking.into_query()?);
         let (origin, options) = (self.origin.clone(), self.options.clone());
-        work::run(py, threads, query.interrupt.clone(), move || {
+        work::run(py, threads, (query.interrupt.clone(), work::GRACE), move || {
             let mut warnings: Vec<Warning> = Vec::new();
             let (value, more) = question(&query, origin.open(&mut warnings)?.0, &options)?;
             warnings.extend(more);

@@ -1,7 +1,7 @@
 //! Runs long work without the GIL, so that other threads go on and a signal ends it.
 
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use pyo3::exceptions::PyRuntimeError;
 use pyo3::prelude::*;
@@ -13,13 +13,15 @@ use crate::errors;
 /// How often signals are looked for.
 const TICK: Duration = Duration::from_millis(50);
 /// How long interrupted work is waited for. After that it ends by itself, at its next look at the flag.
-const GRACE: Duration = Duration::from_secs(1);
+pub(crate) const GRACE: Duration = Duration::from_secs(1);
+/// For work that reads a table. That may call Python, which would abort if it were ending by then.
+pub(crate) const TO_ITS_END: Duration = Duration::MAX;
 
 /// Each call has threads of its own, so none is left over to be missed after a `fork`.
 pub(crate) fn run<T: Send + 'static>(
     py: Python<'_>,
     threads: Option<usize>,
-    interrupt: Interrupt,
+    (interrupt, grace): (Interrupt, Duration),
     work: impl FnOnce() -> Result<T, Error> + Send + 'static,
 ) -> PyResult<T> {
     // A panic drops the sender. With no handler, it would end the interpreter.
@@ -29,22 +31,34 @@ pub(crate) fn run<T: Send + 'static>(
         pool.map_err(|cause| PyRuntimeError::new_err(format!("cannot start threads: {cause}")))?;
     let (sender, receiver) = mpsc::channel();
     pool.spawn(move || drop(sender.send(work())));
-    py.detach(move || wait(&receiver, &interrupt))
+    py.detach(move || wait(&receiver, &interrupt, grace))
 }
 
-fn wait<T>(receiver: &Receiver<Result<T, Error>>, interrupt: &Interrupt) -> PyResult<T> {
+/// A second signal ends the `grace`.
+fn wait<T>(
+    receiver: &Receiver<Result<T, Error>>,
+    interrupt: &Interrupt,
+    grace: Duration,
+) -> PyResult<T> {
+    match next(receiver, Duration::MAX) {
+        Ok(Some(outcome)) => outcome.map_err(errors::exception),
+        Ok(None) => Err(PyRuntimeError::new_err("the work ended with a panic")),
+        Err(signal) => {
+            interrupt.raise();
+            next(receiver, grace).and(Err(signal))
+        }
+    }
+}
+
+/// What is sent `within` that time, or what a signal raises.
+fn next<T>(receiver: &Receiver<T>, within: Duration) -> PyResult<Option<T>> {
+    let began = Instant::now();
     loop {
         match receiver.recv_timeout(TICK) {
-            Ok(outcome) => return outcome.map_err(errors::exception),
-            Err(RecvTimeoutError::Disconnected) => {
-                return Err(PyRuntimeError::new_err("the work ended with a panic"));
+            Err(RecvTimeoutError::Timeout) if began.elapsed() < within => {
+                Python::attach(|py| py.check_signals())?
             }
-            Err(RecvTimeoutError::Timeout) => {}
-        }
-        if let Err(signal) = Python::attach(|py| py.check_signals()) {
-            interrupt.raise();
-            drop(receiver.recv_timeout(GRACE));
-            return Err(signal);
+            outcome => return Ok(outcome.ok()),
         }
     }
 }

@@ -241,7 +241,7 @@ def test_errors_are_exceptions_in_the_words_of_python(clicks, archive, tmp_path)
             sa.NoTimesError,
             "time=",
         ),
-        (lambda: sa.pack(clicks, archive, **FIELDS), FileExistsError, "force="),
+        (lambda: sa.pack(clicks, archive, **FIELDS), FileExistsError, "force=True"),
         (lambda: log.count([]), sa.Error, "step"),
         (lambda: log.count(STEPS, within=60), TypeError, "timedelta"),
         (lambda: log.count(STEPS, withn=HOUR), TypeError, "withn"),
@@ -284,6 +284,59 @@ def test_an_endless_call_lets_other_threads_run_and_is_interrupted(clicks, tmp_p
             **FIELDS,
         )
     assert not list(tmp_path.iterdir())
+
+
+def test_an_interrupted_call_waits_for_a_slow_table(clicks, tmp_path):
+    woke = []
+
+    def batches():
+        yield from clicks.to_batches()
+        _thread.interrupt_main()
+        threading.Event().wait(1.5)
+        woke.append(True)
+
+    with pytest.raises(KeyboardInterrupt):
+        sa.open(pa.RecordBatchReader.from_batches(clicks.schema, batches()), **FIELDS)
+    assert woke
+
+
+def test_strings_that_are_not_utf_8_are_refused():
+    table = pa.table(
+        {"u": pa.array([b"\xff", b"\xfe"]).view(pa.string()), "e": ["a", "a"]}
+    )
+    with pytest.raises(sa.Error, match='column "u" is malformed'):
+        sa.open(table, event="e", by="u")
+
+
+@pytest.mark.parametrize(
+    "frame",
+    [
+        pl.DataFrame({"E": ["a", "b"], "z": [None, None]}),
+        pd.DataFrame({"E": ["a", "b"], "z": [1, "a"]}),
+    ],
+)
+def test_columns_that_are_not_asked_for_may_hold_anything(frame):
+    assert sa.open(frame, event="e").count(["a", "b"]) == 1
+
+
+def test_a_dictionary_may_be_longer_than_its_batch():
+    events = pa.DictionaryArray.from_arrays([7, None, 0, 9], [None, *range(1, 10)])
+    with pytest.warns(sa.LogWarning, match="skipped 2"):
+        found = sa.open(pa.table({"e": events}), event="e").find([7, 9]).to_pydict()
+    assert (found["first"], found["last"]) == ([1], [4])
+
+
+def test_arguments_that_would_mislead_are_refused(archive, clicks):
+    for call, kind, words in [
+        (lambda: sa.open(archive).count({"home", "cart"}), TypeError, "not a set"),
+        (lambda: sa.open(archive).count(patterns="ab"), TypeError, "must be a list"),
+        (lambda: sa.open(archive).count("home", since="x"), ValueError, "since"),
+        (lambda: sa.open(archive, memory="junk"), ValueError, "memory"),
+        (lambda: sa.open({"page": []}), TypeError, "this dict"),
+        (lambda: sa.open(clicks, event="page", by=["a,b", "c"]), ValueError, "comma"),
+    ]:
+        with pytest.raises(kind, match=words):
+            call()
 
 
 def test_threads_may_share_a_log(clicks):

@@ -315,6 +315,33 @@ def test_nulls_are_skipped_and_nothing_is_an_empty_log(session, tmp_path):
         assert spark.count(session, tmp_path / "none", [1, 2]) == 0
 
 
+def test_values_are_named_as_without_spark(session, tmp_path):
+    table = pa.table(
+        {
+            "event": [200.0, 404.0] * 3,
+            "id": [b"\xff", b"\xff", b"\xfe", b"\xfe", None, None],
+            "number": [12345678.0] * 2 + [float("nan")] * 4,
+            "list": [["a"]] * 6,
+            "time": range(1741964400, 1741964406),
+        }
+    )
+    frame = session.createDataFrame(table)
+    for key, skipped in [("id", 2), ("number", 4)]:
+        fields = {"event": "EVENT", "by": key, "time": "time"}
+        with pytest.warns(sa.LogWarning, match=f"skipped {skipped} "):
+            one = sa.open(table, **fields)
+        with pytest.warns(sa.LogWarning, match=f"skipped {skipped} of the rows"):
+            spark.pack(frame, tmp_path / key, **fields)
+        found = less_rows(sa.open(tmp_path / key).find([200, 404]))
+        assert found and found == less_rows(one.find([200, 404]))
+    with pytest.warns(sa.LogWarning, match="the range was read as"):
+        assert spark.count(session, tmp_path / "id", [200], since="2030-01-01") == 0
+    with pytest.raises(sa.Error, match="List"):
+        spark.pack(frame, tmp_path / "no", event="event", by="list", time="time")
+    with pytest.raises(ValueError, match="no year"):
+        spark.pack(frame, tmp_path / "no", **fields, time_format="%b %-d %T")
+
+
 def test_the_command_reads_the_parquet_that_spark_writes(
     frame, clicks, tmp_path, subseq
 ):

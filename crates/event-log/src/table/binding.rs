@@ -118,7 +118,7 @@ fn check_kind(name: &str, kind: &DataType, role: Role, place: &Place) -> Result<
         return Ok(());
     }
     let problem: String = format!(
-        "the column {} of {} holds {kind}; give one of strings, numbers, dates or timestamps",
+        "the column {} of {} holds {kind}, which cannot be read; give one of plain strings, integers or timestamps",
         Quoted(name),
         place.file
     );

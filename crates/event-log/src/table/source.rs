@@ -5,7 +5,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 
 use arrow_array::{RecordBatch, RecordBatchReader};
-use arrow_schema::{DataType, FieldRef, Schema, SchemaRef, TimeUnit};
+use arrow_schema::{ArrowError, DataType, FieldRef, Schema, SchemaRef, TimeUnit};
 use parquet::arrow::ProjectionMask;
 use parquet::arrow::arrow_reader::{
     ArrowReaderMetadata, ArrowReaderOptions, ParquetRecordBatchReaderBuilder,
@@ -13,6 +13,7 @@ use parquet::arrow::arrow_reader::{
 use parquet::basic::Type;
 use parquet::file::reader::ChunkReader;
 
+use crate::error::Quoted;
 use crate::input::Columns;
 use crate::{Error, Input};
 
@@ -61,9 +62,11 @@ impl Source {
             self.rest = match kept {
                 None => guarded(file, || batches.next().transpose())?,
                 Some(kept) => {
-                    (batches.next().map(|batch| batch?.project(kept)).transpose()).map_err(
-                        |cause| Error::Io { file: file.clone(), cause: io::Error::other(cause) },
-                    )?
+                    (batches.next().map(|batch| checked(batch?.project(kept)?)).transpose())
+                        .map_err(|cause| Error::Io {
+                            file: file.clone(),
+                            cause: io::Error::other(cause),
+                        })?
                 }
             };
         }
@@ -73,6 +76,20 @@ impl Source {
             batch.slice(0, len)
         }))
     }
+}
+
+/// Nothing checks a batch that comes through Arrow's C interface, so its strings may not be UTF-8.
+fn checked(batch: RecordBatch) -> Result<RecordBatch, ArrowError> {
+    for (field, column) in batch.schema().fields().iter().zip(batch.columns()) {
+        let named = |cause: ArrowError| {
+            ArrowError::CDataInterface(format!(
+                "the column {} is malformed: {cause}",
+                Quoted(field.name())
+            ))
+        };
+        column.to_data().validate_full().map_err(named)?;
+    }
+    Ok(batch)
 }
 
 fn parquet(

@@ -4,7 +4,9 @@ use std::fmt::{self, Display, Write};
 
 use arrow_array::cast::AsArray;
 use arrow_array::types::{self, ArrowPrimitiveType, DecimalType};
-use arrow_array::{Array, LargeStringArray, StringArray, StringViewArray, downcast_integer_array};
+use arrow_array::{
+    Array, ArrayRef, LargeStringArray, StringArray, StringViewArray, downcast_integer_array,
+};
 use arrow_schema::DataType;
 use jiff::SignedDuration;
 use jiff::civil::{DateTime, Time};
@@ -34,11 +36,7 @@ impl<'a> Texts<'a> {
             DataType::Utf8 => Values::Short(array.as_string()),
             DataType::LargeUtf8 => Values::Long(array.as_string()),
             DataType::Utf8View => Values::Views(array.as_string_view()),
-            DataType::Dictionary(..) => {
-                let coded = array.as_any_dictionary();
-                let rows: Vec<usize> = if coded.values().is_empty() { Vec::new() } else { coded.normalized_keys() };
-                Values::Coded(rows, Box::new(Texts::new(coded.values())?))
-            },
+            DataType::Dictionary(..) => coded(array)?,
             DataType::Null => written(array, |_, _| Ok(())),
             DataType::Boolean => written(array, |row, text| write!(text, "{}", array.as_boolean().value(row))),
             DataType::Float32 => numbers::<types::Float32Type>(array),
@@ -70,6 +68,26 @@ impl<'a> Texts<'a> {
             }
         }
     }
+}
+
+fn coded(array: &dyn Array) -> Option<Values<'_>> {
+    let dictionary: &dyn Array = array.as_any_dictionary().values();
+    let rows: Vec<usize> = if dictionary.is_empty() {
+        Vec::new()
+    } else {
+        array.as_any_dictionary().normalized_keys()
+    };
+    if dictionary.len() <= array.len() || dictionary.data_type().is_string() {
+        return Some(Values::Coded(rows, Box::new(Texts::new(dictionary)?)));
+    }
+    // Many batches may share a long dictionary, so each writes only the values that it uses.
+    Texts::new(&dictionary.slice(0, 0))?;
+    Some(written(array, |row, text| {
+        let value: ArrayRef = dictionary.slice(rows[row], 1);
+        text.write_str(
+            Texts::new(&value).as_ref().and_then(|texts| texts.get(0)).unwrap_or_default(),
+        )
+    }))
 }
 
 /// A null is written as nothing, which is as missing as a null is.

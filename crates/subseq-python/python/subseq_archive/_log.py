@@ -3,7 +3,7 @@
 import os
 import warnings
 from collections.abc import Iterable
-from typing import Protocol, TypeAlias, TypeVar, overload
+from typing import Any, Protocol, TypeAlias, TypeVar, overload
 
 from . import _options
 from ._native import LogWarning, NoTimesError, Source, Table
@@ -40,13 +40,10 @@ def pack(
     """
     is_table = hasattr(source, "__arrow_c_stream__")
     packing = _options.packing(method, events_only or is_table, memory, threads)
-    inputs = source if is_table else _paths(source)
-    _told(
-        Source.pack(
-            inputs, os.fspath(path), bool(force), _options.reading(reading), packing
-        )
-    )
-    return open(path)
+    options = _options.reading(reading)
+    inputs = _narrowed(source, options) if is_table else _paths(source)
+    _told(Source.pack(inputs, os.fspath(path), bool(force), options, packing))
+    return open(path, memory=memory, threads=threads)
 
 
 def open(
@@ -58,18 +55,18 @@ def open(
 ) -> "Log":
     """Opens an archive, a plain file, a folder, a list of those, or a table.
 
-    Files are read anew by each query. A table is packed once, into a temporary file,
-    within `memory` and on `threads`.
+    Files are read anew by each query. A table is packed once, into a temporary file.
+    `memory` and `threads` hold for that, and for each query that does not give its own.
     """
     options = _options.reading(reading)
+    packing = _options.packing("auto", True, memory, threads)
+    limits = Conditions(memory=memory, threads=threads)
     if hasattr(source, "__arrow_c_stream__"):
-        packing = _options.packing("auto", True, memory, threads)
-        return Log(_told(Source.of_table(source, options, packing)), "a table")
+        packed = Source.of_table(_narrowed(source, options), options, packing)
+        return Log(_told(packed), "a table", limits)
     paths = _paths(source)
-    return Log(
-        Source(paths, options),
-        ", ".join(paths[:3]) + (", ..." if len(paths) > 3 else ""),
-    )
+    name = ", ".join(paths[:3]) + (", ..." if len(paths) > 3 else "")
+    return Log(Source(paths, options), name, limits)
 
 
 class Log:
@@ -78,9 +75,10 @@ class Log:
     `steps` is a list of events' names. In a text it is one string, and each character is a step.
     """
 
-    def __init__(self, source: Source, name: str) -> None:
+    def __init__(self, source: Source, name: str, limits: Conditions) -> None:
         self._source = source
         self._name = name
+        self._limits = limits
 
     def __repr__(self) -> str:
         return f"<Log of {self._name}>"
@@ -125,18 +123,14 @@ class Log:
             raise TypeError("give either steps or patterns")
         asking = _options.asking(
             [] if steps is None else steps,
-            conditions,
+            self._limits | conditions,
             width=width,
             skip=skip,
             limit=limit,
         )
         if patterns is None:
             return _told(self._source.count(asking))
-        return _told(
-            self._source.count_each(
-                [_options.names(pattern) for pattern in patterns], asking
-            )
-        )
+        return _told(self._source.count_each(_options.patterns(patterns), asking))
 
     def find(
         self,
@@ -155,7 +149,7 @@ class Log:
         """
         asking = _options.asking(
             steps,
-            conditions,
+            self._limits | conditions,
             times=times is not False,
             show=show,
             skip=skip,
@@ -183,7 +177,7 @@ class Log:
         """
         if bool(times) + (reached is not None) + (dropped is not None) > 1:
             raise ValueError("give only one of times, reached and dropped")
-        asking = _options.asking(steps, conditions, times=times)
+        asking = _options.asking(steps, self._limits | conditions, times=times)
         step = (
             _options.number("reached", reached)
             if dropped is None
@@ -194,9 +188,32 @@ class Log:
         return _told(self._source.keys(step, dropped is not None, asking))
 
 
+def _narrowed(table: Any, options: dict[str, object]) -> object:
+    """A data frame less the columns that no option names, which Arrow may be unable to hold."""
+    kinds = {
+        f"{kind.__module__.split('.')[0]}.{kind.__name__}"
+        for kind in type(table).__mro__
+    }
+    if not kinds & {"pandas.DataFrame", "polars.DataFrame"}:
+        return table
+    wanted: set[str] = set()
+    present = {str(column).strip().lower() for column in table.columns}
+    for role in ("event", "by", "time"):
+        field = str(options[role] or "").strip().lower()
+        parts = {part.strip() for part in field.split(",")}
+        if field and field not in present and not parts <= present:
+            # The error will list all the columns.
+            return table
+        wanted |= {field, *parts}
+    kept = [column for column in table.columns if str(column).strip().lower() in wanted]
+    return table[kept] if kept else table
+
+
 def _paths(source: object) -> list[str]:
     """Absolute, so that a log stays the same if the working directory changes."""
-    several = isinstance(source, Iterable) and not isinstance(source, str | bytes)
+    several = isinstance(source, Iterable) and not isinstance(
+        source, str | bytes | dict
+    )
     paths: list[str] = []
     for path in source if several else [source]:  # type: ignore[attr-defined]
         if not isinstance(path, str | os.PathLike):

@@ -59,6 +59,10 @@ def reading(given: Reading) -> dict[str, object]:
     options: dict[str, object] = {**dict.fromkeys(Reading.__annotations__), **given}
     for name, value in options.items():
         if name in ("event", "by", "time") and isinstance(value, list | tuple):
+            if len(value) > 1 and any("," in column for column in value):
+                raise ValueError(
+                    f"{name}: a column with a comma in its name can only be given alone"
+                )
             options[name] = ",".join(value)
         elif name != "no_header" and not isinstance(value, str | None):
             raise TypeError(f"{name} must be a string, not {value!r}")
@@ -92,7 +96,7 @@ def asking(steps: Steps, given: Conditions, **more: Any) -> dict[str, object]:
         raise ValueError("width cannot be used with disjoint, skip or limit")
     without = given.get("without")
     return {
-        "steps": names(steps),
+        "steps": in_order(steps),
         "without": [] if without is None else names(without),
         "regex": bool(given.get("regex")),
         "ignore_case": bool(given.get("ignore_case")),
@@ -117,6 +121,20 @@ def asking(steps: Steps, given: Conditions, **more: Any) -> dict[str, object]:
         "memory": _size(given.get("memory")),
         "threads": _threads(given.get("threads")),
     }
+
+
+def in_order(steps: Steps) -> list[bytes]:
+    """The `names` of steps whose order matters."""
+    if isinstance(steps, set | frozenset):
+        raise TypeError("steps have an order, so give a list and not a set")
+    return names(steps)
+
+
+def patterns(given: Iterable[Steps]) -> list[list[bytes]]:
+    """The steps of each."""
+    if isinstance(given, str | bytes | set | frozenset):
+        raise TypeError("patterns must be a list, with the steps of each")
+    return [in_order(steps) for steps in given]
 
 
 def names(steps: Steps) -> list[bytes]:

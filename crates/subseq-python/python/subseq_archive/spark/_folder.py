@@ -120,7 +120,7 @@ def read(folder: Path) -> Manifest:
         manifest = Manifest(
             [Part(**part) for part in stored["parts"]], stored["has_times"]
         )
-    except (ValueError, KeyError, TypeError) as error:
+    except (json.JSONDecodeError, UnicodeError, KeyError, TypeError) as error:
         raise Error(f"{folder}: its {MANIFEST} is damaged: {error!r}") from error
     listed = {part.name for part in manifest.parts}
     for name in sorted(

@@ -3,6 +3,7 @@
 import itertools
 import json
 import os
+import re
 import shutil
 import warnings
 from collections.abc import Iterable, Iterator
@@ -17,7 +18,7 @@ from pyspark.sql import functions as sql
 from pyspark.sql.types import StringType
 
 from .. import _log, _options
-from .._native import AllSkippedError, LogWarning
+from .._native import AllSkippedError, Error, LogWarning
 from .._options import Field, Reading, Size
 from . import _folder, _tasks
 
@@ -53,9 +54,10 @@ def pack(
     )
     if not events or not keys:
         raise ValueError("event and by must each name a column")
-    # Spark then partitions by the very strings that are the archives' keys.
-    kept = {name: _column(name).cast("string") for name in events + keys}
-    kept.update({name: _column(name) for name in times + orders})
+    if _lacks_year(time_format or ""):
+        raise ValueError(
+            "times with no year are dated by the order of the rows, and a data frame has none; add the year"
+        )
     # Times in text need not sort as instants do. The packer sorts by those, and keeps this order among ties.
     instants = (
         times
@@ -67,8 +69,7 @@ def pack(
     ordering += [_column(name).cast("string") for name in events + times]
     names = list(dict.fromkeys(events + keys + times))
     rows = (
-        frame.select([column.alias(name) for name, column in kept.items()])
-        .repartition(count, *(_column(name).cast("string") for name in keys))
+        frame.repartition(count, *map(_column, keys))
         .sortWithinPartitions(*ordering)
         # mapInArrow cannot take every name, so the tasks put them back.
         .select([_column(name).alias(f"c{at}") for at, name in enumerate(names)])
@@ -80,8 +81,8 @@ def pack(
         time_format=time_format,
         time_zone=time_zone,
     )
-    nothing = pa.table({name: pa.array([], pa.string()) for name in names})
-    # A wrong option fails here, and not in every task.
+    nothing = rows.limit(0).toArrow().rename_columns(names)
+    # A wrong option or type fails here, and not in every task.
     _log.open(nothing, memory=memory, **reading)
 
     attempts = _folder.begin(_folder.locate(folder), force)
@@ -107,13 +108,27 @@ def pack(
         _folder.finish(attempts, accepted, bool(times))
     finally:
         shutil.rmtree(attempts, ignore_errors=True)
-    if messages:
-        more = (
-            f" (and {len(messages) - 1} more warnings from the parts)"
-            if len(messages) > 1
-            else ""
-        )
-        warnings.warn(messages[0] + more, LogWarning, stacklevel=2)
+    for message in _joined(messages):
+        warnings.warn(message, LogWarning, stacklevel=2)
+
+
+def _lacks_year(pattern: str) -> bool:
+    fields = set(re.findall(r"%[-_^#.:\d]*(.)", pattern))
+    return bool(fields & set("bBhjm")) and not fields & set("cCDFgGsxyY")
+
+
+def _joined(messages: list[str]) -> list[str]:
+    """One of the parts' warnings of each kind, with the skipped records added up."""
+    skipped, kinds = 0, dict[str, str]()
+    for message in messages:
+        if found := re.search(
+            r"skipped (\d+) record.* at the table:\d+: (.*)", message
+        ):
+            skipped += int(found[1])
+            kinds["skipped"] = f"skipped {skipped} of the rows; of one, {found[2]}"
+        else:
+            kinds.setdefault(re.sub(r'\d+|".*"', "", message), message)
+    return list(kinds.values())
 
 
 def _pack_part(
@@ -158,19 +173,19 @@ def _name(partition: int) -> str:
 
 
 def _columns(frame: DataFrame, field: Field | None) -> list[str]:
-    """A column of exactly that name wins over several with commas between them."""
+    """As the packer finds them: in any case, and a whole name before several with commas between them."""
+    known = {name.lower(): name for name in frame.columns} | {
+        name: name for name in frame.columns
+    }
     if isinstance(field, str):
-        field = (
-            [field]
-            if field in frame.columns
-            else [name.strip() for name in field.split(",")]
-        )
-    for name in field or []:
-        if name not in frame.columns:
-            raise ValueError(
-                f"there is no column {name!r}; the columns are {frame.columns}"
-            )
-    return list(field or [])
+        is_whole = field in known or field.lower() in known
+        field = [field] if is_whole else [name.strip() for name in field.split(",")]
+    try:
+        return [known.get(name) or known[name.lower()] for name in field or []]
+    except KeyError as error:
+        raise Error(
+            f"there is no column {error}; the columns are {frame.columns}"
+        ) from None
 
 
 def _column(name: str) -> Column:

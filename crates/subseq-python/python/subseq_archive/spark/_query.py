@@ -63,10 +63,8 @@ def count(
 ) -> int | list[int]:
     """As `Log.count`, on a folder from `pack`."""
     which: dict[str, Any] = {
-        "steps": None if steps is None else _options.names(steps),
-        "patterns": None
-        if patterns is None
-        else [_options.names(pattern) for pattern in patterns],
+        "steps": None if steps is None else _options.in_order(steps),
+        "patterns": None if patterns is None else _options.patterns(patterns),
         "width": width,
     }
     parts = _Parts(session, folder, conditions)
@@ -97,12 +95,13 @@ def find(
 
     There is no `show`, since the parts hold no source.
     """
-    names, parts = _options.names(steps), _Parts(session, folder, conditions)
+    names, parts = _options.in_order(steps), _Parts(session, folder, conditions)
     timed = parts.manifest.has_times if times is None else times
     parts.rehearse(
         lambda log, given: log.find(names, times=timed, skip=skip, limit=limit, **given)
     )
     most = None if limit is None else skip + limit
+    _options.number("skip + limit", most or skip, most=2**31 - 1)
 
     def windows(log: Log, before: int, given: Conditions) -> Iterable[Any]:
         found = pa.table(log.find(names, times=timed, limit=most, **given))
@@ -114,14 +113,17 @@ def find(
                 for end in found.column_names[3:]
             }
         )
+        # A part has no more windows than rows, so these rise through the parts.
+        columns["place"] = pa.array(range(before, before + len(found)), pa.int64())
         return _batches(pa.table(columns))
 
     schema = "key string, first long, last long" + (
         ", first_time timestamp, last_time timestamp" if timed else ""
     )
-    frame = parts.ask(windows, schema)
-    frame = frame.offset(skip) if skip else frame
-    return frame if limit is None else frame.limit(limit)
+    frame = parts.ask(windows, schema + ", place long")
+    if skip or limit is not None:
+        frame = frame.orderBy("place").offset(skip)
+    return (frame if limit is None else frame.limit(limit)).drop("place")
 
 
 def funnel(
@@ -135,7 +137,7 @@ def funnel(
     **conditions: Unpack[Conditions],
 ) -> DataFrame:
     """As `Log.funnel`. The counts are worked out at once, and lists of keys when they are used."""
-    names, parts = _options.names(steps), _Parts(session, folder, conditions)
+    names, parts = _options.in_order(steps), _Parts(session, folder, conditions)
     parts.rehearse(
         lambda log, given: log.funnel(
             names, times=times, reached=reached, dropped=dropped, **given
@@ -223,8 +225,8 @@ def _for_prefix(given: Conditions, hops: int) -> Conditions:
 
 
 def _gist(message: str) -> str:
-    """A warning without the nearest names, which differ from part to part."""
-    return message.split('"; ')[0].rstrip('"')
+    """A warning without the nearest names or the log's times, which differ from part to part."""
+    return message.split('"; ')[0].split(", and the log's times")[0].rstrip('"')
 
 
 def _batches(table: Any) -> list[Any]:
@@ -304,7 +306,7 @@ class _Parts:
         )
 
     def add_up(self, question: Callable[[Log, Conditions], list[int]]) -> list[int]:
-        """The sums of the parts' numbers. It warns of a step that no part has."""
+        """The sums of the parts' numbers. It gives the warnings that all parts give."""
 
         def reported(log: Log, _: int, given: Conditions) -> Iterable[Any]:
             return [_tasks.report(_tasks.with_warnings(lambda: question(log, given)))]
@@ -316,7 +318,11 @@ class _Parts:
         gists = [set(map(_gist, told)) for _, told in reports]
         for message in reports[0][1]:
             if all(_gist(message) in gist for gist in gists):
-                warnings.warn(message, LogWarning, stacklevel=3)
+                warnings.warn(
+                    message.replace("the log's times", "the first part's times"),
+                    LogWarning,
+                    stacklevel=3,
+                )
         return [
             sum(numbers)
             for numbers in zip(*(numbers for numbers, _ in reports), strict=True)
