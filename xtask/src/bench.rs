@@ -63,7 +63,7 @@ pub(crate) fn run(words: &[&str]) -> Result<(), String> {
     if !options.has_input && !options.skip_criterion {
         let effort: &[&str] = match options.size {
             Some("--quick") => &["--quick"],
-            Some(_) => &["--measurement-time=5"],
+            Some(_) => &["--warm-up-time=0.5", "--measurement-time=1.5"],
             None => &["--warm-up-time=0.1", "--measurement-time=0.5"],
         };
         let mut criterion: Command = cargo("bench --package benches --bench * --");
