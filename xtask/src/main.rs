@@ -14,10 +14,10 @@ Usage: cargo xtask COMMAND
 
   bench [FILTER] [OPTIONS]
         Run the criterion benchmarks, draw the trade-offs and measure the targets,
-        in five or six minutes. The report and the charts go to target/bench.
+        in under ten minutes. The report and the charts go to target/bench.
         FILTER           only what has this in its name: count, color, growth, ...
         --quick          tiny workloads, to see that everything runs
-        --full           larger workloads and more runs, in about an hour
+        --full           larger workloads and more runs, in about 45 minutes
         --data DIR       use the real files in DIR, not generated texts and logs
         --no-criterion   only the charts and the targets
         --input FILE --pattern P

@@ -18,6 +18,8 @@ const LOOK_UP: f64 = 1.2;
 /// A cell of a row of the `tables` engine, without and with vector registers.
 const CELL: f64 = 4.0;
 const VECTOR_CELL: f64 = 1.0;
+/// The same where each half of a row takes more than two registers.
+const WIDE_CELL: f64 = 2.5;
 /// A byte of a table so large that its pages come fresh from the system.
 const FRESH_BYTE: f64 = 0.6;
 const FRESH_FROM: f64 = 32e6;
@@ -235,7 +237,8 @@ impl Job<'_> {
             }
             Engine::Tables => {
                 let cells: f64 = match tables::vector_width(self.slp, steps) {
-                    Some(width) => VECTOR_CELL * width as f64,
+                    Some(width @ ..=16) => VECTOR_CELL * width as f64,
+                    Some(width) => WIDE_CELL * width as f64,
                     None => CELL * (steps + 1) as f64,
                 };
                 let bytes =
