@@ -46,9 +46,14 @@ impl Settings {
         path.exists().then_some(path)
     }
 
+    /// Whether this is the default run, whose workloads are cut so that it ends in ten minutes.
+    pub fn is_brief(&self) -> bool {
+        !self.quick && !self.full && self.data.is_none()
+    }
+
     /// How long one race goes on repeating itself.
     pub fn time_per_race(&self) -> Duration {
-        Duration::from_millis(self.size(1, 400, 2000))
+        Duration::from_millis(self.size(1, if self.is_brief() { 150 } else { 400 }, 2000))
     }
 
     /// The one of three amounts that goes with `--quick`, with neither option, or with `--full`.

@@ -64,7 +64,7 @@ pub(crate) fn run(words: &[&str]) -> Result<(), String> {
         let effort: &[&str] = match options.size {
             Some("--quick") => &["--quick"],
             Some(_) => &["--warm-up-time=0.5", "--measurement-time=1.5"],
-            None => &["--warm-up-time=0.1", "--measurement-time=0.5"],
+            None => &["--warm-up-time=0.05", "--measurement-time=0.25"],
         };
         let mut criterion: Command = cargo("bench --package benches --bench * --");
         execute(criterion.arg("--output-format=bencher").args(effort).args(options.filter))?;

@@ -20,7 +20,8 @@ pub(super) fn measure(settings: &Settings) -> Result<Vec<Row>> {
     let (subseq, directory) = (settings.subseq()?, tempfile::tempdir()?);
     let mut cases: Vec<Case> = Vec::new();
     for kind in [Kind::LargeHistory, Kind::Genomes] {
-        let text = Text::load(settings, kind)?;
+        // The start of a process would outweigh a shorter text.
+        let text = Text::load_share(settings, kind, 1)?;
         let [plain, archive, zst]: [PathBuf; 3] = ["txt", "slp", "zst"]
             .map(|extension| directory.path().join(format!("{kind:?}.{extension}")));
         fs::write(&plain, &text.bytes)?;

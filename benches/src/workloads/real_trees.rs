@@ -99,7 +99,10 @@ impl RealTree {
             |ending: &str| settings.real_file(&format!("trees/{}.{ending}.zst", kind.name()));
         match (file("tree"), file("queries")) {
             (Some(tree), Some(queries)) => RealTree::read(kind, &tree, &queries),
-            _ => RealTree::generate(kind, if settings.quick { 50 } else { 1 }),
+            _ => RealTree::generate(
+                kind,
+                if settings.is_brief() { 3 } else { settings.size(50, 1, 1) },
+            ),
         }
     }
 

@@ -63,13 +63,24 @@ impl Text {
     /// # Errors
     /// If the real file cannot be read.
     pub fn load(settings: &Settings, kind: Kind) -> Result<Text> {
+        Text::load_share(settings, kind, if settings.is_brief() { 3 } else { 1 })
+    }
+
+    /// The same, where a generated one has the real one's length over `divisor`.
+    ///
+    /// # Errors
+    /// If the real file cannot be read.
+    pub fn load_share(settings: &Settings, kind: Kind, divisor: usize) -> Result<Text> {
         let Some(path) = settings.real_file(kind.file_name()) else {
             let megabytes: usize = match kind {
                 Kind::SmallHistory => 36,
                 Kind::LargeHistory | Kind::Genomes => 100,
                 Kind::Log => 30,
             };
-            return Ok(Text::generate(kind, megabytes << if settings.quick { 14 } else { 20 }));
+            return Ok(Text::generate(
+                kind,
+                (megabytes / divisor) << if settings.quick { 14 } else { 20 },
+            ));
         };
         let name: &str = kind.file_name().split('.').next().unwrap_or_default();
         Ok(Text { kind, name: name.to_owned(), ..Text::read(&path)? })

@@ -83,7 +83,7 @@ impl Workload {
 
 /// The four generated trees of the targets, each with its name: deep or random, dense or sparse.
 pub fn standard(settings: &Settings) -> impl Iterator<Item = Result<(String, Workload)>> {
-    let log_nodes: u32 = if settings.quick { 15 } else { 20 };
+    let log_nodes: u32 = if settings.is_brief() { 19 } else { settings.size(15, 20, 20) };
     let cases =
         [Shape::Deep, Shape::Random].into_iter().flat_map(|shape| [(shape, 8), (shape, 1024)]);
     cases.map(move |(shape, rarity)| {
