@@ -3,6 +3,8 @@
 use std::ops::Range;
 
 use event_log::{Format, Time};
+use subseq_match::Window;
+use subseq_store::log::Timeline;
 
 /// In a text, a longer gap between two steps is shown by its ends alone.
 pub(super) const MAX_GAP: u64 = 1000;
@@ -173,4 +175,14 @@ impl Step {
         };
         positions.iter().map(step).collect()
     }
+}
+
+/// The times of the first and the last event of `window`, if there are `times`.
+#[inline]
+pub(super) fn end_times(
+    times: &mut Option<Box<dyn Timeline + '_>>,
+    window: Window,
+) -> Result<Option<[i128; 2]>, subseq_store::Error> {
+    let Some(times) = times else { return Ok(None) };
+    Ok(Some([times.time(window.start)?, times.time(window.end - 1)?]))
 }

@@ -5,7 +5,7 @@ use subseq_match::Window;
 use subseq_store::log::{Log, Lookup, Timeline};
 use subseq_store::{Finder, Part, Store};
 
-use super::found::Spot;
+use super::found::{Spot, end_times};
 use super::online::Match;
 use super::{Found, Job, Query, Step};
 use crate::Error;
@@ -75,10 +75,7 @@ impl<'a> Places<'a> {
                 steps.push(Step::in_log(format, spot, event, source(spot.line)?));
             }
         }
-        let times: Option<[i128; 2]> = match &mut self.times {
-            Some(times) => Some([times.time(start)?, times.time(end - 1)?]),
-            None => None,
-        };
+        let times: Option<[i128; 2]> = end_times(&mut self.times, found.window)?;
         let (_, barriers, passed) = match &mut self.barriers {
             Some(known) if known.0 == part.positions.start => known,
             other => other.insert((part.positions.start, self.store.barriers(part)?, 0)),

@@ -7,7 +7,7 @@ use subseq_match::{Pattern, Search, Task, Window, Windows};
 use subseq_store::log::{Lookup, Timeline};
 use subseq_store::{Coding, Keys, Strings};
 
-use super::found::{MAX_GAP, Spot};
+use super::found::{MAX_GAP, Spot, end_times};
 use super::pager::Pager;
 use super::subject::{Clock, Subject};
 use super::{Found, Goal, Job, Key, Query, Step, Tally};
@@ -157,10 +157,7 @@ impl<'a> Places<'a> {
                 steps.push(Step::in_log(format, spot(position)?, event, source(position)?));
             }
         }
-        let times: Option<[i128; 2]> = match &mut self.times {
-            Some(times) => Some([times.time(window.start)?, times.time(window.end - 1)?]),
-            None => None,
-        };
+        let times: Option<[i128; 2]> = end_times(&mut self.times, window)?;
         job.report(count, &Found::in_log(format, key, ends, &steps).at(times))
     }
 }
