@@ -33,6 +33,16 @@ impl Memory {
         self.0 / 4
     }
 
+    /// For the rows that have been dealt into shards.
+    pub(crate) fn shards(self) -> usize {
+        self.0 / 6
+    }
+
+    /// The limit for each of so many `threads` that group shards.
+    pub(crate) fn for_each_of(self, threads: usize) -> Memory {
+        Memory(self.0 / 4 * 3 / threads)
+    }
+
     /// For the rows that are sorted at once. Sorting takes as much again.
     pub(crate) fn rows(self) -> usize {
         self.0 / 10
@@ -64,6 +74,11 @@ impl Memory {
     /// The most positions in a part that is written. It is the same for all limits from 256 MiB.
     pub(crate) fn part_len(self) -> usize {
         (self.0 / 256).clamp(2, Part::MAX_LEN)
+    }
+
+    /// For the names of the keys that are listed from one part.
+    pub(crate) fn listed_keys(self) -> usize {
+        4 * self.part_len()
     }
 
     /// How many parts may be under way.

@@ -35,7 +35,8 @@ impl Listing {
         } else {
             self.plain(found);
         }
-        self.end_item()
+        // The first windows go out promptly, so that `head` can end a long search for rare ones.
+        self.end_item(self.windows < 100)
     }
 
     #[inline]
@@ -46,14 +47,13 @@ impl Listing {
             write_key(key, &mut self.out);
             self.out.push(b'\n');
         }
-        self.end_item()
+        self.end_item(false)
     }
 
     #[inline]
-    fn end_item(&mut self) -> io::Result<()> {
+    fn end_item(&mut self, is_prompt: bool) -> io::Result<()> {
         self.windows += 1;
-        // The first windows go out promptly, so that `head` can end a long search for rare ones.
-        let is_early: bool = self.windows <= 100 || self.windows.is_power_of_two();
+        let is_early: bool = is_prompt || self.windows.is_power_of_two();
         if self.out.len() >= BUFFER_LEN || is_early || self.screen.is_terminal {
             self.flush()?;
         }

@@ -177,7 +177,7 @@ enum Place<'a> {
 }
 
 impl<'a> Finder<'a> {
-    /// How many blocks are kept decoded.
+    /// How many blocks of names are kept decoded. Keys are asked for in order, and need one.
     const KEPT: usize = 64;
 
     pub(crate) fn in_memory(
@@ -193,7 +193,7 @@ impl<'a> Finder<'a> {
         Finder(Place::InBlocks {
             dictionary,
             reader,
-            blocks: Recent::new(Finder::KEPT),
+            blocks: Recent::new(if dictionary.tag == Tag::KEYS { 1 } else { Finder::KEPT }),
             items: 0..0,
             block: 0,
         })

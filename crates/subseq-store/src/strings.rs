@@ -92,16 +92,22 @@ impl Strings {
         between: impl FnOnce(&mut Cursor) -> Option<()>,
     ) -> Option<Strings> {
         let mut cursor = Cursor::new(&bytes);
-        let mut ends: Vec<usize> = vec![0; count(&mut cursor)?];
-        let mut len: usize = 0;
-        for end in &mut ends {
-            len = len.checked_add(cursor.count()?)?;
-            *end = len;
-        }
+        let (count, mut len): (usize, usize) = (count(&mut cursor)?, 0);
+        let mut add = |more: usize| {
+            len = len.saturating_add(more);
+            len
+        };
+        let ends: Vec<usize> = if cursor.rest().get(..count)?.is_ascii() {
+            // Each length is one byte.
+            cursor.bytes(count)?.iter().map(|&more| add(more.into())).collect()
+        } else {
+            (0..count).map(|_| cursor.count().map(&mut add)).collect::<Option<_>>()?
+        };
         between(&mut cursor)?;
         bytes.drain(..bytes.len() - cursor.rest().len());
         let text: String = String::from_utf8(bytes).ok()?;
-        let is_sound: bool = len == text.len() && ends.iter().all(|&i| text.is_char_boundary(i));
+        let is_sound: bool = len == text.len()
+            && (text.is_ascii() || ends.iter().all(|&i| text.is_char_boundary(i)));
         is_sound.then_some(Strings { text, ends })
     }
 }

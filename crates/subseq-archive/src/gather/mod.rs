@@ -1,6 +1,7 @@
 //! Turns the plain files and the archives of a log into batches, on all cores and in order.
 
 pub(crate) mod clocks;
+pub(crate) mod owners;
 mod plain;
 mod selection;
 mod sieve;

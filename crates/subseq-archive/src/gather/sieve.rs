@@ -2,6 +2,7 @@
 
 use std::ops::RangeInclusive;
 
+use crate::group::Dealer;
 use crate::memory::Memory;
 
 /// What a query makes of a name. Names that it cannot tell apart have one class.
@@ -61,6 +62,8 @@ pub(crate) struct Sieve<'a> {
     pub(crate) keeps_clocks: bool,
     /// Whether they give the extent of their times.
     pub(crate) keeps_extent: bool,
+    /// If there is one, the batches of archives are dealt as they are made.
+    pub(crate) dealer: Option<Dealer>,
     pub(crate) memory: Memory,
 }
 
@@ -77,6 +80,7 @@ impl Sieve<'_> {
             keeps_times: true,
             keeps_clocks: false,
             keeps_extent: false,
+            dealer: None,
             memory,
         }
     }

@@ -9,9 +9,10 @@ use event_log::Format;
 use subseq_store::log::{Log, Lookup, Timeline};
 use subseq_store::{Entries, Finder, Occurrence, Part, Store, Strings};
 
+use super::owners::{key_starts, ranks};
 use super::selection::Selection;
-use super::sieve::{NO_CLASS, Period, Sieve};
-use crate::group::{Batch, Note, Row};
+use super::sieve::{NO_CLASS, Sieve};
+use crate::group::{Batch, Hands, Note, Row};
 use crate::{Archive, Error};
 
 /// An archive among the inputs of a log.
@@ -67,14 +68,15 @@ impl Stored {
         let events: Vec<Occurrence> =
             store.occurrences(part, if is_wanted { &selection.names } else { &[] })?;
         let sieve = Sieve { counts_others: sieve.counts_others && is_wanted, ..sieve };
-        let mut batch = Batch { rows: Vec::with_capacity(events.len()), ..Batch::default() };
-        if sieve.period != Period::ALWAYS && part.positions.start == 0 {
+        let mut batch = Batch::default();
+        if sieve.classify.is_some() && part.positions.start == 0 {
             batch.passed.clone_from(&selection.classes);
         }
         let visits_all_keys: bool = sieve.lists_all_keys || sieve.counts_others;
         if events.is_empty() && !visits_all_keys {
             return Ok(batch);
         }
+        batch.rows.reserve(if sieve.dealer.is_none() { events.len() } else { 0 });
         let needs_times: bool = sieve.keeps_times || !self.is_in_order;
         let mut rows = Rows {
             stored: self,
@@ -83,32 +85,28 @@ impl Stored {
             selection: &selection,
             times: needs_times.then(|| store.times()).transpose()?.flatten(),
             lines: sieve.keeps_lines.then(|| store.lines()).transpose()?.flatten(),
-            keys: store.key_finder()?,
+            barriers: store.barriers(part)?,
+            counted: (0, 0),
             used: Vec::new(),
             names: Strings::default(),
+            hands: sieve.dealer.map(|dealer| Hands::new(dealer, events.len())),
             batch,
         };
         if sieve.classify.is_none() || sieve.keeps_notes {
             rows.read_names(&events)?;
         }
-        let len = (part.positions.end - part.positions.start) as u32;
-        let barriers: Vec<u32> = store.barriers(part)?;
-        let (mut key, mut rest): (usize, &[Occurrence]) = (0, &events);
-        while key <= barriers.len() && (visits_all_keys || !rest.is_empty()) {
-            if !visits_all_keys {
-                key += barriers[key..].iter().take_while(|&&end| end <= rest[0].offset).count();
-            }
-            let start: u32 = key.checked_sub(1).map_or(0, |before| barriers[before] + 1);
-            let end: u32 = barriers.get(key).copied().unwrap_or(len);
-            let own: &[Occurrence];
-            (own, rest) = rest.split_at(rest.iter().take_while(|event| event.offset < end).count());
-            if start < end {
-                rows.add_key(part.keys.start + key as u64, start, end, own)?;
-            }
-            key += 1;
+        let (starts, mut keys): (Vec<u32>, Vec<u32>) = key_starts(&events);
+        let numbers: Vec<u32> = ranks(&starts, &rows.barriers);
+        if visits_all_keys {
+            keys.iter_mut().for_each(|key| *key = numbers[*key as usize]);
+            let is_open: bool = rows.barriers.last().is_none_or(|&last| last + 1 < rows.len());
+            rows.read_keys(0..rows.barriers.len() as u32 + u32::from(is_open))?;
+        } else {
+            rows.read_keys(numbers.into_iter())?;
         }
+        rows.add(&events, &keys)?;
         let names: Strings = if sieve.classify.is_none() { rows.names } else { Strings::default() };
-        Ok(Batch { names, ..rows.batch })
+        Ok(Batch { names, dealt: rows.hands.map(Hands::finish).unwrap_or_default(), ..rows.batch })
     }
 }
 
@@ -120,10 +118,14 @@ struct Rows<'a> {
     selection: &'a Selection,
     times: Option<Box<dyn Timeline + 'a>>,
     lines: Option<Lookup<'a, u64>>,
-    keys: Option<Finder<'a>>,
+    barriers: Vec<u32>,
+    /// Where other events are counted: the first offset that no row stands for, and its key.
+    counted: (u32, u32),
     /// The places in the selection of the names that occur, in order, and those names.
     used: Vec<u32>,
     names: Strings,
+    /// If there are any, they take the keys and the rows.
+    hands: Option<Hands>,
     batch: Batch,
 }
 
@@ -139,44 +141,69 @@ impl Rows<'_> {
         Ok(())
     }
 
-    /// Adds the key with this `number`, which has the offsets from `start` up to `end` and these `events`.
-    #[inline]
-    fn add_key(
-        &mut self,
-        number: u64,
-        mut start: u32,
-        end: u32,
-        events: &[Occurrence],
-    ) -> Result<(), Error> {
-        let key = self.batch.keys.len() as u32;
-        match &mut self.keys {
-            None => {}
-            // Each is a line, which no other input has.
-            Some(_) if self.stored.archive.format() == Format::Sequences => {
-                self.batch.keys.push(&format!("{}:{number}", self.stored.lines_before));
-            }
-            Some(keys) => self.batch.keys.push(keys.get(number)?),
-        }
-        for &event in events {
-            let row: Row = self.row(key, event)?;
-            self.add_others(key, start, event.offset)?;
-            self.batch.rows.push(row);
-            start = event.offset + 1;
-        }
-        self.add_others(key, start, end)
+    fn len(&self) -> u32 {
+        (self.part.positions.end - self.part.positions.start) as u32
     }
 
-    /// Adds one row for the events from `start` up to `end`, which were not selected.
-    #[inline(always)]
-    fn add_others(&mut self, key: u32, start: u32, end: u32) -> Result<(), Error> {
-        if self.sieve.counts_others && self.sieve.classify.is_some() && start < end {
-            let row = Row::new(key, NO_CLASS, self.time(start)?, (end - start).into());
-            self.batch.rows.push(row);
+    /// Gives the batch these `keys`, which count from the first of the part.
+    fn read_keys(&mut self, keys: impl Iterator<Item = u32>) -> Result<(), Error> {
+        let Stored { archive, lines_before, .. } = self.stored;
+        let Some(mut finder) = archive.store.key_finder()? else { return Ok(()) };
+        let is_sequences: bool = archive.format() == Format::Sequences;
+        for number in keys.map(|key| self.part.keys.start + u64::from(key)) {
+            // A sequence is a line, which no other input has.
+            let key: &str = if is_sequences {
+                &format!("{lines_before}:{number}")
+            } else {
+                finder.get(number)?
+            };
+            match &mut self.hands {
+                Some(hands) => hands.add_key(key),
+                None => self.batch.keys.push(key),
+            }
         }
         Ok(())
     }
 
+    /// Adds the rows of `events`, which have these `keys` of the batch.
+    fn add(&mut self, events: &[Occurrence], keys: &[u32]) -> Result<(), Error> {
+        let counts_others: bool = self.sieve.counts_others && self.sieve.classify.is_some();
+        for (&event, &key) in events.iter().zip(keys) {
+            if counts_others {
+                self.add_others(event.offset)?;
+                self.counted.0 = event.offset + 1;
+            }
+            let row: Row = self.row(key, event)?;
+            self.push(row);
+        }
+        if counts_others { self.add_others(self.len()) } else { Ok(()) }
+    }
+
+    /// Adds a row for each key's events that were not selected, up to `limit`.
     #[inline]
+    fn add_others(&mut self, limit: u32) -> Result<(), Error> {
+        while self.counted.0 < limit {
+            let (start, key): (u32, u32) = self.counted;
+            let barrier: u32 = self.barriers.get(key as usize).copied().unwrap_or(u32::MAX);
+            let end: u32 = barrier.min(limit);
+            if start < end {
+                let row = Row::new(key, NO_CLASS, self.time(start)?, (end - start).into());
+                self.push(row);
+            }
+            self.counted = if barrier < limit { (barrier + 1, key + 1) } else { (limit, key) };
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn push(&mut self, row: Row) {
+        match &mut self.hands {
+            Some(hands) => hands.add_row(row),
+            None => self.batch.rows.push(row),
+        }
+    }
+
+    #[inline(always)]
     fn row(&mut self, key: u32, event: Occurrence) -> Result<Row, Error> {
         let (time, class) = (self.time(event.offset)?, self.selection.classes[event.name as usize]);
         let used = || self.used.partition_point(|&place| place < event.name);

@@ -17,7 +17,9 @@ pub(crate) struct Batch {
     pub(crate) counts: Vec<u64>,
     /// Where rows have [`Note`]s, their payloads are offsets in this.
     pub(crate) notes: Vec<u8>,
-    /// The classes of events that may have been left out for their times.
+    /// [Hands](super::Hands), if those take the place of the rows and the keys.
+    pub(crate) dealt: Vec<u8>,
+    /// The classes of events that may have no rows here.
     pub(crate) passed: Vec<u32>,
     /// A few times that have different clocks, if those are asked for.
     pub(crate) clocks: Vec<i128>,

@@ -4,6 +4,7 @@ use std::io;
 
 use event_log::Format;
 use subseq_match::Engine;
+use subseq_store::Strings;
 
 use super::answer::Stage;
 use super::found::{Found, Key};
@@ -81,6 +82,13 @@ impl Job<'_> {
             (Job::Keys(roster), Some(key)) => roster.arrive(steps, key),
             _ => Ok(()),
         }
+    }
+
+    /// Hands on `keys` that are known to be in the cohort.
+    pub(super) fn list(&mut self, keys: &Strings) -> Result<(), Error> {
+        let Job::Keys(roster) = self else { return Ok(()) };
+        roster.count = roster.flush()? + keys.len() as u64;
+        keys.iter().try_for_each(|key| (roster.visit)(Key::Name(key))).map_err(Error::Output)
     }
 }
 

@@ -1,8 +1,9 @@
 //! A query on the archive of a log that visits only the occurrences of its terms.
 
+use event_log::Format;
 use subseq_match::{Engine, Event};
 use subseq_store::log::{Log, Timeline};
-use subseq_store::{Occurrence, Part, Store};
+use subseq_store::{Occurrence, Part, Store, Strings};
 
 use super::follower::Times;
 use super::online::{Match, Online};
@@ -12,12 +13,14 @@ use super::steps::{Steps, Term};
 use super::totals::Totals;
 use super::{Goal, Job, Query, Stop, Tally};
 use crate::Error;
-use crate::gather::{Period, Selection};
+use crate::gather::{Period, Selection, owners};
 use crate::memory::{self, Memory};
 
 /// To start threads costs about as much as so many occurrences, and a part as the second.
 const THREADS_COST: u64 = 60_000;
 const PART_COST: u64 = 500;
+/// For each key that is listed, a block of keys may have to be read.
+const KEY_COST: u64 = 20;
 /// With a limit of fewer windows, no part is read before it is known to be needed.
 const FEW_WINDOWS: u64 = 10_000;
 /// The memory for the durations of a search that keeps none, or only those of one part.
@@ -42,9 +45,9 @@ struct Listing<'a> {
 }
 
 /// What a thread makes of a part.
-enum Outcome<'a> {
-    Searched(Totals),
-    /// One of its keys is in another part too.
+enum Outcome<'a, T> {
+    Searched(T),
+    /// One of its keys is in another part too, or its windows are to be reported.
     Unsearched(Listing<'a>),
 }
 
@@ -61,23 +64,56 @@ impl<'a> Lists<'a> {
         Ok(tally)
     }
 
-    /// The threads read the parts, and the calling one searches them.
+    /// The threads read the parts, and list the keys of those that they can. The calling one searches the others.
     fn find(&self, job: &mut Job<'_>) -> Result<Tally, Error> {
         let mut search = Search::new(self, self.query, UNSPILLED)?;
         let mut places = Places::new(self.query, job, self.store, self.selection)?;
-        let work = |part: &'a Part| self.read(part);
+        let work = |part: &'a Part| -> Result<Outcome<'a, Strings>, Error> {
+            let listing: Listing<'a> = self.read(part)?;
+            Ok(self.list_keys(&listing)?.map_or(Outcome::Unsearched(listing), Outcome::Searched))
+        };
         Stop::settle(ordered_tasks::for_each(
             self.depth()?,
             self.store.parts()?,
             work,
-            |listing| {
-                let listing: Listing<'_> = listing?;
-                search.feed(&listing, |key_start, found| {
+            |outcome| match outcome? {
+                Outcome::Searched(keys) => Ok(job.list(&keys)?),
+                Outcome::Unsearched(listing) => search.feed(&listing, |key_start, found| {
                     places.report(listing.part, key_start, found, job)
-                })
+                }),
             },
         ))?;
         search.online.tally()
+    }
+
+    /// The keys of a cohort, if that is the goal, and the part is whole and its keys have short names.
+    fn list_keys(&self, listing: &Listing<'_>) -> Result<Option<Strings>, Error> {
+        let has_names: bool = self.store.manifest().format != Format::Sequences;
+        let (Goal::Arrivals(cohort), true) = (self.goal, listing.part.is_whole && has_names) else {
+            return Ok(None);
+        };
+        // The offset at which each key of the cohort starts.
+        let mut starts: Vec<u32> = Vec::new();
+        Stop::settle(Search::new(self, self.query, UNSPILLED)?.feed(
+            listing,
+            |key_start, found| {
+                if found.steps > cohort.reached() {
+                    starts.pop();
+                } else {
+                    starts.push((key_start - listing.part.positions.start) as u32);
+                }
+                Ok(())
+            },
+        ))?;
+        let (mut names, room) = (Strings::default(), Memory::new(self.query.memory).listed_keys());
+        let Some(mut keys) = self.store.key_finder()? else { return Ok(None) };
+        for key in owners::ranks(&starts, &self.store.barriers(listing.part)?) {
+            names.push(keys.get(listing.part.keys.start + u64::from(key))?);
+            if names.heap_size() > room {
+                return Ok(None);
+            }
+        }
+        Ok(Some(names))
     }
 
     /// The threads search the whole parts, and the calling one the others. It may count too few
@@ -85,8 +121,8 @@ impl<'a> Lists<'a> {
     fn count(&self) -> Result<Totals, Error> {
         let enough: u64 =
             self.query.limit.map_or(u64::MAX, |limit| limit.saturating_add(self.query.skip));
-        let unpaged = Query { skip: 0, limit: None, ..self.query.clone() };
-        let work = |part: &'a Part| -> Result<Outcome<'a>, Error> {
+        let unpaged: Query = self.query.unpaged();
+        let work = |part: &'a Part| -> Result<Outcome<'a, Totals>, Error> {
             let listing: Listing<'a> = self.read(part)?;
             if !part.is_whole {
                 return Ok(Outcome::Unsearched(listing));
@@ -120,8 +156,10 @@ impl<'a> Lists<'a> {
 
     fn depth(&self) -> Result<usize, Error> {
         let (Query { limit, skip, memory, .. }, parts) = (self.query, self.store.parts()?.len());
+        let each: u64 = if matches!(self.goal, Goal::Arrivals(_)) { KEY_COST } else { 1 };
+        let cost: u64 = self.selection.occurrences.saturating_mul(each);
         let is_short: bool = limit.is_some_and(|limit| limit.saturating_add(*skip) < FEW_WINDOWS)
-            || self.selection.occurrences.saturating_add(PART_COST * parts as u64) < THREADS_COST;
+            || cost.saturating_add(PART_COST * parts as u64) < THREADS_COST;
         Ok(if is_short { 1 } else { parts.min(4 * Memory::new(*memory).parts()) })
     }
 

@@ -10,13 +10,19 @@ use super::Stop;
 use super::classes::{Classes, Classifier};
 use super::doubts::Doubts;
 use crate::gather::{Gatherer, NO_CLASS, Sieve};
-use crate::group::{Batch, Grouped, Grouper, Notes, Row};
+use crate::group::{Batch, Dealer, Grouped, Grouper, Notes, Row, Shards};
 use crate::series::{Member, Series};
 use crate::{Archive, Error, Interrupt, Warning};
 
+/// The rows of a log, for one `T` that puts them all in order, or else in shards.
+pub(super) enum Rows<T> {
+    Whole(Box<T>),
+    Dealt(Shards),
+}
+
 /// A log that is ready to be searched.
 pub(super) struct Merged {
-    pub(super) grouped: Grouped,
+    pub(super) rows: Rows<Grouped>,
     pub(super) has_keys: bool,
     pub(super) has_times: bool,
     pub(super) notes: Notes,
@@ -25,22 +31,28 @@ pub(super) struct Merged {
     pub(super) warnings: Vec<Warning>,
 }
 
+/// With `is_dealt`, it leaves the rows in shards.
 pub(super) fn merge(
     series: Series,
     classifier: &Classifier<'_>,
     sieve: Sieve<'_>,
+    is_dealt: bool,
     interrupt: &Interrupt,
 ) -> Result<Merged, Error> {
+    let merger = |series: &Series, is_in_order: bool| {
+        let has_times: bool = sieve.keeps_times || !is_in_order;
+        let dealer = is_dealt.then_some(Dealer { has_times, has_payloads: sieve.counts_others });
+        Merger::new(series, classifier, Sieve { dealer, ..sieve }, interrupt)
+    };
     // Archives of one day after another need not read their times to be put in order.
     let is_worth_a_try: bool =
         sieve.classify.is_some() && (!sieve.keeps_times || sieve.counts_others);
     if let Some(again) = is_worth_a_try.then(|| series.again()).flatten()
-        && let Some(merged) =
-            Merger::new(&again, classifier, sieve, interrupt)?.read_in_order(again)?
+        && let Some(merged) = merger(&again, true)?.read_in_order(again)?
     {
         return Ok(merged);
     }
-    Merger::new(&series, classifier, sieve, interrupt)?.read(series)
+    merger(&series, !Reader::new(series.format, &series.options)?.has_time())?.read(series)
 }
 
 struct Merger<'a> {
@@ -53,7 +65,7 @@ struct Taker<'a> {
     classifier: &'a Classifier<'a>,
     sieve: Sieve<'a>,
     classes: Classes,
-    grouper: Grouper,
+    rows: Rows<Grouper>,
     notes: Notes,
     doubts: Doubts<'a>,
     interrupt: &'a Interrupt,
@@ -71,7 +83,12 @@ impl<'a> Merger<'a> {
             sieve,
             interrupt,
             classes: Classes::new(),
-            grouper: Grouper::new(&series.name, sieve.classify.is_none(), sieve.memory),
+            rows: match sieve.dealer {
+                Some(dealer) => Rows::Dealt(Shards::new(&series.name, dealer, sieve.memory)),
+                None => Rows::Whole(
+                    Grouper::new(&series.name, sieve.classify.is_none(), sieve.memory).into(),
+                ),
+            },
             notes: Notes::new(sieve.memory.notes()),
             doubts: Doubts::new(classifier.steps),
         };
@@ -122,13 +139,17 @@ impl<'a> Merger<'a> {
     }
 
     fn finish(self) -> Result<Merged, Error> {
-        let Merger { mut gatherer, taker: Taker { grouper, notes, doubts, .. } } = self;
+        let Merger { mut gatherer, taker: Taker { rows, notes, doubts, .. } } = self;
         let (has_keys, has_times) = (gatherer.reader().has_key(), gatherer.reader().has_time());
         let (archives, doubts) =
             (std::mem::take(&mut gatherer.archives), doubts.warnings(gatherer.options()));
         let mut warnings: Vec<Warning> = Warning::from_summary(gatherer.finish()?);
         warnings.extend(doubts);
-        Ok(Merged { grouped: grouper.finish()?, has_keys, has_times, notes, archives, warnings })
+        let rows: Rows<Grouped> = match rows {
+            Rows::Whole(grouper) => Rows::Whole(grouper.finish()?.into()),
+            Rows::Dealt(shards) => Rows::Dealt(shards),
+        };
+        Ok(Merged { rows, has_keys, has_times, notes, archives, warnings })
     }
 }
 
@@ -155,6 +176,9 @@ impl Taker<'_> {
                 *row = Row::new(row.key, row.name, row.time(), start + row.payload());
             }
         }
-        self.grouper.add(batch)
+        match &mut self.rows {
+            Rows::Whole(grouper) => grouper.add(batch),
+            Rows::Dealt(shards) => shards.add(batch),
+        }
     }
 }

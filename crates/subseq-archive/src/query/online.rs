@@ -199,6 +199,11 @@ impl<'a, L: Copy + Default, M: Clone> Online<'a, L, M> {
         })
     }
 
+    #[inline]
+    pub(super) fn counts_stretches(&self) -> bool {
+        self.stretches.is_some()
+    }
+
     /// Says that the key of the last event ends at `position`. Only stretches need to know.
     #[inline]
     pub(super) fn end_key(&mut self, position: u64) {

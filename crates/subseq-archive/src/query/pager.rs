@@ -15,6 +15,13 @@ pub(super) struct Pager {
     pub(super) admitted: u64,
 }
 
+impl Query {
+    /// The query for some of the keys, whose counts are added up before they are paged.
+    pub(super) fn unpaged(&self) -> Query {
+        Query { skip: 0, limit: None, ..self.clone() }
+    }
+}
+
 impl Pager {
     pub(super) fn new(query: &Query) -> Pager {
         let limit: u64 = query.limit.unwrap_or(u64::MAX);

@@ -73,6 +73,11 @@ pub(super) fn streams(query: &Query, reader: &Reader) -> bool {
     may_scan(query) && !reader.has_key() && !reader.has_time()
 }
 
+/// Whether the keys of a log in several archives may be searched in any order, and so in shards.
+pub(super) fn deals(query: &Query, job: &Job<'_>, reader: &Reader) -> bool {
+    may_scan(query) && !job.reports() && reader.has_key()
+}
+
 /// Whether a funnel on a grammar is worked out on the rules, if its pattern allows that.
 pub(super) fn tries_rules(query: &Query, has_keys: bool) -> bool {
     query.engine == Engine::Auto && has_keys && query.within.is_none()

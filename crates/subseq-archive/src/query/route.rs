@@ -12,7 +12,7 @@ use subseq_store::{Coding, Store};
 use super::classes::{Classes, Classifier};
 use super::doubts::{self, Doubts};
 use super::lists::Lists;
-use super::merge::{self, Merged};
+use super::merge::{self, Merged, Rows};
 use super::sources::Sources;
 use super::steps::{Steps, Term};
 use super::subject::Subject;
@@ -23,6 +23,7 @@ use super::{
 };
 use crate::fasta::Records;
 use crate::gather::{Period, Selection, Sieve};
+use crate::group::Grouped;
 use crate::memory::Memory;
 use crate::series::{Held, Series};
 use crate::stream::{Files, Stream};
@@ -200,9 +201,11 @@ impl Route {
             keeps_times: query.option_with_times().is_some(),
             keeps_clocks: doubts::needs_clock(query),
             keeps_extent: steps.conditions.start != Period::ALWAYS,
+            dealer: None,
             memory: Memory::new(query.memory),
         };
-        if plan::streams(query, &reader) && !series.may_be_stored() {
+        let may_be_stored: bool = series.may_be_stored();
+        if plan::streams(query, &reader) && !may_be_stored {
             return stream_log::run(
                 query,
                 (classifier, sieve),
@@ -211,15 +214,21 @@ impl Route {
                 &mut self.warnings,
             );
         }
-        let mut merged: Merged = merge::merge(series, classifier, sieve, &query.interrupt)?;
+        let is_dealt: bool = may_be_stored && plan::deals(query, job, &reader);
+        let mut merged: Merged =
+            merge::merge(series, classifier, sieve, is_dealt, &query.interrupt)?;
         self.warnings.append(&mut merged.warnings);
         self.loaded = Instant::now();
-        if sieve.classify.is_some() {
-            return rows::run(query, classifier, format, merged, job);
-        }
-        let Merged { grouped, has_keys, has_times, notes, archives, .. } = merged;
+        let Merged { rows, has_keys, has_times, notes, archives, .. } = merged;
+        let grouped: Grouped = match rows {
+            Rows::Whole(grouped) => *grouped,
+            Rows::Dealt(shards) => return rows::count(query, classifier, goal, &shards),
+        };
         let sources =
             query.show.then(|| Sources::new(&notes, &archives, sieve.memory)).transpose()?;
+        if sieve.classify.is_some() {
+            return rows::run(query, classifier, (format, has_keys), grouped, sources, job);
+        }
         let table = Table::new(grouped, (has_keys, has_times), sources)?;
         self.search(
             Subject { format, grammar: &table.flat_grammar(), log: Some(&table) },

@@ -44,9 +44,7 @@ impl<T: Item> Sorter<T> {
 
     pub(crate) fn finish(mut self) -> Result<Sorted<T>, Error> {
         if self.runs.is_empty() {
-            T::sort(&mut self.items);
-            let whole = Stream { run: Run(0..0), items: self.items, next: 0 };
-            return Sorted::new(Rc::new(self.spool), vec![whole]);
+            return Sorted::of(self.items);
         }
         self.spill()?;
         let Sorter { room, mut spool, mut runs, .. } = self;
@@ -109,6 +107,12 @@ pub(crate) struct Sorted<T> {
 }
 
 impl<T: Item> Sorted<T> {
+    /// Sorts `items` in memory.
+    pub(crate) fn of(mut items: Vec<T>) -> Result<Sorted<T>, Error> {
+        T::sort(&mut items);
+        Sorted::new(Rc::new(Spool::new(0)), vec![Stream { run: Run(0..0), items, next: 0 }])
+    }
+
     fn new(spool: Rc<Spool>, streams: Vec<Stream<T>>) -> Result<Sorted<T>, Error> {
         let mut sorted = Sorted { spool, streams, order: VecDeque::new(), bytes: Vec::new() };
         (0..sorted.streams.len()).try_for_each(|stream| sorted.place(stream))?;

@@ -2,16 +2,17 @@
 
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom, Write};
+use std::sync::{Mutex, PoisonError};
 
 use crate::Error;
 
-/// Bytes that are added at the end, and read anywhere.
+/// Bytes that are added at the end, and read anywhere, by any thread.
 ///
 /// Its file has no name and only its owner can read it, so the system removes it however the
 /// process ends.
 #[derive(Debug)]
 pub(crate) struct Spool {
-    file: Option<File>,
+    file: Option<Mutex<File>>,
     /// How many bytes are in the file.
     written: u64,
     /// Those that follow.
@@ -47,7 +48,8 @@ impl Spool {
     pub(crate) fn read(&self, offset: u64, len: usize, bytes: &mut Vec<u8>) -> Result<(), Error> {
         bytes.resize(len, 0);
         match self.file.as_ref().filter(|_| offset < self.written) {
-            Some(mut file) => {
+            Some(file) => {
+                let mut file = file.lock().unwrap_or_else(PoisonError::into_inner);
                 file.seek(SeekFrom::Start(offset)).and_then(|_| file.read_exact(bytes))
             }
             None => self
@@ -66,10 +68,11 @@ impl Spool {
 
     /// Writes the tail, and then `more`.
     fn flush(&mut self, more: &[u8]) -> io::Result<()> {
-        let file: &mut File = match &mut self.file {
+        let file: &mut Mutex<File> = match &mut self.file {
             Some(file) => file,
-            none => none.insert(tempfile::tempfile()?),
+            none => none.insert(tempfile::tempfile()?.into()),
         };
+        let file: &mut File = file.get_mut().unwrap_or_else(PoisonError::into_inner);
         file.seek(SeekFrom::Start(self.written))?;
         file.write_all(&self.tail)?;
         file.write_all(more)?;

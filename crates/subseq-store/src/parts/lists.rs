@@ -29,6 +29,14 @@ pub struct Occurrence {
     pub name: u32,
 }
 
+/// Its offset.
+impl From<Occurrence> for u32 {
+    #[inline]
+    fn from(occurrence: Occurrence) -> u32 {
+        occurrence.offset
+    }
+}
+
 /// Puts the lists of a part's `symbols` on a shelf.
 pub(super) fn encode(symbols: impl Iterator<Item = Symbol>, barrier: Symbol) -> ShelfWriter {
     let mut key_start: u32 = 0;
@@ -158,8 +166,8 @@ impl<'a> Lists<'a> {
 
     /// The occurrences of each of the `wanted` symbols in turn. Those must be in order.
     /// No key starts after its occurrence, and all are within the part.
-    pub(super) fn read(&mut self, wanted: &[Symbol]) -> Result<Vec<Occurrence>, Error> {
-        let (mut next, mut found): (usize, Vec<Occurrence>) = (0, Vec::new());
+    pub(super) fn read<T: From<Occurrence>>(&mut self, wanted: &[Symbol]) -> Result<Vec<T>, Error> {
+        let (mut next, mut found): (usize, Vec<T>) = (0, Vec::new());
         let mut pages: &[Page] = &self.pages;
         while let Some(&symbol) = wanted.get(next) {
             let passed: usize = pages.partition_point(|page| page.first <= symbol.into());
@@ -178,15 +186,15 @@ impl<'a> Lists<'a> {
 }
 
 /// A search of one page.
-struct Reading<'a> {
+struct Reading<'a, T> {
     wanted: &'a [Symbol],
     /// The first of `wanted` that may be in it.
     next: usize,
     len: u32,
-    found: &'a mut Vec<Occurrence>,
+    found: &'a mut Vec<T>,
 }
 
-impl Reading<'_> {
+impl<T: From<Occurrence>> Reading<'_, T> {
     fn page(&mut self, bytes: &[u8], content: Range<usize>, mut symbol: u64) -> Option<()> {
         let mut cursor = Cursor::new(&bytes[content.clone()]);
         while !cursor.rest().is_empty() && self.next < self.wanted.len() {
@@ -226,7 +234,7 @@ impl Reading<'_> {
                 offset += u64::from(gap);
                 let new_start: u32 = (offset as u32).saturating_sub(depth.wrapping_sub(1));
                 key_start = select_unpredictable(depth == 0, key_start, new_start);
-                Occurrence { offset: offset as u32, key_start, name }
+                T::from(Occurrence { offset: offset as u32, key_start, name })
             }));
             if offset >= self.len.into() {
                 return None;

@@ -91,11 +91,12 @@ impl Part {
         if self.keys.is_empty() {
             return Ok(Vec::new());
         }
-        let all: Vec<Occurrence> = self.read_lists(container, &[barrier])?;
+        let all: Vec<u32> =
+            Lists::open(container, &self.shelves.lists, self.len())?.read(&[barrier])?;
         if all.len() != self.keys.clone().count() {
             return Err(self.shelves.lists.malformed(container));
         }
-        Ok(all.iter().map(|barrier| barrier.offset).collect())
+        Ok(all)
     }
 }
 
