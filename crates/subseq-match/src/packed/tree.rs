@@ -53,6 +53,13 @@ impl<'a, E: Entry> Tree<'a, E> {
         self.effect::<true>(rule).count
     }
 
+    /// Those of `rule` if it is a pair, and otherwise any.
+    #[inline(always)]
+    fn children(&self, rule: RuleId) -> Pair {
+        let index: usize = rule.index().saturating_sub(self.slp.terminals().len());
+        self.slp.pairs().get(index).copied().unwrap_or_default()
+    }
+
     /// Appends the windows of `entering`, whose rule begins at `middle` and follows the rules `before`.
     #[inline(always)]
     fn cross(
@@ -149,11 +156,14 @@ impl<'a, E: Entry> Tree<'a, E> {
         mut report: impl FnMut(u64),
     ) {
         let mut later: SmallVec<[Entering; 8]> = SmallVec::new();
+        let terminals: usize = self.slp.terminals().len();
         loop {
-            while entering.passed < self.max_span
-                && let Rule::Pair(Pair { left, right }) = self.slp.rule(entering.rule)
-            {
-                let (near, far) = if MIRRORED { (right, left) } else { (left, right) };
+            let mut pair: Pair = self.children(entering.rule);
+            while entering.passed < self.max_span && entering.rule.index() >= terminals {
+                let (near, far) =
+                    if MIRRORED { (pair.right, pair.left) } else { (pair.left, pair.right) };
+                // Fetched beside the effect and not after it, so that a level waits for memory once.
+                let below: [Pair; 2] = [self.children(near), self.children(far)];
                 let Outcome { live, finished } =
                     self.effect::<MIRRORED>(near).apply(ops, entering.states);
                 let passed: u64 = entering.passed + self.len(near);
@@ -162,6 +172,7 @@ impl<'a, E: Entry> Tree<'a, E> {
                     later.push(Entering { rule: far, states: live, passed, windows });
                     entering.windows = finished;
                 }
+                pair = select_unpredictable(finished > 0, below[0], below[1]);
                 entering.rule = select_unpredictable(finished > 0, near, far);
                 entering.states = select_unpredictable(finished > 0, entering.states, live);
                 entering.passed = select_unpredictable(finished > 0, entering.passed, passed);
@@ -284,6 +295,7 @@ impl<E: Entry> Kernel for Advance<'_, '_, E> {
         let (start, mut seam, mut live): (&[RuleId], Seam, States) =
             (tree.slp.start(), *at, *states);
         for &rule in &start[seam.rules..] {
+            seam.fetch_ahead(start, |rule| tree.len(rule));
             let (middle, entering, effect) = (seam, live, tree.effect::<false>(rule));
             let outcome: Outcome = effect.apply(ops, entering);
             seam = Seam { rules: seam.rules + 1, position: seam.position + tree.len(rule) };

@@ -231,6 +231,14 @@ impl<C: Cell, O: RowOps<C>> Seams for (&Tree<'_, C, O>, Before<C>) {
             #[inline(always)]
             || {
                 for &rule in &tree.slp().start()[at.rules..] {
+                    at.fetch_ahead(tree.slp().start(), |rule| {
+                        let (prefix, suffix) =
+                            rows(&tree.tables.cells, tree.ops.width(), rule.index());
+                        prefix[0].into()
+                            ^ suffix[suffix.len() - 1].into()
+                            ^ tree.count(rule)
+                            ^ tree.slp().rule_len(rule)
+                    });
                     let (middle, crossings) =
                         (at.position, before.append(tree.ops, &tree.tables, rule));
                     *at =

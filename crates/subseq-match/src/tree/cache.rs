@@ -1,91 +1,120 @@
 //! A rule's windows are the same wherever it occurs: work them out once.
 
+use slp::RuleId;
+
 use super::{Part, WindowTree};
 use crate::Window;
 
-/// The cache starts afresh when it holds this many windows (16 MiB). Its entries
+/// The cache starts afresh when it holds this many windows (8 or 16 MiB). Its entries
 /// do not count: a deep rule needs many, and losing them would cost O(h) a window.
 const CAPACITY: usize = if cfg!(test) { 50 } else { 1 << 20 };
 
-/// The windows of the parts that were listed lately.
+/// A position, as the cache holds it. Only differences within one rule are used, so it may wrap.
+pub(super) trait Position: Copy + Send + 'static {
+    fn wrap(position: u64) -> Self;
+    fn after(self, origin: Self) -> u64;
+}
+
+macro_rules! position {
+    ($($word:ty),*) => {$(
+        impl Position for $word {
+            #[inline(always)]
+            fn wrap(position: u64) -> Self {
+                position as _
+            }
+
+            #[inline(always)]
+            fn after(self, origin: Self) -> u64 {
+                self.wrapping_sub(origin) as _
+            }
+        }
+    )*};
+}
+position!(u32, u64);
+
+/// The windows of the parts that were listed lately. `P` holds the length of the string.
 #[derive(Debug)]
-pub(super) struct Cache {
+pub(super) struct Cache<P> {
     /// For each rule's own windows and for all of them, 1 + the number of the entry, or 0.
-    slots: Vec<u32>,
-    entries: Vec<Entry>,
-    windows: Vec<Window>,
+    slots: Vec<[u32; 2]>,
+    entries: Vec<Entry<P>>,
+    windows: Vec<[P; 2]>,
+    own: Vec<Window>,
     stack: Vec<Part>,
 }
 
 #[derive(Clone, Copy, Debug)]
-struct Entry {
-    slot: usize,
+struct Entry<P> {
+    rule: RuleId,
     /// The index of its first window.
-    first: usize,
+    first: u32,
     /// The position of the occurrence whose windows those are.
-    start: u64,
+    start: P,
 }
 
-impl Cache {
-    pub(super) fn new(tree: &impl WindowTree) -> Cache {
-        let slots: Vec<u32> = vec![0; 2 * tree.slp().rule_count()];
-        Cache { slots, entries: Vec::new(), windows: Vec::new(), stack: Vec::new() }
+impl<P: Position> Cache<P> {
+    pub(super) fn new(tree: &impl WindowTree) -> Cache<P> {
+        let (entries, windows, own, stack) = Default::default();
+        Cache { slots: vec![[0; 2]; tree.slp().rule_count()], entries, windows, own, stack }
     }
 
     /// Appends the windows of `part`, which are few.
     #[inline]
     pub(super) fn list(&mut self, tree: &impl WindowTree, part: Part, found: &mut Vec<Window>) {
-        let entry: Entry = self.get(part).unwrap_or_else(|| self.work_out(tree, part));
-        let windows: &[Window] = &self.windows[entry.first..][..part.count as usize];
+        let entry: Entry<P> = self.get(part).unwrap_or_else(|| self.work_out(tree, part));
+        let windows: &[[P; 2]] = &self.windows[entry.first as usize..][..part.count as usize];
         found.extend(windows.iter().map(|&window| moved(window, entry.start, part.start)));
     }
 
     #[inline]
-    fn get(&self, part: Part) -> Option<Entry> {
-        self.entries.get((self.slots[slot(part)] as usize).wrapping_sub(1)).copied()
+    fn get(&self, part: Part) -> Option<Entry<P>> {
+        let slot: u32 = self.slots[part.rule.index()][usize::from(part.is_whole)];
+        self.entries.get((slot as usize).wrapping_sub(1)).copied()
     }
 
     /// Stores the windows of `whole`. Each new rule below it gets an entry that
     /// points into them, and so takes no room of its own.
-    fn work_out(&mut self, tree: &impl WindowTree, whole: Part) -> Entry {
+    fn work_out(&mut self, tree: &impl WindowTree, whole: Part) -> Entry<P> {
         if self.windows.len() >= CAPACITY {
             self.windows.clear();
-            self.entries.drain(..).for_each(|entry| self.slots[entry.slot] = 0);
+            self.entries.drain(..).for_each(|entry| self.slots[entry.rule.index()] = [0; 2]);
         }
         let first_entry: usize = self.entries.len();
+        let wrap = |Window { start, end }: Window| [P::wrap(start), P::wrap(end)];
         self.stack.push(whole);
         while let Some(part) = self.stack.pop() {
             let first: usize = self.windows.len();
             if let Some(entry) = self.get(part) {
-                self.windows.extend_from_within(entry.first..entry.first + part.count as usize);
+                let known: usize = entry.first as usize;
+                self.windows.extend_from_within(known..known + part.count as usize);
                 for window in &mut self.windows[first..] {
-                    *window = moved(*window, entry.start, part.start);
+                    *window = wrap(moved(*window, entry.start, part.start));
                 }
                 continue;
             }
             // No rule lies inside itself, so the entry is complete before it is read.
-            self.entries.push(Entry { slot: slot(part), first, start: part.start });
-            self.slots[slot(part)] = u32::try_from(self.entries.len()).unwrap_or(0);
+            self.entries.push(Entry {
+                rule: part.rule,
+                first: first as u32,
+                start: P::wrap(part.start),
+            });
+            self.slots[part.rule.index()][usize::from(part.is_whole)] =
+                u32::try_from(self.entries.len()).unwrap_or(0);
             if part.is_whole {
                 tree.split(part, &mut self.stack);
             } else {
-                tree.own(part.rule, part.start, &mut self.windows);
+                tree.own(part.rule, part.start, &mut self.own);
+                self.windows.extend(self.own.drain(..).map(wrap));
             }
         }
         self.entries[first_entry]
     }
 }
 
+/// The window between these ends in a rule at `from`, for the same rule at `to`.
 #[inline]
-fn slot(part: Part) -> usize {
-    2 * part.rule.index() + usize::from(part.is_whole)
-}
-
-/// `window` of a rule at `from`, for the same rule at `to`.
-#[inline]
-fn moved(window: Window, from: u64, to: u64) -> Window {
-    let shift: u64 = to.wrapping_sub(from);
-    Window { start: window.start.wrapping_add(shift), end: window.end.wrapping_add(shift) }
+fn moved<P: Position>([start, end]: [P; 2], from: P, to: u64) -> Window {
+    Window { start: to + start.after(from), end: to + end.after(from) }
 }
 
 #[cfg(test)]

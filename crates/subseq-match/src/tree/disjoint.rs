@@ -9,7 +9,7 @@ use std::collections::HashMap;
 
 use slp::{RuleId, Slp};
 
-use super::cache::Cache;
+use super::cache::{Cache, Position};
 use super::{Part, WindowTree};
 use crate::Window;
 
@@ -56,7 +56,7 @@ impl Picks {
     pub(super) fn pick(
         &mut self,
         tree: &impl WindowTree,
-        cache: &mut Cache,
+        cache: &mut Cache<impl Position>,
         whole: Part,
         mut free_from: u64,
     ) -> Picked {

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use slp::RuleId;
 
-use super::cache::Cache;
+use super::cache::{Cache, Position};
 use super::disjoint::Picks;
 use super::{Part, Seam, Seams, WindowTree};
 use crate::Window;
@@ -14,7 +14,7 @@ use crate::windows::Source;
 const CACHE_FROM: usize = 16;
 
 /// A walk through a [`WindowTree`], in O(h) space beside its cache.
-pub(crate) struct Lister<'a, T> {
+struct Lister<'a, T, P> {
     tree: &'a T,
     shared_rules: usize,
     /// The windows still to come are those in `crossing`, those on the stack from its top, and those past `seam`.
@@ -22,12 +22,12 @@ pub(crate) struct Lister<'a, T> {
     stack: Vec<Part>,
     seam: Seam,
     seams: Box<dyn Seams + 'a>,
-    cache: Option<Cache>,
+    cache: Option<Cache<P>>,
     picks: Picks,
 }
 
-impl<'a, T: WindowTree> Lister<'a, T> {
-    pub(crate) fn new(tree: &'a T, shared_rules: usize) -> Self {
+impl<'a, T: WindowTree, P> Lister<'a, T, P> {
+    fn new(tree: &'a T, shared_rules: usize) -> Self {
         let (crossing, stack, seam, cache, picks) = Default::default();
         Lister { tree, shared_rules, crossing, stack, seam, seams: tree.seams(), cache, picks }
     }
@@ -62,7 +62,7 @@ impl<'a, T: WindowTree> Lister<'a, T> {
     }
 }
 
-impl<T: WindowTree> Source for Lister<'_, T> {
+impl<T: WindowTree, P: Position> Source for Lister<'_, T, P> {
     fn fill(&mut self, range: &Range<u64>, wanted: usize, found: &mut Vec<Window>) -> bool {
         if wanted >= CACHE_FROM {
             self.cache.get_or_insert_with(|| Cache::new(self.tree));
@@ -121,6 +121,10 @@ pub(crate) trait AnyTree: WindowTree {
 
 impl<T: WindowTree> AnyTree for T {
     fn source(&self, shared_rules: usize) -> Box<dyn Source + '_> {
-        Box::new(Lister::new(self, shared_rules))
+        if u32::try_from(self.slp().len()).is_ok() {
+            Box::new(Lister::<T, u32>::new(self, shared_rules))
+        } else {
+            Box::new(Lister::<T, u64>::new(self, shared_rules))
+        }
     }
 }

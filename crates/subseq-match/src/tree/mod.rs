@@ -36,6 +36,20 @@ pub(crate) struct Seam {
     pub(crate) position: u64,
 }
 
+impl Seam {
+    /// Now and then, lets `load` fetch the entries of the next rules of `start` from memory.
+    ///
+    /// In this short loop many loads wait at once. In that of the matchers, few would.
+    #[inline(always)]
+    pub(crate) fn fetch_ahead(self, start: &[RuleId], load: impl Fn(RuleId) -> u64) {
+        const AHEAD: usize = 256;
+        if self.rules.is_multiple_of(AHEAD) {
+            let rules = start[self.rules..].iter().take(AHEAD);
+            std::hint::black_box(rules.fold(0, |all, &rule| all ^ load(rule)));
+        }
+    }
+}
+
 /// The windows of each rule of a grammar.
 pub(crate) trait WindowTree: Send + Sync {
     /// The grammar.
