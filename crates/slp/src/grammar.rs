@@ -1,6 +1,6 @@
 //! The grammar itself, and access to it by plain descent.
 
-use std::ops::{Bound, Range, RangeBounds};
+use std::ops::{AddAssign, Bound, Range, RangeBounds};
 use std::sync::{Arc, OnceLock};
 
 use crate::heavy_nodes::HeavyNodes;
@@ -148,31 +148,41 @@ impl Slp {
     /// h, the most pairs on a path from the root of the [binary
     /// form](Slp::binary) to a terminal. O(n) the first time, then O(1).
     pub fn height(&self) -> u32 {
+        // Narrow words keep the table in the cache, which is what these passes wait for.
         *self.height.get_or_init(|| {
-            let mut heights: Vec<u32> = Vec::with_capacity(self.rule_count());
-            heights.resize(self.terminals.len(), 0);
-            for pair in &self.pairs {
-                heights.push(1 + heights[pair.left.index()].max(heights[pair.right.index()]));
-            }
-            let join = |heights: Vec<u32>| {
-                join_in_rounds(heights, |left, right| 1 + left.max(right)).unwrap_or(0)
-            };
-            // The first six rounds join each full block into a perfect tree.
-            let of_block = |block: &[RuleId]| {
-                let heights = block.iter().map(|rule| heights[rule.index()]);
-                if block.len() == 1 << 6 {
-                    6 + heights.fold(0, u32::max)
-                } else {
-                    join(heights.collect())
-                }
-            };
-            join(self.start.chunks(1 << 6).map(of_block).collect())
+            self.height_in::<u8>().or_else(|| self.height_in::<u32>()).unwrap_or(u32::MAX)
         })
+    }
+
+    /// The height, if that of every rule fits in `T`.
+    fn height_in<T: Copy + Default + Ord + Into<u32> + TryFrom<u32>>(&self) -> Option<u32> {
+        let mut heights: Vec<T> = vec![T::default(); self.rule_count()];
+        for (rule, pair) in (self.terminals.len()..).zip(&self.pairs) {
+            let below: T = heights[pair.left.index()].max(heights[pair.right.index()]);
+            heights[rule] = T::try_from(1 + below.into()).ok()?;
+        }
+        let join = |heights: Vec<u32>| {
+            join_in_rounds(heights, |left, right| 1 + left.max(right)).unwrap_or(0)
+        };
+        // The first six rounds join each full block into a perfect tree.
+        let of_block = |block: &[RuleId]| {
+            let heights = block.iter().map(|rule| heights[rule.index()].into());
+            if block.len() == 1 << 6 {
+                6 + heights.fold(0, u32::max)
+            } else {
+                join(heights.collect())
+            }
+        };
+        Some(join(self.start.chunks(1 << 6).map(of_block).collect()))
     }
 
     /// How often each terminal occurs in the string. O(n) the first time, then O(1).
     pub fn frequencies(&self) -> &[u64] {
-        self.frequencies.get_or_init(|| self.occurrences()[..self.terminals.len()].to_vec())
+        let terminals: usize = self.terminals.len();
+        self.frequencies.get_or_init(|| match u32::try_from(self.len) {
+            Ok(_) => self.occurrences::<u32>()[..terminals].iter().map(|&n| n.into()).collect(),
+            Err(_) => self.occurrences::<u64>()[..terminals].to_vec(),
+        })
     }
 
     /// The same string with at most one rule in the start sequence.
@@ -255,13 +265,13 @@ impl Slp {
     }
 
     /// How often each rule occurs in the derivation tree.
-    pub(crate) fn occurrences(&self) -> Vec<u64> {
-        let mut counts: Vec<u64> = vec![0; self.rule_count()];
+    pub(crate) fn occurrences<T: Copy + AddAssign + From<u8>>(&self) -> Vec<T> {
+        let mut counts: Vec<T> = vec![0.into(); self.rule_count()];
         for rule in &self.start {
-            counts[rule.index()] += 1;
+            counts[rule.index()] += 1.into();
         }
         for (index, pair) in self.pairs.iter().enumerate().rev() {
-            let count: u64 = counts[self.terminals.len() + index];
+            let count: T = counts[self.terminals.len() + index];
             counts[pair.left.index()] += count;
             counts[pair.right.index()] += count;
         }
