@@ -10,8 +10,8 @@ use event_log::{Format, Options};
 use slp::Slp;
 use subseq_store::Store;
 
-use crate::Error;
 use crate::unheld::Unheld;
+use crate::{Error, memory};
 
 /// A packed text or log. To query it, make an [`Input`](crate::Input) from it.
 ///
@@ -102,6 +102,7 @@ impl Archive {
     /// If the archive is damaged or holds events only, or `output` fails. What was
     /// written by then is right.
     pub fn unpack(&self, output: impl Write) -> Result<(), Error> {
+        memory::keep_freed_pages(8 << 20);
         Ok(self.store.unpack(output)?)
     }
 

@@ -87,8 +87,8 @@ impl Memory {
     }
 }
 
-/// Once glibc has had a block of 8 MiB back, it keeps that much for reuse. Otherwise the buffers of
-/// each part or batch are fresh pages, whose faults take up to a fifth of a query's time.
-pub(crate) fn keep_freed_pages() {
-    drop(std::hint::black_box(Vec::<u8>::with_capacity(8 << 20)));
+/// Once glibc has had a block of some `len` back, it keeps that much for reuse. Otherwise the buffers of
+/// each part, batch or frame are fresh pages, whose faults take up to half of a query's time.
+pub(crate) fn keep_freed_pages(len: usize) {
+    drop(std::hint::black_box(Vec::<u8>::with_capacity(len)));
 }

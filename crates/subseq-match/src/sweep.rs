@@ -113,6 +113,13 @@ impl<T: Copy + Default> Sweep<T> {
         })
     }
 
+    /// Whether the group that begins at `group` has [reached](Sweep::reach) the last step, so that
+    /// its other events may be left out.
+    #[inline]
+    pub fn is_done(&self, group: u64) -> bool {
+        self.prefixes.last().is_some_and(|all| all.last_group == group + 1)
+    }
+
     /// How many groups have [reached](Sweep::reach) each step.
     pub fn groups(&self) -> impl Iterator<Item = u64> {
         self.prefixes[1..].iter().map(|prefix| prefix.groups)

@@ -37,7 +37,7 @@ pub(crate) struct Gatherer<'a> {
 
 impl<'a> Gatherer<'a> {
     pub(crate) fn new(reader: Reader, sieve: Sieve<'a>) -> Gatherer<'a> {
-        memory::keep_freed_pages();
+        memory::keep_freed_pages(8 << 20);
         Gatherer {
             ahead: sieve.memory.reading(),
             is_in_order: !reader.has_time(),

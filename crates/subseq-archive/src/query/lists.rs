@@ -21,6 +21,8 @@ const THREADS_COST: u64 = 60_000;
 const PART_COST: u64 = 500;
 /// For each key that is listed, a block of keys may have to be read.
 const KEY_COST: u64 = 20;
+/// With no lists, so many symbols are expanded in the time of one occurrence.
+const SYMBOLS_PER_COST: u64 = 8;
 /// With a limit of fewer windows, no part is read before it is known to be needed.
 const FEW_WINDOWS: u64 = 10_000;
 /// The memory for the durations of a search that keeps none, or only those of one part.
@@ -54,7 +56,7 @@ enum Outcome<'a, T> {
 impl<'a> Lists<'a> {
     pub(super) fn run(&self, job: &mut Job<'_>) -> Result<Tally, Error> {
         if self.depth()? > 1 {
-            memory::keep_freed_pages();
+            memory::keep_freed_pages(2 * size_of::<Occurrence>() * Part::MAX_LEN);
         }
         if job.reports() {
             return self.find(job);
@@ -157,7 +159,9 @@ impl<'a> Lists<'a> {
     fn depth(&self) -> Result<usize, Error> {
         let (Query { limit, skip, memory, .. }, parts) = (self.query, self.store.parts()?.len());
         let each: u64 = if matches!(self.goal, Goal::Arrivals(_)) { KEY_COST } else { 1 };
-        let cost: u64 = self.selection.occurrences.saturating_mul(each);
+        let expanded: u64 =
+            if self.store.has_lists() { 0 } else { self.store.string_len()? / SYMBOLS_PER_COST };
+        let cost: u64 = self.selection.occurrences.saturating_mul(each).max(expanded);
         let is_short: bool = limit.is_some_and(|limit| limit.saturating_add(*skip) < FEW_WINDOWS)
             || cost.saturating_add(PART_COST * parts as u64) < THREADS_COST;
         Ok(if is_short { 1 } else { parts.min(4 * Memory::new(*memory).parts()) })
@@ -210,15 +214,25 @@ impl<'a> Search<'a> {
             Event { position, group, steps: terms[occurrence.name as usize], label: position }
         };
         if let Some(sweep) = online.funnel_sweep() {
-            let mut events = events.iter().copied().map(event);
-            return Ok(match *within {
-                None => events.try_for_each(|event| {
-                    sweep.reach(event, None::<fn(u64) -> Result<bool, Error>>)
-                }),
-                Some(most) => events.try_for_each(|event| {
-                    sweep.reach(event, Some(|first| times.is_within(first, event.position, most)))
-                }),
-            }?);
+            // A long key that has reached the last step is passed over, a block at a time.
+            for block in events.chunks(128) {
+                if sweep.is_done(part.key_start_of(block[block.len() - 1])) {
+                    continue;
+                }
+                let mut events = block.iter().copied().map(event);
+                match *within {
+                    None => events.try_for_each(|event| {
+                        sweep.reach(event, None::<fn(u64) -> Result<bool, Error>>)
+                    }),
+                    Some(most) => events.try_for_each(|event| {
+                        sweep.reach(
+                            event,
+                            Some(|first| times.is_within(first, event.position, most)),
+                        )
+                    }),
+                }?;
+            }
+            return Ok(());
         }
         let mut ends = ends.iter().copied().peekable();
         for &occurrence in events {

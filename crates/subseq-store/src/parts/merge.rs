@@ -4,12 +4,17 @@ use std::hint::select_unpredictable;
 
 use super::lists::Occurrence;
 
-/// `found` holds the occurrences of one name after another. O(k log w) for k of w names.
-pub(super) fn by_offset(mut found: Vec<Occurrence>) -> Vec<Occurrence> {
+/// `found` holds the occurrences of one name after another, in a part of this `len`.
+/// O(k log w) for k of w names.
+pub(super) fn by_offset(mut found: Vec<Occurrence>, len: u32) -> Vec<Occurrence> {
     let (mut ends, mut end): (Vec<usize>, usize) = (Vec::new(), 0);
     while let Some(first) = found.get(end) {
         end += found[end..].partition_point(|other| other.name == first.name);
         ends.push(end);
+    }
+    let rounds = ends.len().next_power_of_two().ilog2() as usize;
+    if found.len() * rounds > len as usize / 2 {
+        return lay_out(found, len);
     }
     let mut merged: Vec<Occurrence> = if ends.len() > 1 { found.clone() } else { Vec::new() };
     while ends.len() > 1 {
@@ -23,6 +28,25 @@ pub(super) fn by_offset(mut found: Vec<Occurrence>) -> Vec<Occurrence> {
         ends = ends.chunks(2).map(merge_pair).collect();
         std::mem::swap(&mut found, &mut merged);
     }
+    found
+}
+
+/// Puts each in a slot for its offset, and reads the slots in turn. That is quicker where many are filled.
+fn lay_out(mut found: Vec<Occurrence>, len: u32) -> Vec<Occurrence> {
+    // Above the lowest bit, 1 plus the name or else 0. That bit says that a key starts here.
+    let mut slots: Vec<u32> = vec![0; len as usize];
+    for &Occurrence { offset, key_start, name } in &found {
+        slots[offset as usize] = slots[offset as usize] & 1 | (name + 1) << 1;
+        slots[key_start as usize] |= 1;
+    }
+    let (mut count, mut key_start): (usize, u32) = (0, 0);
+    for (offset, slot) in (0..).zip(slots) {
+        let Some(next) = found.get_mut(count) else { break };
+        key_start = select_unpredictable(slot & 1 == 1, offset, key_start);
+        *next = Occurrence { offset, key_start, name: (slot >> 1).wrapping_sub(1) };
+        count += usize::from(slot > 1);
+    }
+    found.truncate(count);
     found
 }
 
@@ -58,19 +82,22 @@ mod tests {
     use super::*;
 
     #[test]
-    fn it_is_a_stable_sort() {
-        fn property(mut events: Vec<(u8, u8)>, names: u8) {
-            events.iter_mut().for_each(|(name, _)| *name %= names % 9 + 1);
-            events.sort_unstable();
-            let found = events.iter().map(|&(name, offset)| Occurrence {
-                offset: offset.into(),
-                key_start: 0,
-                name: name.into(),
-            });
-            let merged = by_offset(found.collect());
-            events.sort_by_key(|&(_, offset)| offset);
-            assert!(merged.iter().map(|found| (found.name as u8, found.offset as u8)).eq(events));
+    fn it_is_a_sort_at_any_density() {
+        fn property(symbols: Vec<u8>, names: u8, gap: u8) {
+            let (names, gap) = (names % 9 + 1, u32::from(gap % 8) + 1);
+            let (mut expected, mut key_start) = (Vec::new(), 0);
+            for (offset, symbol) in (0..).map(|place| place * gap).zip(&symbols) {
+                match symbol % (names + 1) {
+                    0 => key_start = offset + 1,
+                    name => expected.push((offset, key_start, u32::from(name) - 1)),
+                }
+            }
+            let occurrence = |&(offset, key_start, name)| Occurrence { offset, key_start, name };
+            let mut found = Vec::from_iter(expected.iter().map(occurrence));
+            found.sort_by_key(|found| found.name);
+            let merged = by_offset(found, symbols.len() as u32 * gap);
+            assert!(merged.iter().map(|at| (at.offset, at.key_start, at.name)).eq(expected));
         }
-        crate::testing::check(500, property as fn(_, _));
+        crate::testing::check(500, property as fn(_, _, _));
     }
 }

@@ -79,7 +79,8 @@ impl Part {
         container: &Container,
         wanted: &[Symbol],
     ) -> Result<Vec<Occurrence>, Error> {
-        Lists::open(container, &self.shelves.lists, self.len())?.read(wanted).map(merge::by_offset)
+        let found = Lists::open(container, &self.shelves.lists, self.len())?.read(wanted)?;
+        Ok(merge::by_offset(found, self.len()))
     }
 
     /// The offsets of `barrier`, one for each of its keys.
