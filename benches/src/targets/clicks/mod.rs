@@ -1,5 +1,6 @@
 //! A large click log through the real command, on all cores, against what a user would pick instead.
 
+mod days;
 mod funnels;
 mod log;
 mod packing;
@@ -13,9 +14,10 @@ use crate::settings::Settings;
 
 type Target = fn(&Settings, &Clicks) -> Result<Option<Row>>;
 
-const TARGETS: [(&str, Target); 7] = [
+const TARGETS: [(&str, Target); 8] = [
     ("funnel-large", funnels::funnel_large),
     ("funnel-chains", funnels::funnel_chains),
+    ("funnel-daily", days::funnel_daily),
     ("funnel-plain", funnels::funnel_plain),
     ("funnel-spark", spark::funnel_spark),
     ("pack-log", packing::pack_log),
