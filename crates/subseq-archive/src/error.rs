@@ -8,6 +8,8 @@ use subseq_store::Damage;
 
 /// The name that marks a folder whose files are not all there.
 pub(crate) const UNFINISHED: &str = "_UNFINISHED";
+/// The list of the parts that such a job wrote.
+pub(crate) const PART_LIST: &str = "_subseq.json";
 
 /// Why packing, unpacking or a query failed.
 ///
@@ -124,6 +126,16 @@ pub enum Error {
     #[non_exhaustive]
     UnfinishedFolder {
         /// The folder's name.
+        file: String,
+    },
+    /// A folder that was given as an input lacks a part that was written with its others.
+    #[error(
+        "{file}: it is missing, but the folder's {} lists it; remove that list to read the other parts",
+        PART_LIST
+    )]
+    #[non_exhaustive]
+    MissingPart {
+        /// The part's name.
         file: String,
     },
     /// There is nothing to pack, not even an empty file.

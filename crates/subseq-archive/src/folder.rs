@@ -4,7 +4,9 @@ use std::cmp::Reverse;
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use crate::error::UNFINISHED;
+use serde_json::Value;
+
+use crate::error::{PART_LIST, UNFINISHED};
 use crate::{Error, Warning};
 
 /// Extensions that say how a file is packed, and nothing of its age.
@@ -24,33 +26,66 @@ pub struct Folder {
 }
 
 impl Folder {
-    /// Lists the folder at `path`, less its subfolders and names that begin with `.` or `_`.
+    /// Lists the folder at `path`, less the names that begin with `.` or `_`. Of its subfolders it
+    /// enters only the partitions of a table, which have names like `day=1`.
     ///
     /// # Errors
-    /// If it cannot be listed, or no file is left, or it holds the name `_UNFINISHED`.
+    /// If it cannot be listed, or no file is left, or it holds the name `_UNFINISHED`, or it lacks
+    /// a part that its `_subseq.json` lists.
     pub fn list(path: impl AsRef<Path>) -> Result<Folder, Error> {
-        let name: String = path.as_ref().display().to_string();
-        let mut paths: Vec<PathBuf> = Vec::new();
-        for entry in fs::read_dir(path).map_err(Error::io(&name))? {
-            let entry: fs::DirEntry = entry.map_err(Error::io(&name))?;
-            if entry.file_name() == UNFINISHED {
-                return Err(Error::UnfinishedFolder { file: name });
-            } else if !matches!(entry.file_name().as_encoded_bytes(), [b'.' | b'_', ..]) {
-                paths.push(entry.path());
+        let mut folder = Folder { files: Vec::new(), warnings: Vec::new() };
+        // The next to be looked at is the last.
+        let mut paths: Vec<PathBuf> = newest_first(path.as_ref())?;
+        while let Some(path) = paths.pop() {
+            // A pipe or a socket could keep us waiting. A broken link stays, to be reported.
+            if path.is_file() || !path.exists() {
+                folder.files.push(path);
+            } else if path.is_dir() && is_partition(&path) {
+                paths.extend(newest_first(&path)?);
+            } else if path.is_dir() && folder.warnings.is_empty() {
+                folder.warnings.push(Warning::Subfolder { file: path.display().to_string() });
             }
         }
-        paths.sort_by_cached_key(|path| {
-            (sort_key(&path.file_name().unwrap_or_default().to_string_lossy()), path.clone())
-        });
-        let subfolder = |path: &PathBuf| Warning::Subfolder { file: path.display().to_string() };
-        let warnings = Vec::from_iter(paths.iter().find(|path| path.is_dir()).map(subfolder));
-        // A pipe or a socket could keep us waiting. A broken link stays, to be reported.
-        paths.retain(|path| path.is_file() || !path.exists());
-        if paths.is_empty() {
-            return Err(Error::EmptyFolder { file: name });
+        if folder.files.is_empty() {
+            return Err(Error::EmptyFolder { file: path.as_ref().display().to_string() });
         }
-        Ok(Folder { files: paths, warnings })
+        Ok(folder)
     }
+}
+
+/// A link is none, since it could lead in a circle.
+fn is_partition(folder: &Path) -> bool {
+    let name: &[u8] = folder.file_name().unwrap_or_default().as_encoded_bytes();
+    name.contains(&b'=') && !folder.is_symlink()
+}
+
+/// What is in `folder`, and is not hidden.
+fn newest_first(folder: &Path) -> Result<Vec<PathBuf>, Error> {
+    let name: String = folder.display().to_string();
+    let mut paths: Vec<PathBuf> = Vec::new();
+    for entry in fs::read_dir(folder).map_err(Error::io(&name))? {
+        let entry: fs::DirEntry = entry.map_err(Error::io(&name))?;
+        if entry.file_name() == UNFINISHED {
+            return Err(Error::UnfinishedFolder { file: name });
+        } else if !matches!(entry.file_name().as_encoded_bytes(), [b'.' | b'_', ..]) {
+            paths.push(entry.path());
+        }
+    }
+    if let Some(part) = missing_part(folder) {
+        return Err(Error::MissingPart { file: part.display().to_string() });
+    }
+    paths.sort_by_cached_key(|path| {
+        Reverse((sort_key(&path.file_name().unwrap_or_default().to_string_lossy()), path.clone()))
+    });
+    Ok(paths)
+}
+
+/// The first that a Spark job wrote in `folder`, and that is no longer there.
+fn missing_part(folder: &Path) -> Option<PathBuf> {
+    let list: PathBuf = Some(folder.join(PART_LIST)).filter(|list| list.is_file())?;
+    let list: Value = serde_json::from_slice(&fs::read(list).ok()?).ok()?;
+    let names = list["parts"].as_array()?.iter().filter_map(|part| part["name"].as_str());
+    names.map(|name| folder.join(name)).find(|part| !part.exists())
 }
 
 /// A piece of a name. The variants are in the order in which they sort.

@@ -50,6 +50,18 @@ def test_a_file_answers_as_its_table_does(clicks, subseq, tmp_path, writer):
     )
 
 
+def test_a_partitioned_table_is_one_log(clicks, subseq, tmp_path):
+    sa.pack(clicks, tmp_path / "log.slp", event="page", by="user", time="time")
+    thirds = [3 * row // len(clicks) for row in range(len(clicks))]
+    table = clicks.append_column("third", [thirds])
+    pq.write_to_dataset(table, tmp_path / "table", ["third"], use_threads=False)
+    assert (
+        subseq("find", tmp_path / "table", *ASK)
+        == subseq("find", tmp_path / "log.slp", *ASK)
+        != []
+    )
+
+
 def test_a_page_that_fails_its_checksum_is_refused(clicks, subseq, tmp_path):
     pq.write_table(
         clicks, tmp_path / "log", compression="none", write_page_checksum=True

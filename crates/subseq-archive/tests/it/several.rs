@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::Duration;
 
 use slp_testing::check;
-use subseq_archive::{Cohort, Engine, Error, Format, Input, Options, Query};
+use subseq_archive::{Cohort, Engine, Error, Folder, Format, Input, Options, Query};
 
 use crate::common::*;
 
@@ -246,7 +246,34 @@ fn a_folder_whose_job_has_not_finished_is_refused() {
     let folder = tempfile::tempdir().unwrap();
     std::fs::write(folder.path().join("part-0.slp"), "").unwrap();
     std::fs::write(folder.path().join("_SUCCESS"), "").unwrap();
-    assert_eq!(subseq_archive::Folder::list(&folder).unwrap().files.len(), 1);
+    assert_eq!(Folder::list(&folder).unwrap().files.len(), 1);
     std::fs::write(folder.path().join("_UNFINISHED"), "").unwrap();
-    assert!(matches!(subseq_archive::Folder::list(&folder), Err(Error::UnfinishedFolder { .. })));
+    assert!(matches!(Folder::list(&folder), Err(Error::UnfinishedFolder { .. })));
+}
+
+#[test]
+fn a_folder_that_lacks_a_listed_part_is_refused() {
+    let folder = tempfile::tempdir().unwrap();
+    let write = |name: &str, text: &str| std::fs::write(folder.path().join(name), text).unwrap();
+    write("_subseq.json", r#"{"parts": [{"name": "part-0.slp"}, {"name": "part-1.slp"}]}"#);
+    write("part-0.slp", "");
+    let error = Folder::list(&folder).unwrap_err();
+    assert!(matches!(error, Error::MissingPart { file, .. } if file.ends_with("part-1.slp")));
+    write("part-1.slp", "");
+    assert_eq!(Folder::list(&folder).unwrap().files.len(), 2);
+}
+
+#[test]
+fn the_partitions_of_a_table_are_entered_in_order() {
+    let folder = tempfile::tempdir().unwrap();
+    let read = ["m=9/d=2/a", "m=9/d=10/a", "m=9/d=10/b", "m=10/d=1/a", "z"];
+    for name in read.iter().chain(&["m=9/_temporary/a", "m=9/other/a"]) {
+        let path = folder.path().join(name);
+        std::fs::create_dir_all(path.parent().unwrap()).unwrap();
+        std::fs::write(path, "").unwrap();
+    }
+    #[cfg(unix)]
+    std::os::unix::fs::symlink("..", folder.path().join("m=9/up=1")).unwrap();
+    let Folder { files, warnings, .. } = Folder::list(&folder).unwrap();
+    assert_eq!((files, warnings.len()), (read.map(|name| folder.path().join(name)).into(), 1));
 }
