@@ -150,7 +150,7 @@ pub enum Error {
     },
     /// A folder that was given as an input has no files to read.
     #[error(
-        "{file}: the folder holds no files, other than hidden ones and those of its subfolders"
+        "{file}: the folder holds no files, other than hidden ones and any in subfolders that are not read"
     )]
     #[non_exhaustive]
     EmptyFolder {

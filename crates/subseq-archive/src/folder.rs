@@ -1,8 +1,8 @@
 //! The files of a folder, oldest first.
 
 use std::cmp::Reverse;
-use std::fs;
 use std::path::{Path, PathBuf};
+use std::{fs, io};
 
 use serde_json::Value;
 
@@ -40,7 +40,7 @@ impl Folder {
             // A pipe or a socket could keep us waiting. A broken link stays, to be reported.
             if path.is_file() || !path.exists() {
                 folder.files.push(path);
-            } else if path.is_dir() && is_partition(&path) {
+            } else if is_partition(&path) {
                 paths.extend(newest_first(&path)?);
             } else if path.is_dir() && folder.warnings.is_empty() {
                 folder.warnings.push(Warning::Subfolder { file: path.display().to_string() });
@@ -53,10 +53,10 @@ impl Folder {
     }
 }
 
-/// A link is none, since it could lead in a circle.
+/// Its column may begin with `_`. A link is none, since it could lead in a circle.
 fn is_partition(folder: &Path) -> bool {
     let name: &[u8] = folder.file_name().unwrap_or_default().as_encoded_bytes();
-    name.contains(&b'=') && !folder.is_symlink()
+    name.contains(&b'=') && !name.starts_with(b".") && folder.is_dir() && !folder.is_symlink()
 }
 
 /// What is in `folder`, and is not hidden.
@@ -67,25 +67,35 @@ fn newest_first(folder: &Path) -> Result<Vec<PathBuf>, Error> {
         let entry: fs::DirEntry = entry.map_err(Error::io(&name))?;
         if entry.file_name() == UNFINISHED {
             return Err(Error::UnfinishedFolder { file: name });
-        } else if !matches!(entry.file_name().as_encoded_bytes(), [b'.' | b'_', ..]) {
+        } else if !matches!(entry.file_name().as_encoded_bytes(), [b'.' | b'_', ..])
+            || is_partition(&entry.path())
+        {
             paths.push(entry.path());
         }
     }
-    if let Some(part) = missing_part(folder) {
-        return Err(Error::MissingPart { file: part.display().to_string() });
-    }
+    check_parts(folder)?;
     paths.sort_by_cached_key(|path| {
-        Reverse((sort_key(&path.file_name().unwrap_or_default().to_string_lossy()), path.clone()))
+        let name = path.file_name().unwrap_or_default().to_string_lossy();
+        let key: Vec<Token> =
+            if is_partition(path) { tokens(&name, Token::End) } else { sort_key(&name) };
+        Reverse((key, path.clone()))
     });
     Ok(paths)
 }
 
-/// The first that a Spark job wrote in `folder`, and that is no longer there.
-fn missing_part(folder: &Path) -> Option<PathBuf> {
-    let list: PathBuf = Some(folder.join(PART_LIST)).filter(|list| list.is_file())?;
-    let list: Value = serde_json::from_slice(&fs::read(list).ok()?).ok()?;
-    let names = list["parts"].as_array()?.iter().filter_map(|part| part["name"].as_str());
-    names.map(|name| folder.join(name)).find(|part| !part.exists())
+/// Fails unless all the parts that a Spark job wrote in `folder` are there, if one did.
+fn check_parts(folder: &Path) -> Result<(), Error> {
+    let Some(list) = Some(folder.join(PART_LIST)).filter(|list| list.is_file()) else {
+        return Ok(());
+    };
+    let read = || -> io::Result<Value> { Ok(serde_json::from_slice(&fs::read(&list)?)?) };
+    let list: Value = read().map_err(Error::io(&list.display().to_string()))?;
+    let names =
+        list["parts"].as_array().into_iter().flatten().filter_map(|part| part["name"].as_str());
+    match names.map(|name| folder.join(name)).find(|part| !part.exists()) {
+        Some(part) => Err(Error::MissingPart { file: part.display().to_string() }),
+        None => Ok(()),
+    }
 }
 
 /// A piece of a name. The variants are in the order in which they sort.
@@ -116,7 +126,7 @@ fn sort_key(mut name: &str) -> Vec<Token> {
     while let Some(stem) = PACKINGS.iter().find_map(|packing| name.strip_suffix(packing)) {
         name = stem;
     }
-    let (mut rest, last): (&str, Token) = match name.rsplit_once('.') {
+    let (stem, last): (&str, Token) = match name.rsplit_once('.') {
         // `split` pads its numbers with zeros, and they rise.
         Some((stem, digits))
             if let Ok(number @ ..FIRST_YEAR) = digits.parse::<u32>()
@@ -127,6 +137,11 @@ fn sort_key(mut name: &str) -> Vec<Token> {
         }
         _ => (name, Token::End),
     };
+    tokens(stem, last)
+}
+
+/// The pieces of `rest`, and then `last`.
+fn tokens(mut rest: &str, last: Token) -> Vec<Token> {
     let mut tokens: Vec<Token> = Vec::new();
     let is_digit = |character: char| character.is_ascii_digit();
     while let Some(first) = rest.chars().next() {

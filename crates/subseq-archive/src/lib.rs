@@ -21,6 +21,8 @@ mod series;
 mod spill;
 mod stream;
 mod survey;
+#[cfg(test)]
+mod testing;
 mod text;
 mod unheld;
 mod warning;

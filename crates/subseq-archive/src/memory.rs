@@ -38,6 +38,11 @@ impl Memory {
         self.0 / 6
     }
 
+    /// The fewest rows that are dealt at once.
+    pub(crate) fn dealt_rows(self) -> usize {
+        (self.part_len() / 2).min(1 << 13)
+    }
+
     /// The limit for each of so many `threads` that group shards.
     pub(crate) fn for_each_of(self, threads: usize) -> Memory {
         Memory(self.0 / 4 * 3 / threads)

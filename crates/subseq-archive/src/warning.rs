@@ -152,7 +152,7 @@ impl fmt::Display for Warning {
             }
             Warning::TrailingBytes { file } => write!(f, "{file}: {}", Assumption::TrailingBytes),
             Warning::Subfolder { file } => {
-                write!(f, "{file}: subfolders such as this are not read, unless they are named too")
+                write!(f, "{file}: subfolders such as this, and links to folders, are not read unless they are named too")
             }
             Warning::EventsOnly => f.write_str(
                 "the archive of a Parquet file holds only its events, keys and times, and cannot be unpacked; \

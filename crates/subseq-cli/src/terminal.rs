@@ -1,5 +1,6 @@
 //! The standard streams, and what they can show.
 
+use std::collections::HashSet;
 use std::env;
 use std::fmt::Display;
 use std::io::{self, IsTerminal, Write};
@@ -21,8 +22,9 @@ pub(crate) fn input(path: &Path) -> Input {
 
 /// The files that `paths` stand for: a folder's in its place. All must exist.
 pub(crate) fn files(paths: impl IntoIterator<Item = PathBuf>) -> Result<Vec<PathBuf>, Error> {
-    let mut files: Vec<PathBuf> = Vec::new();
+    let (mut files, mut named, mut has_folder): (Vec<PathBuf>, usize, bool) = Default::default();
     for path in paths {
+        named += 1;
         // A mistyped name should not wait for the files before it.
         let absent = |cause: io::Error| Error::Io { file: path.display().to_string(), cause };
         if is_standard(&path) || !path.metadata().map_err(absent)?.is_dir() {
@@ -31,7 +33,19 @@ pub(crate) fn files(paths: impl IntoIterator<Item = PathBuf>) -> Result<Vec<Path
             let folder = Folder::list(path)?;
             warn(&folder.warnings);
             files.extend(folder.files);
+            has_folder = true;
         }
+    }
+    let mut seen: HashSet<PathBuf> = HashSet::new();
+    let is_repeated = |file: &&PathBuf| file.canonicalize().is_ok_and(|file| !seen.insert(file));
+    if has_folder
+        && named > 1
+        && let Some(file) = files.iter().find(is_repeated)
+    {
+        tell(&format_args!(
+            "warning: {}: two of the inputs lead to it, so it is read twice",
+            file.display()
+        ));
     }
     Ok(files)
 }

@@ -2,7 +2,7 @@
 
 use subseq_store::Occurrence;
 
-/// The offset of each key's first one of `events`, and for each event the number of its key among those.
+/// Numbers the keys that have `events`. Returns an offset in each of those keys, and each event's key.
 pub(super) fn key_starts(events: &[Occurrence]) -> (Vec<u32>, Vec<u32>) {
     let (mut starts, mut len, mut last) = (vec![0; events.len() + 1], 0_usize, u32::MAX);
     let key = |event: &Occurrence| {
@@ -59,6 +59,6 @@ mod tests {
                 |offset| barriers.iter().filter(|&barrier| barrier < offset).count() as u32;
             assert_eq!(ranks(&offsets, &barriers), Vec::from_iter(offsets.iter().map(before)));
         }
-        slp_testing::check(300, property as fn(_, _, _));
+        crate::testing::check(300, property as fn(_, _, _));
     }
 }

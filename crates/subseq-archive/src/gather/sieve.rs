@@ -62,7 +62,7 @@ pub(crate) struct Sieve<'a> {
     pub(crate) keeps_clocks: bool,
     /// Whether they give the extent of their times.
     pub(crate) keeps_extent: bool,
-    /// If there is one, the batches of archives are dealt as they are made.
+    /// If there is one, the larger batches of archives are dealt as they are made.
     pub(crate) dealer: Option<Dealer>,
     pub(crate) memory: Memory,
 }

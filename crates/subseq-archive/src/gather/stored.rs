@@ -12,7 +12,7 @@ use subseq_store::{Entries, Finder, Occurrence, Part, Store, Strings};
 use super::owners::{key_starts, ranks};
 use super::selection::Selection;
 use super::sieve::{NO_CLASS, Sieve};
-use crate::group::{Batch, Hands, Note, Row};
+use crate::group::{Batch, Dealer, Hands, Note, Row};
 use crate::{Archive, Error};
 
 /// An archive among the inputs of a log.
@@ -76,9 +76,10 @@ impl Stored {
         if events.is_empty() && !visits_all_keys {
             return Ok(batch);
         }
-        batch.rows.reserve(if sieve.dealer.is_none() { events.len() } else { 0 });
+        let dealer: Option<Dealer> = sieve.dealer.filter(|dealer| events.len() >= dealer.min_rows);
+        batch.rows.reserve(if dealer.is_none() { events.len() } else { 0 });
         let needs_times: bool = sieve.keeps_times || !self.is_in_order;
-        let mut rows = Rows {
+        let mut rows = Filling {
             stored: self,
             sieve,
             part,
@@ -89,7 +90,7 @@ impl Stored {
             counted: (0, 0),
             used: Vec::new(),
             names: Strings::default(),
-            hands: sieve.dealer.map(|dealer| Hands::new(dealer, events.len())),
+            hands: dealer.map(|dealer| Hands::new(dealer, events.len())),
             batch,
         };
         if sieve.classify.is_none() || sieve.keeps_notes {
@@ -111,7 +112,7 @@ impl Stored {
 }
 
 /// The batch of one part, as it is filled.
-struct Rows<'a> {
+struct Filling<'a> {
     stored: &'a Stored,
     sieve: Sieve<'a>,
     part: &'a Part,
@@ -129,7 +130,7 @@ struct Rows<'a> {
     batch: Batch,
 }
 
-impl Rows<'_> {
+impl Filling<'_> {
     fn read_names(&mut self, events: &[Occurrence]) -> Result<(), Error> {
         self.used = events.iter().map(|event| event.name).collect();
         self.used.sort_unstable();

@@ -20,6 +20,8 @@ const TIME_LEN: usize = 9;
 pub(crate) struct Dealer {
     pub(crate) has_times: bool,
     pub(crate) has_payloads: bool,
+    /// Batches with fewer rows are dealt together, since each shard must read every head.
+    pub(crate) min_rows: usize,
 }
 
 /// Takes the keys and then the rows of a batch that has classes.
@@ -65,7 +67,7 @@ impl Hands {
     #[inline(always)]
     pub(crate) fn add_row(&mut self, row: Row) {
         let (shard, key): (u8, u32) = self.places[row.key as usize];
-        let Hand { rows, last_key, .. } = &mut self.hands[usize::from(shard) % SHARDS];
+        let Hand { rows, last_key, .. } = &mut self.hands[usize::from(shard)];
         match (key.wrapping_sub(std::mem::replace(last_key, key)), row.name) {
             (step @ ..0x80, class @ ..0x80) => rows.extend_from_slice(&[step as u8, class as u8]),
             (step, class) => [step, class].into_iter().for_each(|number| varint::put(rows, number)),

@@ -1,6 +1,6 @@
 //! Keeps a log's rows in shards by the hash of their key, where the order of keys does not matter.
 //!
-//! Each shard is then grouped on a thread of its own, and is small enough to stay in its cache.
+//! Shards can be grouped side by side, and most are small enough to stay in a cache meanwhile.
 
 use super::batch::Batch;
 use super::grouper::Grouper;
@@ -18,21 +18,39 @@ pub(crate) struct Shards {
     file: String,
     dealer: Dealer,
     dealt: Spool,
+    /// The rows that follow those, while they are few.
+    waiting: Batch,
 }
 
 impl Shards {
     pub(crate) fn new(file: &str, dealer: Dealer, memory: Memory) -> Shards {
-        Shards { file: file.to_owned(), dealer, dealt: Spool::new(memory.shards()) }
+        let (dealt, waiting) = (Spool::new(memory.shards()), Batch::default());
+        Shards { file: file.to_owned(), dealer, dealt, waiting }
     }
 
-    pub(crate) fn add(&mut self, Batch { rows, keys, mut dealt, .. }: Batch) -> Result<(), Error> {
-        if !rows.is_empty() {
-            let mut hands = Hands::new(self.dealer, rows.len());
-            keys.iter().for_each(|key| hands.add_key(key));
-            rows.into_iter().for_each(|row| hands.add_row(row));
-            dealt = hands.finish();
+    pub(crate) fn add(&mut self, Batch { rows, keys, dealt, .. }: Batch) -> Result<(), Error> {
+        let first_key = self.waiting.keys.len() as u32;
+        keys.iter().for_each(|key| self.waiting.keys.push(key));
+        self.waiting.rows.extend(rows.into_iter().map(|mut row| {
+            row.key += first_key;
+            row
+        }));
+        if !dealt.is_empty() || self.waiting.rows.len() >= self.dealer.min_rows {
+            self.flush()?;
         }
         self.dealt.extend(&dealt)
+    }
+
+    /// Deals the rows that wait. It must follow the last batch.
+    pub(crate) fn flush(&mut self) -> Result<(), Error> {
+        let Batch { rows, keys, .. } = std::mem::take(&mut self.waiting);
+        if rows.is_empty() {
+            return Ok(());
+        }
+        let mut hands = Hands::new(self.dealer, rows.len());
+        keys.iter().for_each(|key| hands.add_key(key));
+        rows.into_iter().for_each(|row| hands.add_row(row));
+        self.dealt.extend(&hands.finish())
     }
 
     /// The rows of one `shard`, by key and time. Those that do not fit in `memory` go through a [`Grouper`].
@@ -63,5 +81,45 @@ impl Shards {
         let Some(mut grouper) = grouper else { return Sorted::of(rows) };
         grouper.add(batch(keys, rows))?;
         Ok(grouper.finish()?.rows)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn each_key_comes_back_whole_and_in_order_of_time() {
+        fn property(batches: Vec<Vec<(u8, i8, u32)>>, memory: u16, min_rows: u8) {
+            let memory = Memory::new(Some(memory.into()));
+            let dealer = Dealer { has_times: true, has_payloads: true, min_rows: min_rows.into() };
+            let (mut shards, mut expected) = (Shards::new("log", dealer, memory), Vec::new());
+            for events in batches.iter().take(6) {
+                let (mut keys, mut rows) = (Interner::default(), Vec::new());
+                for &(key, time, class) in events {
+                    // The payload tells the key, and the times go to both ends of their range.
+                    let (key, time) = (key % 99, i128::from(time) << 62);
+                    let number = keys.number(&"é".repeat(key.into()));
+                    rows.push(Row::new(number, class, time, key.into()));
+                    expected.push((u64::from(key), time, class));
+                }
+                shards.add(Batch { keys: keys.into_strings(), rows, ..Batch::default() }).unwrap();
+            }
+            shards.flush().unwrap();
+            let mut keys = Vec::new();
+            for shard in 0..SHARDS {
+                let rows = shards.group(shard, memory).unwrap().into_items().map(Result::unwrap);
+                keys.extend(
+                    Vec::from_iter(rows).chunk_by(|a, b| a.key == b.key).map(<[_]>::to_vec),
+                );
+            }
+            keys.sort_by_key(|rows| rows[0].payload());
+            expected.sort_by_key(|&(key, time, _)| (key, time));
+            assert_eq!(keys.len(), expected.chunk_by(|a, b| a.0 == b.0).count());
+            assert!(
+                keys.concat().iter().map(|row| (row.payload(), row.time(), row.name)).eq(expected)
+            );
+        }
+        crate::testing::check(40, property as fn(_, _, _));
     }
 }

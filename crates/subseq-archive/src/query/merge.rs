@@ -17,7 +17,7 @@ use crate::{Archive, Error, Interrupt, Warning};
 /// The rows of a log, for one `T` that puts them all in order, or else in shards.
 pub(super) enum Rows<T> {
     Whole(Box<T>),
-    Dealt(Shards),
+    Dealt(Box<Shards>),
 }
 
 /// A log that is ready to be searched.
@@ -41,7 +41,9 @@ pub(super) fn merge(
 ) -> Result<Merged, Error> {
     let merger = |series: &Series, is_in_order: bool| {
         let has_times: bool = sieve.keeps_times || !is_in_order;
-        let dealer = is_dealt.then_some(Dealer { has_times, has_payloads: sieve.counts_others });
+        let (has_payloads, min_rows) = (sieve.counts_others, sieve.memory.dealt_rows());
+        let dealer: Option<Dealer> =
+            is_dealt.then_some(Dealer { has_times, has_payloads, min_rows });
         Merger::new(series, classifier, Sieve { dealer, ..sieve }, interrupt)
     };
     // Archives of one day after another need not read their times to be put in order.
@@ -84,7 +86,7 @@ impl<'a> Merger<'a> {
             interrupt,
             classes: Classes::new(),
             rows: match sieve.dealer {
-                Some(dealer) => Rows::Dealt(Shards::new(&series.name, dealer, sieve.memory)),
+                Some(dealer) => Rows::Dealt(Shards::new(&series.name, dealer, sieve.memory).into()),
                 None => Rows::Whole(
                     Grouper::new(&series.name, sieve.classify.is_none(), sieve.memory).into(),
                 ),
@@ -147,7 +149,7 @@ impl<'a> Merger<'a> {
         warnings.extend(doubts);
         let rows: Rows<Grouped> = match rows {
             Rows::Whole(grouper) => Rows::Whole(grouper.finish()?.into()),
-            Rows::Dealt(shards) => Rows::Dealt(shards),
+            Rows::Dealt(mut shards) => shards.flush().map(|()| Rows::Dealt(shards))?,
         };
         Ok(Merged { rows, has_keys, has_times, notes, archives, warnings })
     }

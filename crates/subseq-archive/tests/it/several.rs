@@ -261,12 +261,15 @@ fn a_folder_that_lacks_a_listed_part_is_refused() {
     assert!(matches!(error, Error::MissingPart { file, .. } if file.ends_with("part-1.slp")));
     write("part-1.slp", "");
     assert_eq!(Folder::list(&folder).unwrap().files.len(), 2);
+    write("_subseq.json", r#"{"parts": [{"na"#);
+    assert!(Folder::list(&folder).unwrap_err().to_string().contains("_subseq.json"));
 }
 
 #[test]
 fn the_partitions_of_a_table_are_entered_in_order() {
     let folder = tempfile::tempdir().unwrap();
-    let read = ["m=9/d=2/a", "m=9/d=10/a", "m=9/d=10/b", "m=10/d=1/a", "z"];
+    let read =
+        ["_m=0/a", "m=9/d=2.1/a", "m=9/d=2.2/a", "m=9/d=10/a", "m=9/d=10/b", "m=10/d=1/a", "z"];
     for name in read.iter().chain(&["m=9/_temporary/a", "m=9/other/a"]) {
         let path = folder.path().join(name);
         std::fs::create_dir_all(path.parent().unwrap()).unwrap();

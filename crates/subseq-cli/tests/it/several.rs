@@ -19,7 +19,9 @@ fn rotated() -> Folder {
 fn a_folder_is_its_files_oldest_first() {
     let folder = rotated();
     assert_eq!(folder.ok("find logs A B C"), "1\t3\n");
-    assert_eq!(folder.ok("find logs --also today.log --also logs A D A"), "1\t5\n");
+    let twice = folder.run("find logs --also today.log --also ./logs A D A");
+    assert_eq!(twice.out, "1\t5\n");
+    assert!(twice.err.contains("read twice"));
     folder.ok("pack logs --events-only -o old.slp");
     assert_eq!(folder.ok("find old.slp --also today.log B D"), "2\t4\n");
     folder.fails("find old.slp --also today.log B D --show", &["old.slp", "--events-only"]);

@@ -9,9 +9,9 @@ use crate::Window;
 /// do not count: a deep rule needs many, and losing them would cost O(h) a window.
 const CAPACITY: usize = if cfg!(test) { 50 } else { 1 << 20 };
 
-/// A position, as the cache holds it. Only differences within one rule are used, so it may wrap.
+/// A position, as the cache holds it.
 pub(super) trait Position: Copy + Send + 'static {
-    fn wrap(position: u64) -> Self;
+    fn new(position: u64) -> Self;
     fn after(self, origin: Self) -> u64;
 }
 
@@ -19,13 +19,13 @@ macro_rules! position {
     ($($word:ty),*) => {$(
         impl Position for $word {
             #[inline(always)]
-            fn wrap(position: u64) -> Self {
+            fn new(position: u64) -> Self {
                 position as _
             }
 
             #[inline(always)]
             fn after(self, origin: Self) -> u64 {
-                self.wrapping_sub(origin) as _
+                (self - origin) as _
             }
         }
     )*};
@@ -80,7 +80,7 @@ impl<P: Position> Cache<P> {
             self.entries.drain(..).for_each(|entry| self.slots[entry.rule.index()] = [0; 2]);
         }
         let first_entry: usize = self.entries.len();
-        let wrap = |Window { start, end }: Window| [P::wrap(start), P::wrap(end)];
+        let narrow = |Window { start, end }: Window| [P::new(start), P::new(end)];
         self.stack.push(whole);
         while let Some(part) = self.stack.pop() {
             let first: usize = self.windows.len();
@@ -88,7 +88,7 @@ impl<P: Position> Cache<P> {
                 let known: usize = entry.first as usize;
                 self.windows.extend_from_within(known..known + part.count as usize);
                 for window in &mut self.windows[first..] {
-                    *window = wrap(moved(*window, entry.start, part.start));
+                    *window = narrow(moved(*window, entry.start, part.start));
                 }
                 continue;
             }
@@ -96,7 +96,7 @@ impl<P: Position> Cache<P> {
             self.entries.push(Entry {
                 rule: part.rule,
                 first: first as u32,
-                start: P::wrap(part.start),
+                start: P::new(part.start),
             });
             self.slots[part.rule.index()][usize::from(part.is_whole)] =
                 u32::try_from(self.entries.len()).unwrap_or(0);
@@ -104,7 +104,7 @@ impl<P: Position> Cache<P> {
                 tree.split(part, &mut self.stack);
             } else {
                 tree.own(part.rule, part.start, &mut self.own);
-                self.windows.extend(self.own.drain(..).map(wrap));
+                self.windows.extend(self.own.drain(..).map(narrow));
             }
         }
         self.entries[first_entry]

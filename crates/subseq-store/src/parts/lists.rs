@@ -29,10 +29,21 @@ pub struct Occurrence {
     pub name: u32,
 }
 
-/// Its offset.
-impl From<Occurrence> for u32 {
+/// What a reader keeps of an occurrence: all of it, or its offset.
+pub(super) trait Kept {
+    fn of(occurrence: Occurrence) -> Self;
+}
+
+impl Kept for Occurrence {
     #[inline]
-    fn from(occurrence: Occurrence) -> u32 {
+    fn of(occurrence: Occurrence) -> Occurrence {
+        occurrence
+    }
+}
+
+impl Kept for u32 {
+    #[inline]
+    fn of(occurrence: Occurrence) -> u32 {
         occurrence.offset
     }
 }
@@ -166,7 +177,7 @@ impl<'a> Lists<'a> {
 
     /// The occurrences of each of the `wanted` symbols in turn. Those must be in order.
     /// No key starts after its occurrence, and all are within the part.
-    pub(super) fn read<T: From<Occurrence>>(&mut self, wanted: &[Symbol]) -> Result<Vec<T>, Error> {
+    pub(super) fn read<T: Kept>(&mut self, wanted: &[Symbol]) -> Result<Vec<T>, Error> {
         let (mut next, mut found): (usize, Vec<T>) = (0, Vec::new());
         let mut pages: &[Page] = &self.pages;
         while let Some(&symbol) = wanted.get(next) {
@@ -194,7 +205,7 @@ struct Reading<'a, T> {
     found: &'a mut Vec<T>,
 }
 
-impl<T: From<Occurrence>> Reading<'_, T> {
+impl<T: Kept> Reading<'_, T> {
     fn page(&mut self, bytes: &[u8], content: Range<usize>, mut symbol: u64) -> Option<()> {
         let mut cursor = Cursor::new(&bytes[content.clone()]);
         while !cursor.rest().is_empty() && self.next < self.wanted.len() {
@@ -234,7 +245,7 @@ impl<T: From<Occurrence>> Reading<'_, T> {
                 offset += u64::from(gap);
                 let new_start: u32 = (offset as u32).saturating_sub(depth.wrapping_sub(1));
                 key_start = select_unpredictable(depth == 0, key_start, new_start);
-                T::from(Occurrence { offset: offset as u32, key_start, name })
+                T::of(Occurrence { offset: offset as u32, key_start, name })
             }));
             if offset >= self.len.into() {
                 return None;
