@@ -1,7 +1,5 @@
 //! A number for each position of a part, its time or its line, in blocks that are read alone.
 
-use packed_bits::{BitOps, Kernel, dispatch};
-
 use super::deltas::{self, Deltas};
 use super::shelf::{Pieces, Shelf, ShelfWriter};
 use crate::Error;
@@ -47,22 +45,6 @@ fn quotient(value: i128, unit: i128) -> i128 {
         (Ok(value), Ok(unit)) => (value / unit).into(),
         _ => value / unit,
     }
-}
-
-/// Runs `work`, which if it is inlined has the processor's own instructions to count and shift bits.
-#[inline(always)]
-fn with_popcount<T>(work: impl FnOnce() -> T) -> T {
-    struct Work<F>(F);
-
-    impl<T, F: FnOnce() -> T> Kernel for Work<F> {
-        type Output = T;
-
-        #[inline(always)]
-        fn run<B: BitOps>(self, _: B) -> T {
-            self.0()
-        }
-    }
-    dispatch(Work(work))
 }
 
 /// Reads the column of one part. A value costs about its distance from the last that was read.
@@ -112,13 +94,11 @@ impl<'a> Column<'a> {
     pub(super) fn get(&mut self, offset: usize) -> Result<i128, Error> {
         let (unit, base, index) = (self.unit, self.base, offset % BLOCK_LEN);
         let (block, bytes) = self.block(offset / BLOCK_LEN)?;
-        let (start, end): (usize, usize) = (index.min(block.index), index.max(block.index));
-        let sum: i128 = with_popcount(
-            #[inline(always)]
-            || block.deltas.sum(bytes, start, end),
-        );
-        block.multiple =
-            block.multiple.wrapping_add(if index == end { sum } else { sum.wrapping_neg() });
+        block.multiple = if index >= block.index {
+            block.multiple.wrapping_add(block.deltas.sum(bytes, block.index, index))
+        } else {
+            block.multiple.wrapping_sub(block.deltas.sum(bytes, index, block.index))
+        };
         block.index = index;
         Ok(block.multiple.wrapping_mul(unit).wrapping_add(base))
     }
@@ -137,13 +117,10 @@ impl<'a> Column<'a> {
         let fits = |multiple: i128| multiple.wrapping_mul(unit) <= most;
         let (Block { deltas, .. }, bytes) = self.block(first / BLOCK_LEN)?;
         if first / BLOCK_LEN == last / BLOCK_LEN {
-            return Ok(with_popcount(
-                #[inline(always)]
-                || {
-                    let highs: i128 = deltas.sum_of_highs(bytes, start, end);
-                    fits(highs) && fits(highs.wrapping_add(deltas.sum_of_lows(bytes, start, end)))
-                },
-            ));
+            let highs: i128 = deltas.sum_of_highs(bytes, start, end);
+            return Ok(
+                fits(highs) && fits(highs.wrapping_add(deltas.sum_of_lows(bytes, start, end)))
+            );
         }
         if !fits(deltas.sum_of_highs(bytes, start, BLOCK_LEN - 1)) {
             return Ok(false);

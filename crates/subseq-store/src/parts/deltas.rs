@@ -132,7 +132,7 @@ impl Fields {
     ///
     /// Each load brings several. Every other one is added where it stands, since the gap above it
     /// has room for the carries, and the rest likewise in a second word.
-    #[inline(always)]
+    #[inline]
     fn sum(self, bytes: &[u8], mut start: usize, end: usize) -> u64 {
         let Some(&(count, lanes)) = LANES.get(self.width as usize).filter(|_| self.width > 0)
         else {
@@ -219,13 +219,13 @@ impl Deltas {
     }
 
     /// The sum of the differences from `start` up to `end`. It wraps only in a forged block.
-    #[inline(always)]
+    #[inline]
     pub(super) fn sum(&self, bytes: &[u8], start: usize, end: usize) -> i128 {
         self.sum_of_highs(bytes, start, end).wrapping_add(self.sum_of_lows(bytes, start, end))
     }
 
     /// What the floor and the low fields add to that. It is never negative.
-    #[inline(always)]
+    #[inline]
     pub(super) fn sum_of_lows(&self, bytes: &[u8], start: usize, end: usize) -> i128 {
         self.floor
             .wrapping_mul((end - start) as i128)
@@ -233,7 +233,7 @@ impl Deltas {
     }
 
     /// What the high fields add to it.
-    #[inline(always)]
+    #[inline]
     pub(super) fn sum_of_highs(&self, bytes: &[u8], start: usize, end: usize) -> i128 {
         let highs = self.marked_before(start)..self.marked_before(end);
         i128::from(highs.map(|index| self.highs.get_signed(bytes, index)).sum::<i64>())
@@ -258,7 +258,7 @@ impl Deltas {
         }
     }
 
-    #[inline(always)]
+    #[inline]
     fn marked_before(&self, index: usize) -> usize {
         self.marks.unbounded_shl((MAX_LEN - index) as u32).count_ones() as usize
     }
