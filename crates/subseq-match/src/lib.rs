@@ -24,6 +24,7 @@ mod sweep;
 mod tables;
 mod tree;
 mod windows;
+mod word;
 
 // A link to `slp-testing`, so that the unit tests also compile in the published crate.
 #[cfg(test)]

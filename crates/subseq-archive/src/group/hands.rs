@@ -80,11 +80,8 @@ impl Hands {
         }
     }
 
-    /// The head and the hands, or nothing if there are no keys.
+    /// The head and the hands.
     pub(crate) fn finish(self) -> Vec<u8> {
-        if self.places.is_empty() {
-            return Vec::new();
-        }
         let len = |Hand { lens, text, rows, .. }: &Hand| lens.len() + text.len() + rows.len();
         let mut bytes =
             Vec::with_capacity(2 * HEAD_LEN + self.hands.iter().map(len).sum::<usize>());

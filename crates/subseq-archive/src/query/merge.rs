@@ -40,11 +40,18 @@ pub(super) fn merge(
     interrupt: &Interrupt,
 ) -> Result<Merged, Error> {
     let merger = |series: &Series, is_in_order: bool| {
-        let has_times: bool = sieve.keeps_times || !is_in_order;
+        let reader = Reader::new(series.format, &series.options)?;
+        let has_times: bool = sieve.keeps_times || (reader.has_time() && !is_in_order);
         let (has_payloads, min_rows) = (sieve.counts_others, sieve.memory.dealt_rows());
         let dealer: Option<Dealer> =
             is_dealt.then_some(Dealer { has_times, has_payloads, min_rows });
-        Merger::new(series, classifier, Sieve { dealer, ..sieve }, interrupt)
+        Ok::<_, Error>(Merger::new(
+            &series.name,
+            reader,
+            classifier,
+            Sieve { dealer, ..sieve },
+            interrupt,
+        ))
     };
     // Archives of one day after another need not read their times to be put in order.
     let is_worth_a_try: bool =
@@ -54,7 +61,7 @@ pub(super) fn merge(
     {
         return Ok(merged);
     }
-    merger(&series, !Reader::new(series.format, &series.options)?.has_time())?.read(series)
+    merger(&series, false)?.read(series)
 }
 
 struct Merger<'a> {
@@ -75,29 +82,27 @@ struct Taker<'a> {
 
 impl<'a> Merger<'a> {
     fn new(
-        series: &Series,
+        name: &str,
+        reader: Reader,
         classifier: &'a Classifier<'a>,
         sieve: Sieve<'a>,
         interrupt: &'a Interrupt,
-    ) -> Result<Merger<'a>, Error> {
+    ) -> Merger<'a> {
         let taker = Taker {
             classifier,
             sieve,
             interrupt,
             classes: Classes::new(),
             rows: match sieve.dealer {
-                Some(dealer) => Rows::Dealt(Shards::new(&series.name, dealer, sieve.memory).into()),
-                None => Rows::Whole(
-                    Grouper::new(&series.name, sieve.classify.is_none(), sieve.memory).into(),
-                ),
+                Some(dealer) => Rows::Dealt(Shards::new(name, dealer, sieve.memory).into()),
+                None => {
+                    Rows::Whole(Grouper::new(name, sieve.classify.is_none(), sieve.memory).into())
+                }
             },
             notes: Notes::new(sieve.memory.notes()),
             doubts: Doubts::new(classifier.steps),
         };
-        Ok(Merger {
-            gatherer: Gatherer::new(Reader::new(series.format, &series.options)?, sieve),
-            taker,
-        })
+        Merger { gatherer: Gatherer::new(reader, sieve), taker }
     }
 
     fn read(mut self, series: Series) -> Result<Merged, Error> {

@@ -204,8 +204,7 @@ impl Route {
             dealer: None,
             memory: Memory::new(query.memory),
         };
-        let may_be_stored: bool = series.may_be_stored();
-        if plan::streams(query, &reader) && !may_be_stored {
+        if plan::streams(query, &reader) && !series.may_be_stored() {
             return stream_log::run(
                 query,
                 (classifier, sieve),
@@ -214,7 +213,7 @@ impl Route {
                 &mut self.warnings,
             );
         }
-        let is_dealt: bool = may_be_stored && plan::deals(query, job, &reader);
+        let is_dealt: bool = plan::deals(query, job, &reader) && series.may_be_stored();
         let mut merged: Merged =
             merge::merge(series, classifier, sieve, is_dealt, &query.interrupt)?;
         self.warnings.append(&mut merged.warnings);

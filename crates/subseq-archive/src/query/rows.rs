@@ -62,11 +62,7 @@ pub(super) fn run(
         job.report(count, &Found::in_log(format, name, [end(first)?, end(last)?], &steps).at(times))
     };
     let online = Online::new(query, classifier.steps, goal, memory.durations());
-    search(query, &classifier.classes(), online, rows, report)?.tally(
-        Engine::Scan,
-        goal,
-        classifier.steps,
-    )
+    search(query, &classifier.classes(), online, rows, report)?.tally()
 }
 
 /// Groups and searches the `shards` on all cores, and adds them up.
@@ -83,6 +79,7 @@ pub(super) fn count(
     let online = |memory: Memory| Online::new(&unpaged, classifier.steps, goal, memory.durations());
     let work = |shard: usize| {
         search(query, &classes, online(memory), shards.group(shard, memory)?, |_, _, _| Ok(()))
+            .map(Online::totals)
     };
     let mut sums: Totals = online(whole).totals();
     ordered_tasks::for_each(threads, 0..SHARDS, work, |totals| sums.add(totals?))?;
@@ -93,13 +90,13 @@ pub(super) fn count(
 
 /// `report` is given the position at which a window's key starts, its last event, and the window.
 #[inline]
-fn search(
+fn search<'a>(
     query: &Query,
     classes: &Classes,
-    mut online: Online<'_, Place, Place>,
+    mut online: Online<'a, Place, Place>,
     mut rows: Sorted<Row>,
     mut report: impl FnMut(u64, Place, Match<'_, Place, Place>) -> Result<(), Error>,
-) -> Result<Totals, Error> {
+) -> Result<Online<'a, Place, Place>, Error> {
     // Positions count only the events that have rows, unless the query needs them exact.
     let (mut key, mut key_start, mut next): (u32, u64, u64) = (0, 0, 0);
     while !online.is_settled()
@@ -130,5 +127,5 @@ fn search(
         }
     }
     online.end_key(next);
-    Ok(online.totals())
+    Ok(online)
 }

@@ -16,13 +16,11 @@ use std::ops::BitXor;
 use packed_bits::row;
 
 use crate::classes::{BARRIER, Class, Classes};
+use crate::word::Word;
 
 /// A length or a cut. Lengths are below [`Cell::UNFINISHED`].
-pub(crate) trait Cell:
-    Copy + Default + Ord + Into<u64> + BitXor<Output = Self> + Send + Sync + 'static
-{
+pub(crate) trait Cell: Word + BitXor<Output = Self> {
     const UNFINISHED: Self;
-    fn truncate(value: u64) -> Self;
 
     #[inline(always)]
     fn unfinished(cut: usize) -> Self {
@@ -32,20 +30,10 @@ pub(crate) trait Cell:
 
 impl Cell for u32 {
     const UNFINISHED: u32 = 1 << 31;
-
-    #[inline(always)]
-    fn truncate(value: u64) -> u32 {
-        value as u32
-    }
 }
 
 impl Cell for u64 {
     const UNFINISHED: u64 = 1 << 63;
-
-    #[inline(always)]
-    fn truncate(value: u64) -> u64 {
-        value
-    }
 }
 
 /// Writes the rows of one symbol, and returns how many windows it is.

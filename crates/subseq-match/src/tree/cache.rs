@@ -4,33 +4,11 @@ use slp::RuleId;
 
 use super::{Part, WindowTree};
 use crate::Window;
+use crate::word::Word;
 
 /// The cache starts afresh when it holds this many windows (8 or 16 MiB). Its entries
 /// do not count: a deep rule needs many, and losing them would cost O(h) a window.
 const CAPACITY: usize = if cfg!(test) { 50 } else { 1 << 20 };
-
-/// A position, as the cache holds it.
-pub(super) trait Position: Copy + Send + 'static {
-    fn new(position: u64) -> Self;
-    fn after(self, origin: Self) -> u64;
-}
-
-macro_rules! position {
-    ($($word:ty),*) => {$(
-        impl Position for $word {
-            #[inline(always)]
-            fn new(position: u64) -> Self {
-                position as _
-            }
-
-            #[inline(always)]
-            fn after(self, origin: Self) -> u64 {
-                (self - origin) as _
-            }
-        }
-    )*};
-}
-position!(u32, u64);
 
 /// The windows of the parts that were listed lately. `P` holds the length of the string.
 #[derive(Debug)]
@@ -52,7 +30,7 @@ struct Entry<P> {
     start: P,
 }
 
-impl<P: Position> Cache<P> {
+impl<P: Word> Cache<P> {
     pub(super) fn new(tree: &impl WindowTree) -> Cache<P> {
         let (entries, windows, own, stack) = Default::default();
         Cache { slots: vec![[0; 2]; tree.slp().rule_count()], entries, windows, own, stack }
@@ -80,7 +58,7 @@ impl<P: Position> Cache<P> {
             self.entries.drain(..).for_each(|entry| self.slots[entry.rule.index()] = [0; 2]);
         }
         let first_entry: usize = self.entries.len();
-        let narrow = |Window { start, end }: Window| [P::new(start), P::new(end)];
+        let narrow = |Window { start, end }: Window| [P::truncate(start), P::truncate(end)];
         self.stack.push(whole);
         while let Some(part) = self.stack.pop() {
             let first: usize = self.windows.len();
@@ -96,7 +74,7 @@ impl<P: Position> Cache<P> {
             self.entries.push(Entry {
                 rule: part.rule,
                 first: first as u32,
-                start: P::new(part.start),
+                start: P::truncate(part.start),
             });
             self.slots[part.rule.index()][usize::from(part.is_whole)] =
                 u32::try_from(self.entries.len()).unwrap_or(0);
@@ -113,8 +91,9 @@ impl<P: Position> Cache<P> {
 
 /// The window between these ends in a rule at `from`, for the same rule at `to`.
 #[inline]
-fn moved<P: Position>([start, end]: [P; 2], from: P, to: u64) -> Window {
-    Window { start: to + start.after(from), end: to + end.after(from) }
+fn moved<P: Word>([start, end]: [P; 2], from: P, to: u64) -> Window {
+    let shift: u64 = to.wrapping_sub(from.into());
+    Window { start: shift.wrapping_add(start.into()), end: shift.wrapping_add(end.into()) }
 }
 
 #[cfg(test)]

@@ -9,9 +9,10 @@ use std::collections::HashMap;
 
 use slp::{RuleId, Slp};
 
-use super::cache::{Cache, Position};
+use super::cache::Cache;
 use super::{Part, WindowTree};
 use crate::Window;
+use crate::word::Word;
 
 /// Listing this many windows is quicker than splitting their rule.
 const FEW: u64 = 64;
@@ -56,7 +57,7 @@ impl Picks {
     pub(super) fn pick(
         &mut self,
         tree: &impl WindowTree,
-        cache: &mut Cache<impl Position>,
+        cache: &mut Cache<impl Word>,
         whole: Part,
         mut free_from: u64,
     ) -> Picked {

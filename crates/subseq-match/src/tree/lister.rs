@@ -4,11 +4,12 @@ use std::ops::Range;
 
 use slp::RuleId;
 
-use super::cache::{Cache, Position};
+use super::cache::Cache;
 use super::disjoint::Picks;
 use super::{Part, Seam, Seams, WindowTree};
 use crate::Window;
 use crate::windows::Source;
+use crate::word::Word;
 
 /// A caller who wants fewer windows than this at a time does not pay for a cache.
 const CACHE_FROM: usize = 16;
@@ -62,7 +63,7 @@ impl<'a, T: WindowTree, P> Lister<'a, T, P> {
     }
 }
 
-impl<T: WindowTree, P: Position> Source for Lister<'_, T, P> {
+impl<T: WindowTree, P: Word> Source for Lister<'_, T, P> {
     fn fill(&mut self, range: &Range<u64>, wanted: usize, found: &mut Vec<Window>) -> bool {
         if wanted >= CACHE_FROM {
             self.cache.get_or_insert_with(|| Cache::new(self.tree));

@@ -82,6 +82,23 @@ mod tests {
     use super::*;
 
     #[test]
+    fn it_is_a_stable_sort() {
+        fn property(mut events: Vec<(u8, u8)>, names: u8) {
+            events.iter_mut().for_each(|(name, _)| *name %= names % 9 + 1);
+            events.sort_unstable();
+            let found = events.iter().map(|&(name, offset)| Occurrence {
+                offset: offset.into(),
+                key_start: 0,
+                name: name.into(),
+            });
+            let merged = by_offset(found.collect(), 1 << 20);
+            events.sort_by_key(|&(_, offset)| offset);
+            assert!(merged.iter().map(|found| (found.name as u8, found.offset as u8)).eq(events));
+        }
+        crate::testing::check(500, property as fn(_, _));
+    }
+
+    #[test]
     fn it_is_a_sort_at_any_density() {
         fn property(symbols: Vec<u8>, names: u8, gap: u8) {
             let (names, gap) = (names % 9 + 1, u32::from(gap % 8) + 1);
