@@ -178,6 +178,9 @@ impl Outset {
 
     /// `None` if the block fails, or needs the next one, or changes how that is to be read.
     fn read<B: Batcher>(&self, block: &Block, batcher: &B) -> Option<Read<B::Batch>> {
+        if block.continues_line {
+            return None;
+        }
         let (mut parser, mut times) = (self.parser.clone(), self.times.clone());
         let (mut batch, mut ledger) = (batcher.begin(), self.ledger.sequel());
         let mut visit = |record: &Record<'_>| {
@@ -188,7 +191,7 @@ impl Outset {
         let mut sink =
             Sink::new(self.file.clone(), self.has_key, times.as_mut(), &mut ledger, &mut visit);
         parser.read(&mut lines, &mut sink).ok()?;
-        let stands_alone: bool = !sink.is_holding()
+        let stands_alone: bool = sink.needs_no_context()
             && !lines.is_starved
             && parser.is_like(&self.parser)
             && times.iter().zip(&self.times).all(|(after, before)| after.is_like(before));

@@ -1,4 +1,6 @@
 //! Cuts a file into blocks of whole lines, which can be decoded apart.
+//!
+//! A JSON array may be one line of any length. A line that is too long to hold is then cut after commas.
 
 use std::collections::VecDeque;
 use std::io::{ErrorKind, Read};
@@ -21,6 +23,8 @@ pub(crate) struct Block {
     pub(crate) lines_before: u64,
     /// Whether it is the file's last line, and that has no line end.
     pub(crate) lacks_line_end: bool,
+    /// Whether it begins with a later piece of a line that is too long to hold.
+    pub(crate) continues_line: bool,
 }
 
 impl Block {
@@ -35,6 +39,9 @@ pub(crate) struct Blocks<'a> {
     block_len: usize,
     /// Whether a block waits to be full. If not, the lines of a slow pipe are passed on at once.
     waits: bool,
+    may_cut_lines: bool,
+    /// Whether the last block ended inside a line.
+    is_in_line: bool,
     /// What has been read and is in no block yet.
     rest: Vec<u8>,
     lines: u64,
@@ -46,12 +53,19 @@ pub(crate) struct Blocks<'a> {
 
 impl<'a> Blocks<'a> {
     /// Blocks of about `block_len` bytes, or else of whatever lines a read brings.
-    pub(crate) fn new(input: Input<'a>, layout: Layout, block_len: Option<usize>) -> Blocks<'a> {
+    pub(crate) fn new(
+        input: Input<'a>,
+        layout: Layout,
+        block_len: Option<usize>,
+        may_cut_lines: bool,
+    ) -> Blocks<'a> {
         Blocks {
             input,
             layout,
             block_len: block_len.unwrap_or(BLOCK_LEN),
             waits: block_len.is_some(),
+            may_cut_lines,
+            is_in_line: false,
             rest: Vec::new(),
             lines: 0,
             is_at_end: false,
@@ -76,7 +90,8 @@ impl<'a> Blocks<'a> {
     }
 
     fn cut(&mut self) -> Result<Option<Block>, Error> {
-        let mut block = Block { lines_before: self.lines, ..Block::default() };
+        let mut block =
+            Block { lines_before: self.lines, continues_line: self.is_in_line, ..Block::default() };
         block.buffer = self.spare.pop().unwrap_or_default();
         block.len = self.rest.len();
         block.buffer.resize(block.buffer.len().max(block.len), 0);
@@ -87,8 +102,17 @@ impl<'a> Blocks<'a> {
             let searched: usize = block.len & !1;
             let failure: Option<Error> = self.read_more(&mut block).err();
             let whole: Option<usize> = self.layout.whole_lines_len(&block.bytes()[searched..]);
-            self.check_first_line(block.bytes(), whole.is_some() || self.is_at_end)?;
-            match (whole, failure) {
+            let is_long: bool =
+                self.may_cut_lines && (block.continues_line || block.len > MAX_LINE_LEN);
+            let piece: Option<usize> = (is_long && whole.is_none() && !self.is_at_end)
+                .then(|| self.layout.through_last_comma(&block.bytes()[searched..]))
+                .flatten();
+            self.is_in_line = piece.is_some();
+            // The reader of JSON has its own limit, on one value.
+            if !self.may_cut_lines || block.len > 2 * MAX_LINE_LEN {
+                self.check_first_line(block.bytes(), whole.is_some() || self.is_at_end)?;
+            }
+            match (whole.or(piece), failure) {
                 (Some(len), failure) => {
                     self.due.extend(failure.map(Err));
                     break searched + len;
@@ -96,7 +120,7 @@ impl<'a> Blocks<'a> {
                 (None, Some(failure)) => return Err(failure),
                 (None, None) if self.is_at_end => {
                     block.lacks_line_end = true;
-                    return Ok((block.len > 0).then_some(block));
+                    return Ok((block.len > 0 || block.continues_line).then_some(block));
                 }
                 (None, None) => {}
             }

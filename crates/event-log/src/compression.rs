@@ -265,6 +265,17 @@ pub(crate) fn foreign_kind(head: &[u8]) -> Option<&'static str> {
         [b'P', b'K', 3, 4, ..] => "a zip archive or a spreadsheet",
         [0xd0, 0xcf, 0x11, 0xe0, ..] => "an Office document",
         _ if head.starts_with(PARQUET) => "a Parquet file",
+        [b'A', b'R', b'R', b'O', b'W', b'1', 0, 0, ..]
+        | [b'F', b'E', b'A', b'1', 0, 0, 0, 0, ..]
+        | [0xff, 0xff, 0xff, 0xff, _, _, _, 0, _, 0, 0, 0, ..] => "an Arrow or Feather table",
+        [b'O', b'b', b'j', 1, ..] => "an Avro file",
+        [b'O', b'R', b'C', 0..=8 | 0x0a | 0x0e..=0x1f | 0x80.., ..] if head.contains(&0) => {
+            "an ORC table"
+        }
+        _ if head.starts_with(b"SQLite format 3\0") => "an SQLite database",
+        _ if head.starts_with(b"\x89HDF\r\n\x1a\n") => "an HDF5 file",
+        _ if head.starts_with(b"ElfFile\0") => "a Windows event log",
+        _ if head.starts_with(b"LPKSHHRH") => "a systemd journal",
         [0xff, 0xfe, 0, 0, _, _, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..] => "in UTF-32",
         _ if matches!(head.get(257..263), Some(b"ustar\0" | b"ustar ")) && head[99] == 0 => {
             "a tar archive"

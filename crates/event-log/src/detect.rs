@@ -3,7 +3,7 @@
 //! The choice goes by few signs, so that a command line that has an answer keeps it.
 //! All other signs only lead to advice.
 
-use crate::formats::{access, directives, jsonl, logfmt, syslog};
+use crate::formats::{access, csv, directives, jsonl, logfmt, sequences, syslog};
 use crate::layout::trim_line;
 use crate::lines::is_blank;
 use crate::role::{ByRole, given};
@@ -35,8 +35,25 @@ impl<'a> Start<'a> {
         } else if self.is_mostly(access::is_request) {
             Format::Access
         } else {
-            self.format_with_field(&wanted, by_name).or(by_name).unwrap_or(Format::Text)
+            self.format_with_field(&wanted, by_name)
+                .or_else(|| self.has_column(&wanted).then_some(Format::Csv))
+                .or(by_name)
+                .unwrap_or(Format::Text)
         }
+    }
+
+    /// Whether it is a table with a column that one of the options names exactly.
+    fn has_column(self, wanted: &ByRole<String>) -> bool {
+        let is_regex = |option: &str| has_group(option) && !self.0.contains(option);
+        given(wanted).next().is_some()
+            && !given(wanted).any(|(_, option)| is_regex(option))
+            && !self.is_json()
+            && directives::header(self.0).is_none()
+            && csv::has_column(self.0, wanted)
+    }
+
+    fn is_json(self) -> bool {
+        self.is_mostly(jsonl::is_record) || jsonl::is_indented(self.0)
     }
 
     /// The format in which the content has a field that one of the options names exactly.
@@ -44,7 +61,7 @@ impl<'a> Start<'a> {
         given(wanted).next()?;
         let format: Format = self.format_with_names()?;
         let has = |name: &str| match format {
-            Format::Jsonl => self.lines().any(|line| jsonl::has_field(line, name)),
+            Format::Jsonl => self.lines().chain([self.0]).any(|text| jsonl::has_field(text, name)),
             Format::Logfmt => self.lines().any(|line| logfmt::has_field(line, name)),
             _ => directives::header(self.0).is_some_and(|(_, names)| names.contains(&name)),
         };
@@ -63,7 +80,7 @@ impl<'a> Start<'a> {
     fn format_with_names(self) -> Option<Format> {
         let by_header: Option<Format> = directives::header(self.0).map(|(format, _)| format);
         by_header
-            .or_else(|| self.is_mostly(jsonl::is_record).then_some(Format::Jsonl))
+            .or_else(|| self.is_json().then_some(Format::Jsonl))
             .or_else(|| self.is_mostly(logfmt::is_record).then_some(Format::Logfmt))
     }
 
@@ -73,24 +90,30 @@ impl<'a> Start<'a> {
         if !is_text && chosen != Format::Lines {
             return None;
         }
-        let signs: [(Format, bool); 3] = [
+        let signs: [(Format, bool); 5] = [
             (Format::Xes, self.is_xes()),
             (Format::Fasta, self.is_fasta()),
+            (Format::Fastq, self.is_fastq()),
+            (Format::Spmf, self.is_spmf()),
             (Format::Access, self.has_requests()),
         ];
         let first_sign =
             |signs: &[(Format, bool)]| signs.iter().find(|sign| sign.1).map(|sign| sign.0);
-        first_sign(&signs).or_else(|| self.format_with_names()).or_else(|| {
-            first_sign(&[
-                (
-                    Format::Syslog,
-                    self.is_mostly(|line| syslog::is_record(line) || syslog::is_remark(line))
-                        && self.sample().any(syslog::is_record),
-                ),
-                (Format::Csv, is_text && self.is_table()),
-                (Format::Lines, is_text && self.is_mostly(time::has_clock_near_start)),
-            ])
-        })
+        // An indented object alone is more often a document than a log.
+        let is_document: bool = is_text && self.0.starts_with('{') && jsonl::is_indented(self.0);
+        first_sign(&signs).or_else(|| self.format_with_names().filter(|_| !is_document)).or_else(
+            || {
+                first_sign(&[
+                    (
+                        Format::Syslog,
+                        self.is_mostly(|line| syslog::is_record(line) || syslog::is_remark(line))
+                            && self.sample().any(syslog::is_record),
+                    ),
+                    (Format::Csv, is_text && self.is_table()),
+                    (Format::Lines, is_text && self.is_mostly(time::has_clock_near_start)),
+                ])
+            },
+        )
     }
 
     /// Whether requests, perhaps wrapped, are half of the lines from the first of them on.
@@ -126,6 +149,23 @@ impl<'a> Start<'a> {
             && rest.all(is_residues)
     }
 
+    /// Whether it begins with a read: `@`, residues, `+` and qualities. A long read's may be past the head.
+    fn is_fastq(self) -> bool {
+        let mut lines = self.lines();
+        let is_residues =
+            |line: &&str| line.bytes().all(|byte| byte.is_ascii_alphabetic() || byte == b'.');
+        let has_name: bool = lines.next().is_some_and(|line| line.starts_with('@'));
+        let mut lines = lines.peekable();
+        let residues: usize = std::iter::from_fn(|| lines.next_if(is_residues)).map(str::len).sum();
+        has_name
+            && residues > 0
+            && lines.next().map_or(residues > 1000, |line| line.starts_with('+'))
+    }
+
+    fn is_spmf(self) -> bool {
+        self.lines().find(|line| !sequences::is_spmf_remark(line)).is_some_and(sequences::is_spmf)
+    }
+
     /// Whether three or more lines all have the same number of one separator.
     fn is_table(self) -> bool {
         let fits = |separator: char| {
@@ -158,17 +198,18 @@ impl<'a> Start<'a> {
         self.0.lines().map(trim_line).filter(|line| !is_blank(line))
     }
 
-    /// Whether it shows that a log in `format` lacks the field that is the default for its time.
-    pub(crate) fn lacks_default_time(self, format: Format) -> bool {
-        match format {
-            Format::W3c => directives::header(self.0).is_some_and(|(_, names)| {
-                ["date", "time"].iter().all(|name| fields::position(&names, name).is_none())
-            }),
-            Format::Xes => self.0.split_once("<event").is_some_and(|(_, events)| {
-                events.contains("</event>") && !events.contains("time:timestamp")
-            }),
-            _ => false,
+    /// Where the times of a log in `format` are, if it shows that it lacks the default field.
+    pub(crate) fn other_time(self, format: Format) -> Option<&'static str> {
+        if format == Format::Xes {
+            let (_, events) = self.0.split_once("<event")?;
+            return (events.contains("</event>") && !events.contains("time:timestamp"))
+                .then_some("none");
         }
+        let (_, names) = directives::header(self.0)?;
+        let has = |name: &str| fields::position(&names, name).is_some();
+        let others = ["date-local,time-local", "date-time", "datetime"].into_iter();
+        (!has("date") && !has("time"))
+            .then(|| others.clone().find(|fields| fields.split(',').all(has)).unwrap_or("none"))
     }
 
     /// The label of the encoding that an XML declaration gives.

@@ -81,7 +81,7 @@ pub enum Error {
         part_of(*format),
         Quoted(name),
         Choices(*format, known),
-        if matches!(format, Format::W3c | Format::Xes) && *option != "--event" { "; none turns it off" } else { "" }
+        advice_on_field(*format, option, name, known)
     )]
     NoSuchField {
         /// The header, or the first record.
@@ -122,6 +122,27 @@ pub enum Error {
         /// How many, and what is wrong with them.
         skipped: Skipped,
     },
+}
+
+/// The end of the message about a field `name` that is not among the `known`.
+fn advice_on_field(format: Format, option: &str, name: &str, known: &[String]) -> String {
+    if matches!(format, Format::W3c | Format::Xes) && option != "--event" {
+        return "; none turns it off".to_owned();
+    }
+    let in_first_element: String = format!(".0.{name}");
+    let mut arrays = known.iter().filter_map(|field| field.strip_suffix(&in_first_element));
+    // The path goes into a command for a shell.
+    let is_plain = |path: &&str| path.chars().all(|c| c.is_alphanumeric() || "._-@$: ".contains(c));
+    let Some(path) = arrays.find(is_plain).filter(|_| format == Format::Jsonl) else {
+        return String::new();
+    };
+    let step = |part: &str| match part.parse::<usize>() {
+        Ok(_) => "[]".to_owned(),
+        _ if part.chars().all(|c| c.is_ascii_alphabetic() || c == '_') => format!(".{part}"),
+        _ => format!(".\"{part}\""),
+    };
+    let filter: String = path.split('.').map(step).collect();
+    format!("; if the records are inside, pass the file through jq -c '{filter}[]'")
 }
 
 fn format_names() -> String {

@@ -10,7 +10,7 @@ pub enum Format {
     Access,
     /// A row of a table with a header.
     Csv,
-    /// A JSON object on a line of its own.
+    /// A JSON object, alone or in an array.
     Jsonl,
     /// A line, or the part of it that a regex picks.
     Lines,
@@ -32,6 +32,10 @@ pub enum Format {
     Fasta,
     /// A row of a Parquet file, or of a stream of Arrow batches. Reading one takes the feature `parquet`.
     Parquet,
+    /// A residue of a FASTQ file, in which each read is a key.
+    Fastq,
+    /// An item in the sequence format of SPMF. Each line is a key, and the item's set is its time.
+    Spmf,
 }
 
 impl Format {
@@ -50,6 +54,8 @@ impl Format {
         Format::Xes,
         Format::Fasta,
         Format::Parquet,
+        Format::Fastq,
+        Format::Spmf,
     ];
 
     /// The name that it is shown and parsed by, such as `jsonl`.
@@ -68,13 +74,25 @@ impl Format {
             Format::Xes => "xes",
             Format::Fasta => "fasta",
             Format::Parquet => "parquet",
+            Format::Fastq => "fastq",
+            Format::Spmf => "spmf",
         }
     }
 
     /// Whether its events are named records, rather than characters, bytes or residues.
     /// Those are the formats that a [`Reader`](crate::Reader) reads.
     pub const fn is_log(self) -> bool {
-        !matches!(self, Format::Text | Format::Bytes | Format::Fasta)
+        !matches!(self, Format::Text | Format::Bytes) && !self.has_residues()
+    }
+
+    /// Whether its events are the residues of named sequences, as in FASTA and FASTQ.
+    pub const fn has_residues(self) -> bool {
+        matches!(self, Format::Fasta | Format::Fastq)
+    }
+
+    /// Whether each line is a key, whose words are its events.
+    pub const fn has_line_keys(self) -> bool {
+        matches!(self, Format::Sequences | Format::Spmf)
     }
 }
 

@@ -13,8 +13,8 @@ impl Input<'_> {
             .unwrap_or_else(|| Start(&self.start_text(options)).format(self.name(), options))
     }
 
-    /// `options` with what the head decides filled in: the [format](Input::format), `none` for a
-    /// default time that the file lacks, and the encoding that XES declares. Linear in the head.
+    /// `options` with what the head decides filled in: the [format](Input::format), another field
+    /// or `none` for a default time that the file lacks, and the encoding that XES declares. Linear in the head.
     pub fn settle(&self, options: &Options) -> Options {
         let format: Format = self.format(options);
         let mut options = Options { format: Some(format), ..options.clone() };
@@ -26,9 +26,7 @@ impl Input<'_> {
             let declared = declared
                 .filter(|found| matches!(found, Encoding::Windows1252 | Encoding::CodePage(_)));
             options.encoding = options.encoding.or(declared);
-            if Start(&text).lacks_default_time(format) {
-                options.time.get_or_insert_with(|| "none".to_owned());
-            }
+            options.time = options.time.or(Start(&text).other_time(format).map(str::to_owned));
         }
         options
     }

@@ -76,6 +76,11 @@ impl Layout {
         memchr::memrchr_iter(self.line_end, bytes).find_map(|at| self.end_of_line(bytes, at))
     }
 
+    /// The length of `bytes` up to and including their last comma, which ends a character in every encoding.
+    pub(crate) fn through_last_comma(self, bytes: &[u8]) -> Option<usize> {
+        Layout { line_end: b',', ..self }.whole_lines_len(bytes)
+    }
+
     /// How many of `lines` come before the first line feed, if carriage returns end them.
     pub(crate) fn lines_before_stray_feed(self, lines: &[u8]) -> Option<u64> {
         let feeds = Layout { line_end: b'\n', ..self };

@@ -2,6 +2,7 @@
 
 use std::mem::discriminant;
 
+use crate::time::Order;
 use crate::{Assumption, Place, Skipped, Summary, Warning};
 
 /// The most names of fields that a summary lists.
@@ -18,6 +19,8 @@ pub(crate) struct Ledger {
     /// How many requests were asked whether they were forwarded, and how many of them were.
     pub(crate) sampled: u64,
     pub(crate) forwarded: u64,
+    /// The order of the present file's times.
+    pub(crate) order: Order,
 }
 
 impl Ledger {
@@ -35,6 +38,7 @@ impl Ledger {
         self.first = self.first.take().or(later.first);
         self.sampled += later.sampled;
         self.forwarded += later.forwarded;
+        self.order.extend(later.order);
         self.declare(&later.summary.fields);
         for (cause, skipped) in later.skips {
             self.skip(cause, skipped.count, || (skipped.first, skipped.reason));

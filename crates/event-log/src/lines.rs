@@ -30,6 +30,7 @@ impl Flaws {
 }
 
 /// Decodes blocks into UTF-8 in which every line, the last too, ends with a line feed.
+/// Only in JSON may the text ahead end inside a line.
 pub(crate) struct Lines<'a> {
     /// `None` if it has only one block of a file.
     pub(crate) blocks: Option<Blocks<'a>>,

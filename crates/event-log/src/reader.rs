@@ -35,6 +35,7 @@ pub struct Reader {
 
 impl Reader {
     /// The longest line that is read: 64 MiB of the file, not counting the line end.
+    /// In JSON, it is the longest object.
     pub const MAX_LINE_LEN: usize = crate::error::MAX_LINE_LEN;
 
     /// A reader of logs in `format`, which takes the place of any format in `options`.
@@ -46,9 +47,10 @@ impl Reader {
         let mut options = Options { format: Some(format), ..options.clone() };
         let wanted: ByRole<String> = formats::fill_defaults(format, &mut options);
         let [_, has_key, has_time] = wanted.each_ref().map(Option::is_some);
-        let has_key: bool = has_key || format == Format::Sequences;
+        let has_key: bool = has_key || format.has_line_keys();
         let parser = Parser::new(format, &options, wanted)?;
-        let times: Option<TimeParser> = has_time.then(|| TimeParser::new(&options)).transpose()?;
+        let times: Option<TimeParser> =
+            (has_time || format == Format::Spmf).then(|| TimeParser::new(&options)).transpose()?;
         for (option, value) in
             [("--time-format", &options.time_format), ("--time-zone", &options.time_zone)]
         {
@@ -209,7 +211,7 @@ impl Reader {
         self.parser.begin_file();
         let mut pass = Pass {
             parser: &mut self.parser,
-            lines: Lines::new(Blocks::new(input, layout, block_len)),
+            lines: Lines::new(Blocks::new(input, layout, block_len, self.format == Format::Jsonl)),
             sink: Sink::new(file, self.has_key, self.times.as_mut(), &mut self.ledger, visit),
         };
         drive(&mut pass)?;

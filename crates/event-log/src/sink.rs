@@ -7,8 +7,8 @@ use crate::error::Quoted;
 use crate::ledger::Ledger;
 use crate::lines::Line;
 use crate::role::{ByRole, Role};
-use crate::time::{DateOrder, Fault, Reading, TimeParser};
-use crate::{Assumption, Error, Place, Record, Time};
+use crate::time::{DateOrder, Fault, Moment, Order, Reading, TimeParser};
+use crate::{Assumption, Error, Place, Record};
 
 /// How many bytes of records may wait for a date that shows whether the day or the month is first.
 const MAX_HELD_BYTES: usize = 256 << 20;
@@ -96,7 +96,6 @@ impl<'a> Sink<'a> {
 
     /// The same for a record whose time needs no reading: nanoseconds since 1970, on the clocks of
     /// the log's zone if it `is_local`.
-    #[cfg(feature = "parquet")]
     #[inline]
     pub(crate) fn record_at(
         &mut self,
@@ -111,21 +110,18 @@ impl<'a> Sink<'a> {
         else {
             return self.record(line, [event, key, None], why);
         };
-        let time: Option<Time> = self.times.as_mut().and_then(|times| times.take(nanos, is_local));
-        if time.is_none() {
+        let Some(moment) = self.times.as_mut().and_then(|times| times.take(nanos, is_local)) else {
             self.skip(line.number, "its time is outside the years -9999 to 9999");
             return Ok(());
+        };
+        if let Some(assumption) = self.times.as_mut().and_then(|times| times.take_assumption()) {
+            self.warn(line.number, assumption);
         }
         if self.ledger.first.is_none() {
             self.ledger.first = Some(self.place(line.number));
         }
-        self.hand_on(&Record {
-            event,
-            key,
-            time,
-            line: self.running_number(line),
-            source: line.text,
-        })
+        let number: u64 = self.running_number(line);
+        self.hand_on_at(Record { event, key, time: None, line: number, source: line.text }, moment)
     }
 
     /// Counts a record that is left out for `cause`.
@@ -154,6 +150,12 @@ impl<'a> Sink<'a> {
         !self.held.is_empty()
     }
 
+    /// Whether the records so far would be the same after any others, so that they count though
+    /// they were read out of turn.
+    pub(crate) fn needs_no_context(&self) -> bool {
+        !self.is_holding() && !self.ledger.order.has_repeated_hour
+    }
+
     pub(crate) fn place(&self, line: u64) -> Place {
         Place { file: self.file.clone(), line }
     }
@@ -165,9 +167,13 @@ impl<'a> Sink<'a> {
     }
 
     /// Ends a file of `lines` lines.
-    pub(crate) fn finish(self, lines: u64) -> Result<(), Error> {
+    pub(crate) fn finish(mut self, lines: u64) -> Result<(), Error> {
         if !self.held.is_empty() {
             return Err(self.unsettled());
+        }
+        let order: Order = std::mem::take(&mut self.ledger.order);
+        for (line, assumption) in order.assumptions() {
+            self.warn(line - self.ledger.summary.lines, assumption);
         }
         self.ledger.summary.lines += lines;
         Ok(())
@@ -185,21 +191,19 @@ impl<'a> Sink<'a> {
             self.ledger.first = Some(self.place(line.number));
         }
         let number: u64 = self.running_number(line);
-        let mut record = Record { event, key, time: None, line: number, source: line.text };
-        if let Some(times) = &mut self.times {
-            record.time = times.parse_next(time);
-            if record.time.is_none() || !self.held.is_empty() {
-                return self.accept_any_time(line, record, time);
-            }
+        let record = Record { event, key, time: None, line: number, source: line.text };
+        let Some(times) = &mut self.times else { return self.hand_on(&record) };
+        match times.parse_next(time) {
+            Some(moment) if self.held.is_empty() => self.hand_on_at(record, moment),
+            _ => self.accept_any_time(line, record, time),
         }
-        self.hand_on(&record)
     }
 
     #[inline(never)]
     fn accept_any_time(
         &mut self,
         line: Line<'_>,
-        mut record: Record<'_>,
+        record: Record<'_>,
         time: &str,
     ) -> Result<(), Stop> {
         let Some(times) = &mut self.times else { return self.hand_on(&record) };
@@ -211,14 +215,20 @@ impl<'a> Sink<'a> {
         if let Some(assumption) = times.take_assumption() {
             self.warn(line.number, assumption);
         }
-        record.time = Some(match (reading, order) {
+        let moment: Moment = match (reading, order) {
             (Reading::Sure(time), _) if self.held.is_empty() => time,
             (_, None) => return self.hold(&record, reading, time),
             (_, Some(order)) => {
                 self.release(order)?;
                 reading.under(order)
             }
-        });
+        };
+        self.hand_on_at(record, moment)
+    }
+
+    #[inline]
+    fn hand_on_at(&mut self, mut record: Record<'_>, moment: Moment) -> Result<(), Stop> {
+        record.time = Some(self.ledger.order.push(moment, record.key, record.line));
         self.hand_on(&record)
     }
 
@@ -261,14 +271,9 @@ impl<'a> Sink<'a> {
     #[cold]
     fn release(&mut self, order: DateOrder) -> Result<(), Stop> {
         for Held { event, key, time, line, source } in std::mem::take(&mut self.held) {
-            let time: Option<Time> = Some(time.under(order));
-            self.hand_on(&Record {
-                event: &event,
-                key: key.as_deref(),
-                time,
-                line,
-                source: &source,
-            })?;
+            let record =
+                Record { event: &event, key: key.as_deref(), time: None, line, source: &source };
+            self.hand_on_at(record, time.under(order))?;
         }
         Ok(())
     }

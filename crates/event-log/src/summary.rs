@@ -71,6 +71,22 @@ pub enum Assumption {
     Epoch,
     /// What follows the last gzip or bzip2 member is no part of the file.
     TrailingBytes,
+    /// Among times that have no year, December after January is in the same year.
+    SameYear,
+    /// A year of one or two digits is meant as it stands, in the first century.
+    ShortYear,
+    /// Records with equal times happened in the file's order, though the file is newest first.
+    NewestFirst,
+    /// A clock that goes back by up to an hour in the night tells the true order all the same.
+    ClockSetBack,
+    /// A time that a zone's clocks show twice is the earlier, where the records' order does not tell.
+    RepeatedHour,
+    /// The times of a W3C log are in the given zone, though that format prescribes GMT.
+    NotGmt,
+    /// The start and the completion of an activity in XES are two events of one name.
+    Lifecycle,
+    /// `-1` and `-2` are words, and not the separators of SPMF's format.
+    NotSpmf,
 }
 
 impl fmt::Display for Assumption {
@@ -134,6 +150,39 @@ impl fmt::Display for Assumption {
             ),
             Assumption::TrailingBytes => f.write_str(
                 "trailing bytes after the compressed data were ignored",
+            ),
+            Assumption::SameYear => f.write_str(
+                "the times have no year and December follows January, which was taken for 11 months \
+                 later; if it is the month before, put the records oldest first",
+            ),
+            Assumption::ShortYear => f.write_str(
+                "%Y read a year of two digits as one of the first century; \
+                 %y in --time-format reads 25 as 2025",
+            ),
+            Assumption::NewestFirst => f.write_str(
+                "the records are newest first, and those with equal times keep the file's order, \
+                 so they may be backwards; put the records oldest first, as `tac` does for lines",
+            ),
+            Assumption::ClockSetBack => f.write_str(
+                "the clock goes back here as it does when summer time ends, so later events may sort \
+                 before earlier ones; if the times have a year, give their --time-zone, \
+                 and if not, read the file without times to keep its order",
+            ),
+            Assumption::RepeatedHour => f.write_str(
+                "this time comes twice as the clocks go back, and the order of the records does not \
+                 tell which is meant, so it was taken for the first; times with offsets have no such doubt",
+            ),
+            Assumption::NotGmt => f.write_str(
+                "a W3C log's date and time are in GMT, but were read in --time-zone; unless this server \
+                 writes local times, leave that out and give --since and --until their own offset",
+            ),
+            Assumption::Lifecycle => f.write_str(
+                "activities have a start and a completion, and each counts as an event; \
+                 with --event concept:name,lifecycle:transition a step such as 'review,complete' takes one",
+            ),
+            Assumption::NotSpmf => f.write_str(
+                "the line has -1 and -2 as SPMF's format does, and they were read as events; \
+                 --format spmf takes them for the ends of sets and lines",
             ),
         }
     }

@@ -24,11 +24,17 @@ fn words(line: &str) -> impl Iterator<Item = Word<'_>> {
     let mut rest: &str = line;
     std::iter::from_fn(move || {
         rest = Some(rest.trim_ascii_start()).filter(|rest| !rest.is_empty())?;
-        let key_len: usize =
-            rest.bytes().position(|byte| matches!(byte, b'=' | b' ' | b'\t' | b'"')).unwrap_or(0);
-        let key: Option<&str> =
-            (key_len > 0 && rest.as_bytes()[key_len] == b'=').then(|| &rest[..key_len]);
+        let key_len: Option<usize> = if rest.starts_with('"') {
+            quoted_len(rest)
+        } else {
+            rest.bytes().position(|byte| matches!(byte, b'=' | b' ' | b'\t' | b'"'))
+        };
+        let key: Option<&str> = key_len
+            .filter(|&len| len > 0 && rest.as_bytes().get(len) == Some(&b'='))
+            .map(|len| &rest[..len]);
         let value: &str = &rest[key.map_or(0, |key| key.len() + 1)..];
+        let key: Option<&str> =
+            key.map(|key| key.strip_prefix('"').map_or(key, |open| &open[..open.len() - 1]));
         let len: Option<usize> =
             if value.starts_with('"') { quoted_len(value) } else { Some(bare_len(value)) };
         rest = &value[len.unwrap_or(value.len())..];

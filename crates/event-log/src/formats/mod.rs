@@ -1,13 +1,13 @@
 //! Finds the event, key and time of each record, one module to a format.
 
 pub(crate) mod access;
-mod csv;
+pub(crate) mod csv;
 pub(crate) mod directives;
 pub(crate) mod jsonl;
 pub(crate) mod logfmt;
 mod patterns;
 mod quoted;
-mod sequences;
+pub(crate) mod sequences;
 pub(crate) mod syslog;
 mod xes;
 
@@ -51,6 +51,7 @@ pub(crate) enum Parser {
     Groups(patterns::Groups),
     Logfmt(Wanted),
     Sequences,
+    Spmf,
     Syslog(syslog::Syslog),
     W3c(directives::Directives),
     Xes(xes::Xes),
@@ -89,14 +90,15 @@ impl Parser {
             (Format::W3c, _) => Parser::W3c(directives::Directives::new(format, wanted)),
             (Format::Xes, _) => Parser::Xes(xes::Xes::new(Wanted::new(format, wanted)?)),
             (Format::Parquet, _) => Parser::Parquet,
-            (Format::Sequences, _) => match given(&wanted).next() {
+            (Format::Sequences | Format::Spmf, _) => match given(&wanted).next() {
+                None if format == Format::Spmf => Parser::Spmf,
                 None => Parser::Sequences,
                 Some((role, _)) => {
                     let problem = "sequences have no fields: words are events, and lines are keys";
                     return refuse(role.option(), problem.into());
                 }
             },
-            (Format::Text | Format::Bytes | Format::Fasta, _) => {
+            (Format::Text | Format::Bytes | Format::Fasta | Format::Fastq, _) => {
                 return refuse("--format", format!("{format} has no records; try --format lines"));
             }
         })
@@ -119,9 +121,14 @@ impl Parser {
             | (Parser::Logfmt(wanted), Parser::Logfmt(earlier)) => wanted.is_like(earlier),
             (Parser::Lines(patterns), Parser::Lines(earlier)) => patterns.is_like(earlier),
             (Parser::W3c(directives), Parser::W3c(earlier)) => directives == earlier,
-            (Parser::Access(_) | Parser::Groups(_) | Parser::Sequences | Parser::Syslog(_), _) => {
-                true
-            }
+            (
+                Parser::Access(_)
+                | Parser::Groups(_)
+                | Parser::Sequences
+                | Parser::Spmf
+                | Parser::Syslog(_),
+                _,
+            ) => true,
             _ => false,
         }
     }
@@ -131,11 +138,12 @@ impl Parser {
         match self {
             Parser::Access(access) => access.read(lines, sink),
             Parser::Csv(csv) => csv.read(lines, sink),
-            Parser::Jsonl(wanted) => lines.for_each(|line| jsonl::read(wanted, line, sink)),
+            Parser::Jsonl(wanted) => jsonl::read(wanted, lines, sink),
             Parser::Lines(patterns) => lines.for_each(|line| patterns.read(line, sink)),
             Parser::Groups(groups) => groups.read(lines, sink),
             Parser::Logfmt(wanted) => lines.for_each(|line| logfmt::read(wanted, line, sink)),
             Parser::Sequences => sequences::read(lines, sink),
+            Parser::Spmf => sequences::read_spmf(lines, sink),
             Parser::Syslog(syslog) => syslog.read(lines, sink),
             Parser::W3c(directives) => directives.read(lines, sink),
             Parser::Xes(xes) => xes.read(lines, sink),

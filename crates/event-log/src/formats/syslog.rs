@@ -18,6 +18,7 @@ use crate::sink::{Sink, Stop};
 const FIELDS: [&str; 5] = ["time", "host", "app", "pid", "message"];
 const MONTHS: [&str; 12] =
     ["Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec"];
+const WEEKDAYS: [&str; 7] = ["Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun"];
 
 /// The values of [`FIELDS`].
 type Entry<'a> = [Option<&'a str>; 5];
@@ -79,14 +80,36 @@ fn parse(line: &str) -> Option<Entry<'_>> {
         return parse_5424(rest);
     }
     let (time, rest) = split_time(rest.trim_ascii_start())?;
+    let rest: &str = past_priority(rest);
     let (first, after_first) = split_word(rest);
     // A message from the machine itself may have no host.
-    let (host, rest) = if is_tag(first) { (None, rest) } else { (Some(first), after_first) };
+    let (host, rest) =
+        if is_tag(first) { (None, rest) } else { (Some(first), past_priority(after_first)) };
     let (tag, message) =
         split_tag(rest).map_or((None, rest), |(tag, message)| (Some(tag), message));
     let with_pid = tag.and_then(|tag| tag.strip_suffix(']')?.split_once('['));
     let (app, pid) = with_pid.map_or((tag, None), |(app, pid)| (Some(app), Some(pid)));
     Some([Some(time), host, app, pid, Some(message.trim_ascii())])
+}
+
+/// `text` without a first word such as `daemon.info`, which BusyBox writes, or FreeBSD's `<daemon.info>`.
+#[inline]
+fn past_priority(text: &str) -> &str {
+    const FACILITIES: [&str; 15] = [
+        "auth", "authpriv", "console", "cron", "daemon", "ftp", "kern", "local", "lpr", "mail",
+        "news", "security", "syslog", "user", "uucp",
+    ];
+    const LEVELS: [&str; 11] = [
+        "emerg", "panic", "alert", "crit", "err", "error", "warn", "warning", "notice", "info",
+        "debug",
+    ];
+    let (word, rest) = split_word(text);
+    let is_priority = |(facility, level): (&str, &str)| {
+        LEVELS.contains(&level.trim_end_matches('>'))
+            && FACILITIES.contains(&facility.trim_matches(|c: char| c == '<' || c.is_ascii_digit()))
+    };
+    let dot: Option<usize> = word.bytes().position(|byte| byte == b'.');
+    if dot.is_some_and(|dot| is_priority((&word[..dot], &word[dot + 1..]))) { rest } else { text }
 }
 
 fn parse_5424(header: &str) -> Option<Entry<'_>> {
@@ -114,13 +137,14 @@ fn parse_5424(header: &str) -> Option<Entry<'_>> {
     time.is_none_or(is_iso).then_some([time, host, app, pid, Some(message)])
 }
 
-/// Splits off `2025-03-04T10:00:00Z`, or `Mar  4 10:00:00` with or without a year on either side of the clock.
+/// Splits off `2025-03-04T10:00:00Z`, or `Mar  4 10:00:00`, perhaps after a weekday and with a year on either side of the clock.
 #[inline]
 fn split_time(text: &str) -> Option<(&str, &str)> {
     let (first, rest) = split_word(text);
     if is_iso(first) {
         return Some((first, rest));
     }
+    let (first, rest) = if WEEKDAYS.contains(&first) { split_word(rest) } else { (first, rest) };
     let is_year = |word: &str| {
         word.len() == 4 && word.parse::<u16>().is_ok_and(|year| (1970..2200).contains(&year))
     };
@@ -143,15 +167,24 @@ fn is_tag(word: &str) -> bool {
     word.ends_with(':') && !word.ends_with("::")
 }
 
-/// Splits `app[pid]: message`. The name of an application that has a pid may have spaces.
+/// Splits `app[pid]: message`. The name of an application that has a pid may have spaces, and macOS
+/// may put `(sender)` or `<level>` before the colon, which is dropped.
 #[inline]
 fn split_tag(text: &str) -> Option<(&str, &str)> {
     /// Twice what RFC 3164 allows.
     const MAX_TAG_LEN: usize = 64;
 
-    let with_pid = text.split_once(':').filter(|(tag, _)| {
-        let pid: Option<&str> = tag.strip_suffix(']').and_then(|tag| Some(tag.split_once('[')?.1));
-        tag.len() <= MAX_TAG_LEN && pid.is_some_and(|pid| pid.parse::<u32>().is_ok())
+    let end: Option<usize> =
+        text.bytes().take(MAX_TAG_LEN).position(|byte| byte == b']' || byte == b':');
+    let with_pid: Option<(&str, &str)> = end.and_then(|end| {
+        let (tag, rest) = text.split_at(end + 1);
+        tag.strip_suffix(']')?.split_once('[')?.1.parse::<u32>().ok()?;
+        let message: &str = match rest.trim_ascii_start().as_bytes().first()? {
+            b'(' => rest.split_once("):").or_else(|| rest.split_once(">:"))?.1,
+            b'<' => rest.split_once(">:")?.1,
+            _ => rest.strip_prefix(':')?,
+        };
+        Some((tag, message))
     });
     with_pid.or_else(|| {
         let (word, message) = split_word(text);

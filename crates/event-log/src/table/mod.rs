@@ -82,8 +82,8 @@ impl Rows {
             };
             let mut sink =
                 Sink::new(file.clone(), has_key, times.as_mut(), &mut ledger, &mut visit);
-            let stands_alone: bool =
-                binding.read(&task.batch, task.before, &mut sink).is_ok() && !sink.is_holding();
+            let stands_alone: bool = binding.read(&task.batch, task.before, &mut sink).is_ok()
+                && sink.needs_no_context();
             ((stands_alone && is_like(times.as_ref(), &task.times)).then_some((made, ledger)), task)
         };
         ordered_tasks::run(batches.depth.clamp(1, 16), work, |queue| {

@@ -2,6 +2,7 @@
 
 mod calendar;
 mod fault;
+mod order;
 mod parser;
 mod pattern;
 mod unix;
@@ -13,7 +14,9 @@ use std::time::Duration;
 
 pub(crate) use calendar::has_clock_near_start;
 pub(crate) use fault::Fault;
+pub(crate) use order::Order;
 pub(crate) use parser::{DateOrder, Reading, TimeParser};
+pub(crate) use zone::Moment;
 
 const NANOS_PER_SECOND: i128 = 1_000_000_000;
 

@@ -4,7 +4,7 @@ use super::calendar::{Clock, Scanner, WrittenDate, WrittenTime, WrittenZone};
 use super::pattern::Pattern;
 use super::unix::{self, Number, Unit};
 use super::years::Years;
-use super::zone::{Day, Resolved, Zones};
+use super::zone::{Day, Moment, Resolved, Zones};
 use super::{Fault, Time};
 use crate::{Assumption, Error, Format, Options};
 
@@ -18,12 +18,12 @@ pub(crate) enum DateOrder {
 /// What a written time means.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Reading {
-    Sure(Time),
-    Either { day_first: Time, month_first: Time },
+    Sure(Moment),
+    Either { day_first: Moment, month_first: Moment },
 }
 
 impl Reading {
-    pub(crate) fn under(self, order: DateOrder) -> Time {
+    pub(crate) fn under(self, order: DateOrder) -> Moment {
         match (self, order) {
             (Reading::Sure(time), _)
             | (Reading::Either { day_first: time, .. }, DateOrder::DayFirst)
@@ -61,7 +61,7 @@ impl Time {
                 Reading::Sure(_) if is_year && options.time_format.is_none() => {
                     Err(Fault::DateOrNumber.cause().into())
                 }
-                Reading::Sure(time) => Ok(time),
+                Reading::Sure(moment) => Ok(moment.time),
                 Reading::Either { .. } => {
                     Err("is ambiguous: its day may come first or second".into())
                 }
@@ -199,7 +199,7 @@ impl TimeParser {
 
     /// The time, if it is on the day of the last one and there is no more to say of it.
     #[inline]
-    pub(crate) fn parse_next(&mut self, text: &str) -> Option<Time> {
+    pub(crate) fn parse_next(&mut self, text: &str) -> Option<Moment> {
         let Resolved { day, clock, zone } = self.last_day.as_ref()?.reread(text.as_bytes())?;
         let is_usual: bool = match zone {
             WrittenZone::None => self.seen_no_zone,
@@ -210,12 +210,18 @@ impl TimeParser {
     }
 
     /// The time that is so many `nanos` after 1970: in UTC, or if it `is_local` on the clocks of the log's zone.
-    #[cfg(feature = "parquet")]
     #[inline]
-    pub(crate) fn take(&mut self, nanos: i128, is_local: bool) -> Option<Time> {
+    pub(crate) fn take(&mut self, nanos: i128, is_local: bool) -> Option<Moment> {
         const CALENDAR: std::ops::Range<i64> = -377_705_116_800..253_402_300_800;
         let time: Time = Time::from_nanos(nanos).filter(|time| CALENDAR.contains(&time.seconds))?;
-        if is_local { self.zones.local(time) } else { Some(time) }
+        self.seen_no_zone |= is_local;
+        self.seen_zone |= !is_local;
+        if is_local { self.zones.local(time) } else { Some(time.into()) }
+    }
+
+    /// Whether the user's zone moves the times that name none away from UTC.
+    pub(crate) fn shifts_times(&self) -> bool {
+        self.zones.is_off_utc()
     }
 
     pub(crate) fn parse(&mut self, text: &str) -> Result<Reading, Fault> {
@@ -228,7 +234,7 @@ impl TimeParser {
             Style::Unix(unit) => {
                 let time: Option<Time> =
                     Number::parse(text).and_then(|number| number.to_time(*unit));
-                return time.map(Reading::Sure).ok_or(Fault::Unfitting);
+                return time.map(|time| Reading::Sure(time.into())).ok_or(Fault::Unfitting);
             }
             Style::Serial => Number::parse(text).and_then(Number::to_serial_date),
             Style::Pattern(pattern) => {
@@ -246,7 +252,7 @@ impl TimeParser {
             [b'[', inside @ .., b']'] | inside => inside,
         };
         if let Some(number) = Number::parse(text) {
-            return self.unix_time(number, text).map(Reading::Sure);
+            return self.unix_time(number, text).map(|time| Reading::Sure(time.into()));
         }
         let WrittenTime { date, clock, zone } = Scanner(text).time().ok_or(Fault::Unreadable)?;
         match date {
@@ -256,7 +262,7 @@ impl TimeParser {
                 self.instant(day, clock, zone).map(Reading::Sure)
             }
             WrittenDate::Unordered { first, second, year } => {
-                let mut read = |month: u32, day: u32| -> Result<Option<Time>, Fault> {
+                let mut read = |month: u32, day: u32| -> Result<Option<Moment>, Fault> {
                     Day::new(year, month, day).map(|day| self.instant(day, clock, zone)).transpose()
                 };
                 let (day_first, month_first) = (read(second, first)?, read(first, second)?);
@@ -264,14 +270,15 @@ impl TimeParser {
             }
             WrittenDate::Yearless { month, day } => {
                 let years: &mut Years = self.years.as_mut().ok_or(Fault::Yearless)?;
-                self.assumption = years
-                    .is_in_doubt(month as i8)
-                    .then_some(Assumption::NewYear)
-                    .or(self.assumption);
+                self.assumption = years.assumption(month as i8, day as i8).or(self.assumption);
                 let day: Day = years.day(month as i8, day as i8).ok_or(Fault::Unreadable)?;
-                let zone: WrittenZone<'_> =
-                    if zone == WrittenZone::None { self.zones.fixed() } else { zone };
-                self.instant(day, clock, zone).map(Reading::Sure)
+                let Some((offset, basis)) =
+                    self.zones.fixed().filter(|_| zone == WrittenZone::None)
+                else {
+                    return self.instant(day, clock, zone).map(Reading::Sure);
+                };
+                let moment: Moment = self.instant(day, clock, WrittenZone::Offset(offset))?;
+                Ok(Reading::Sure(Moment { basis, ..moment }))
             }
             WrittenDate::ShortYear => Err(Fault::Yearless),
         }
@@ -302,10 +309,10 @@ impl TimeParser {
     /// Chooses between the readings of a date whose order is not written.
     fn choose(
         &mut self,
-        day_first: Option<Time>,
-        month_first: Option<Time>,
+        day_first: Option<Moment>,
+        month_first: Option<Moment>,
     ) -> Result<Reading, Fault> {
-        let (time, shown): (Time, DateOrder) = match (day_first, month_first) {
+        let (time, shown): (Moment, DateOrder) = match (day_first, month_first) {
             (None, None) => return Err(Fault::Unreadable),
             (Some(time), None) => (time, DateOrder::DayFirst),
             (None, Some(time)) => (time, DateOrder::MonthFirst),
@@ -323,8 +330,8 @@ impl TimeParser {
     }
 
     #[inline]
-    fn instant(&mut self, day: Day, clock: Clock, zone: WrittenZone<'_>) -> Result<Time, Fault> {
-        let time: Time = self.zones.instant(day, clock, zone)?;
+    fn instant(&mut self, day: Day, clock: Clock, zone: WrittenZone<'_>) -> Result<Moment, Fault> {
+        let time: Moment = self.zones.instant(day, clock, zone)?;
         match zone {
             WrittenZone::None => self.seen_no_zone = true,
             _ => self.seen_zone = true,

@@ -169,6 +169,12 @@ impl Pattern {
         let zone: WrittenZone<'a> = inside.zone.or(rest.zone()?);
         // A Unix time is the same in any zone.
         let zone: WrittenZone<'a> = if is_instant { WrittenZone::Offset(0) } else { zone };
+        // jiff's `%Y` takes any number of digits up to four.
+        if let Some(year @ 0..100) = parts.year()
+            && memchr::memmem::find(text, format!("{year:04}").as_bytes()).is_none()
+        {
+            self.assumption = Some(Assumption::ShortYear);
+        }
         Some(Resolved { day: self.day(parts, clock)?, clock, zone })
     }
 
@@ -185,9 +191,7 @@ impl Pattern {
             {
                 self.assumption = Some(Assumption::OneDay);
             }
-            if self.years.is_in_doubt(month) {
-                self.assumption = Some(Assumption::NewYear);
-            }
+            self.assumption = self.years.assumption(month, day).or(self.assumption);
             return self.years.day(month, day);
         }
         // `%Y-%m` names the first day of a month.

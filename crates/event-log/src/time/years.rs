@@ -5,6 +5,7 @@ use std::ops::RangeInclusive;
 use jiff::civil::Date;
 
 use super::zone::Day;
+use crate::Assumption;
 
 /// The calendar of a log whose times have no year. It begins in 2001.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -14,6 +15,8 @@ pub(super) struct Years {
     is_leap: bool,
     was_leap: bool,
     last_month: Option<i8>,
+    /// Whether the last date was in the first week of January.
+    is_new_year: bool,
     /// How the month may change within one year.
     same_year: RangeInclusive<i8>,
 }
@@ -24,29 +27,47 @@ impl Years {
 
     pub(super) fn new() -> Years {
         let start = Day::from(Date::constant(Years::COMMON, 1, 1));
-        Years { start, is_leap: false, was_leap: false, last_month: None, same_year: -6..=6 }
+        Years {
+            start,
+            is_leap: false,
+            was_leap: false,
+            last_month: None,
+            is_new_year: false,
+            same_year: -6..=6,
+        }
     }
 
     /// For a log that is written as things happen, and so goes back only by a late line.
     pub(super) fn forward() -> Years {
-        Years { same_year: -5..=10, ..Years::new() }
+        Years { same_year: -5..=11, ..Years::new() }
     }
 
-    /// Whether the year will turn before `month`, and not plainly between December and January.
-    pub(super) fn is_in_doubt(&self, month: i8) -> bool {
-        self.last_month.is_some_and(|last| {
-            !self.same_year.contains(&(month - last)) && last.abs_diff(month) < 11
-        })
+    /// What putting this date in a year takes for granted. A step from December to January takes
+    /// nothing, and nor does a short one back again.
+    pub(super) fn assumption(&self, month: i8, day: i8) -> Option<Assumption> {
+        match month - self.last_month? {
+            -11 => None,
+            11 if self.is_just_before_new_year(month, day) => None,
+            change if !self.same_year.contains(&change) => Some(Assumption::NewYear),
+            11 => Some(Assumption::SameYear),
+            _ => None,
+        }
+    }
+
+    fn is_just_before_new_year(&self, month: i8, day: i8) -> bool {
+        self.is_new_year && month == 12 && day >= 25
     }
 
     /// The date in the year that brings it near to the last.
     pub(super) fn day(&mut self, month: i8, day: i8) -> Option<Day> {
+        let is_old_year: bool = self.is_just_before_new_year(month, day);
+        self.is_new_year = month == 1 && day <= 7;
         match month - self.last_month.replace(month).unwrap_or(month) {
             change if change < *self.same_year.start() => {
                 self.start = self.start.plus(365 + i64::from(self.is_leap));
                 self.was_leap = std::mem::take(&mut self.is_leap);
             }
-            change if change > *self.same_year.end() => {
+            change if change > *self.same_year.end() || is_old_year => {
                 self.is_leap = std::mem::take(&mut self.was_leap);
                 self.start = self.start.plus(-365 - i64::from(self.is_leap));
             }

@@ -1,8 +1,8 @@
 //! From a time on a wall clock to an instant.
 
-use jiff::SignedDuration;
 use jiff::civil::{Date, DateTime};
 use jiff::tz::{AmbiguousOffset, Offset, TimeZone, TimeZoneDatabase};
+use jiff::{SignedDuration, Timestamp};
 
 use super::calendar::{Clock, Scanner, WrittenZone};
 use super::{Fault, Time};
@@ -41,6 +41,31 @@ pub(super) struct Resolved<'a> {
     pub(super) day: Day,
     pub(super) clock: Clock,
     pub(super) zone: WrittenZone<'a>,
+}
+
+/// An instant that was read, and how sure it is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Moment {
+    pub(super) time: Time,
+    pub(super) basis: Basis,
+}
+
+/// What is known of the offset behind a [`Moment`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Basis {
+    /// It was written, or follows from a zone.
+    Known,
+    /// This one was assumed, though the clock may follow summer time.
+    Local { offset: i32 },
+    /// The zone's clocks show the same again, so much later.
+    Twice { seconds_apart: i32 },
+}
+
+impl From<Time> for Moment {
+    #[inline]
+    fn from(time: Time) -> Moment {
+        Moment { time, basis: Basis::Known }
+    }
 }
 
 /// What an abbreviation says by itself, in seconds east of UTC.
@@ -113,57 +138,76 @@ impl Zones {
         self.given.is_some()
     }
 
+    /// Whether the given zone is ever off UTC, going by a winter and a summer.
+    pub(super) fn is_off_utc(&self) -> bool {
+        let is_off = |zone: &TimeZone| {
+            [1_735_689_600, 1_751_328_000]
+                .into_iter()
+                .any(|second| zone.to_offset(Timestamp::constant(second, 0)) != Offset::UTC)
+        };
+        self.given.as_ref().is_some_and(is_off)
+    }
+
     /// The instant at which the given zone's clocks show what those of UTC do at `wall`.
-    #[cfg(feature = "parquet")]
-    pub(super) fn local(&self, wall: Time) -> Option<Time> {
-        let Some(given) = &self.given else { return Some(wall) };
-        let offset: i32 = offsets(given, wall.seconds).ok()?[0].seconds();
-        Some(Time { seconds: wall.seconds - i64::from(offset), ..wall })
+    #[inline]
+    pub(super) fn local(&self, wall: Time) -> Option<Moment> {
+        let (offset, basis) = self.local_offset(wall.seconds).ok()?;
+        Some(Moment { time: Time { seconds: wall.seconds - i64::from(offset), ..wall }, basis })
     }
 
     /// The given zone as one offset, for times with no year: the days on which its clocks changed are unknown.
-    pub(super) fn fixed(&self) -> WrittenZone<'static> {
-        const NEW_YEAR_2001: jiff::Timestamp = jiff::Timestamp::constant(978_307_200, 0);
-        self.given.as_ref().map_or(WrittenZone::None, |zone| {
-            WrittenZone::Offset(zone.to_offset(NEW_YEAR_2001).seconds())
-        })
+    pub(super) fn fixed(&self) -> Option<(i32, Basis)> {
+        const WINTER_2001: Timestamp = Timestamp::constant(978_307_200, 0);
+        const SUMMER_2001: Timestamp = Timestamp::constant(993_945_600, 0);
+        let zone: &TimeZone = self.given.as_ref()?;
+        let [offset, other] = [WINTER_2001, SUMMER_2001].map(|time| zone.to_offset(time).seconds());
+        Some((offset, if offset == other { Basis::Known } else { Basis::Local { offset } }))
     }
 
-    /// The instant at which clocks in `zone` show `day` and `clock`.
+    /// The instant at which clocks in `zone` show `day` and `clock`: the earlier, if there are two.
     #[inline(always)]
     pub(super) fn instant(
         &mut self,
         day: Day,
         clock: Clock,
         zone: WrittenZone<'_>,
-    ) -> Result<Time, Fault> {
+    ) -> Result<Moment, Fault> {
         let wall: i64 = day.midnight + i64::from(clock.seconds);
-        let offset: i32 = match (zone, &self.given) {
-            (WrittenZone::Offset(offset), _) => offset,
-            (WrittenZone::None, None) => 0,
-            (WrittenZone::None, Some(given)) => offsets(given, wall)?[0].seconds(),
-            (WrittenZone::Name(name), _) => self.offset_of(name, wall)?,
+        let (offset, basis): (i32, Basis) = match zone {
+            WrittenZone::Offset(offset) => (offset, Basis::Known),
+            WrittenZone::None => self.local_offset(wall)?,
+            WrittenZone::Name(name) if name.contains(&b'/') => offset_in(self.named(name)?, wall)?,
+            WrittenZone::Name(name) => (self.offset_of(name, wall)?, Basis::Known),
         };
         let seconds: i64 = wall - i64::from(offset);
         (i128::from(seconds).abs() < Time::MAX_SECONDS)
-            .then_some(Time { seconds, nanos: clock.nanos })
+            .then_some(Moment { time: Time { seconds, nanos: clock.nanos }, basis })
             .ok_or(Fault::Unreadable)
     }
 
+    #[inline(always)]
+    fn local_offset(&self, wall: i64) -> Result<(i32, Basis), Fault> {
+        self.given
+            .as_ref()
+            .map_or(Ok((0, Basis::Local { offset: 0 })), |zone| offset_in(zone, wall))
+    }
+
+    fn named(&mut self, name: &[u8]) -> Result<&TimeZone, Fault> {
+        let name: &str = str::from_utf8(name).map_err(|_| Fault::UnknownZone)?;
+        let zone: TimeZone = match self.named.take() {
+            Some(zone) if zone.iana_name() == Some(name) => zone,
+            _ => named_zone(name).map_err(|_| Fault::UnknownZone)?,
+        };
+        Ok(self.named.insert(zone))
+    }
+
+    /// What the abbreviation `name` means at `wall`.
     fn offset_of(&mut self, name: &[u8], wall: i64) -> Result<i32, Fault> {
-        if name.contains(&b'/') {
-            let name: &str = str::from_utf8(name).map_err(|_| Fault::UnknownZone)?;
-            let zone: &TimeZone = match &self.named {
-                Some(zone) if zone.iana_name() == Some(name) => zone,
-                _ => self.named.insert(named_zone(name).map_err(|_| Fault::UnknownZone)?),
-            };
-            return Ok(offsets(zone, wall)?[0].seconds());
-        }
         let Some(given) = &self.given else { return abbreviation_offset(name) };
         // The user's zone says what its own abbreviations mean, in the hour that comes twice too.
         let offsets: [Offset; 2] = offsets(given, wall)?;
         let is_called = |offset: &Offset| {
-            jiff::Timestamp::from_second(wall - i64::from(offset.seconds())).is_ok_and(|instant| {
+            Timestamp::from_second(wall - i64::from(offset.seconds())).is_ok_and(|instant| {
                 given.to_offset_info(instant).abbreviation().as_bytes() == name
             })
         };
@@ -178,6 +222,14 @@ impl Zones {
             (None, known) => known,
         }
     }
+}
+
+/// The offset of `zone` when its clocks first show `wall`.
+fn offset_in(zone: &TimeZone, wall: i64) -> Result<(i32, Basis), Fault> {
+    let [before, after]: [i32; 2] = offsets(zone, wall)?.map(Offset::seconds);
+    let basis: Basis =
+        if before > after { Basis::Twice { seconds_apart: before - after } } else { Basis::Known };
+    Ok((before, basis))
 }
 
 /// The offsets of `zone` before and after `wall`. They differ only while its clocks change.

@@ -190,3 +190,18 @@ fn dockers_wrapping_is_taken_off() {
     let log = read("-", wrapped.replace('&', r"\u0026"), &["format=access"]);
     assert_eq!(log.records(), ["/a&b|192.0.2.1|2025-03-04T09:00:00Z"]);
 }
+
+#[test]
+fn the_prefix_of_grep_is_no_part_of_the_client() {
+    for prefix in ["access.log.1:", "/var/log/web:", "access_log:17:", "17:"] {
+        for client in ["192.0.2.1", "2001:db8::1", "::1", "proxy.example.org"] {
+            if prefix == "17:" && client != "192.0.2.1" {
+                continue;
+            }
+            for user in ["-", "ann"] {
+                let line = format!("{prefix}{client} - {user} {TIME} \"GET /a HTTP/1.1\" 200 5");
+                assert_eq!(read("a", &line, &[]).events[0].key.as_deref(), Some(client), "{line}");
+            }
+        }
+    }
+}

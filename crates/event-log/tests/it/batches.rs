@@ -43,7 +43,10 @@ fn outcome(file: Input<'_>, pairs: &[&str], ahead: Option<usize>) -> Vec<String>
 }
 
 #[track_caller]
-fn assert_as_in_turn<'a>(open: impl Fn() -> Input<'a> + Sync, pairs: &[&str]) -> Vec<String> {
+pub(crate) fn assert_as_in_turn<'a>(
+    open: impl Fn() -> Input<'a> + Sync,
+    pairs: &[&str],
+) -> Vec<String> {
     let expected = outcome(open(), pairs, None);
     for (threads, ahead) in [(1, 0), (2, 500), (3, 3000)] {
         let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
@@ -109,4 +112,16 @@ fn the_records_before_a_failure_are_all_handed_on() {
     let open = || Input::new("f", file.as_bytes().chain(Broken)).unwrap();
     let all = assert_as_in_turn(open, &["format=lines"]);
     assert!(all.len() == 20_001 && all[20_000].contains("broken"));
+}
+
+#[test]
+fn indented_objects_that_cross_blocks() {
+    let mut random = Gen::from_size_and_seed(1, 4);
+    let object =
+        b"  {\n    \"e\": \"A\",\n    \"x\": [\n      {\"e\": 1}\n    ]\n  },\n{\"e\":\"B\"}\n";
+    let file: Vec<u8> =
+        (0..600).flat_map(|_| [mutate(object, &mut random), object.to_vec()].concat()).collect();
+    let all =
+        assert_as_in_turn(|| Input::new("f", &file[..]).unwrap(), &["format=jsonl", "event=e"]);
+    assert!(all.len() > 1200);
 }

@@ -193,3 +193,13 @@ fn backslashes_escape_only_where_nothing_else_makes_sense() {
     assert_eq!(log.records(), [r"A|C:\", r#"B|said "yes", then"#, r#"C "D"|", and \"#]);
     assert_mentions(&log.notes(), &["a.csv:3", "backslash"]);
 }
+
+#[test]
+fn a_header_above_wider_rows_is_no_title() {
+    for rows in ["ann,a,x\nann,b,y\n", "17,a,x\n18,b,y\n"] {
+        let message = error("a.csv", format!("user,action\n{rows}"), &[]);
+        assert_mentions(&message, &["a.csv:1", "\"user\", \"action\""]);
+    }
+    let titled = error("a.csv", "Report,March\nuser,action,note\nann,a,x\nann,b,y\n", &[]);
+    assert_mentions(&titled, &["a.csv:2", "\"note\""]);
+}

@@ -80,3 +80,46 @@ fn ordinary_texts_draw_no_advice() {
         assert_eq!(formats("a", text, &[]), (Format::Text, None), "{text}");
     }
 }
+
+#[test]
+fn the_exact_name_of_a_column_makes_a_table_and_a_word_of_a_log_does_not() {
+    for name in ["export", "a.log", "a.txt", "a.jsonl"] {
+        for table in ["time,user\n1,ann\n", "A title\n\nuser;time\nann;1\nbob;2", "user\nann\n"] {
+            assert_eq!(formats(name, table, &["event=user"]).0, Format::Csv, "{table}");
+        }
+    }
+    for (text, regex) in [
+        ("time,user\n1,ann\n", "USER"),
+        ("time,user\n1,ann\n", "ann"),
+        ("2025-03-04|ERROR|lost\n2025-03-04|INFO|found\n", "ERROR"),
+        ("INFO,up\nWARN,hot\nINFO,down\n", "INFO"),
+        ("login\nlogin failed\n", "login"),
+    ] {
+        assert_eq!(formats("a.log", text, &[&format!("event={regex}")]).0, Format::Lines, "{text}");
+    }
+}
+
+#[test]
+fn reads_and_sets_of_items_are_advised() {
+    for (text, format) in [
+        ("@r1 x\nACGT\nAC\n+\n@IIIII\n", Format::Fastq),
+        ("@CONVERTED_FROM_TEXT\n1 2 -1 3 -1 -2\n", Format::Spmf),
+        ("[\n  {\n    \"e\": 1\n  }\n]\n", Format::Jsonl),
+    ] {
+        assert_eq!(formats("a", text, &[]), (Format::Text, Some(format)));
+    }
+}
+
+#[test]
+fn binary_tables_are_refused_by_name() {
+    for (head, kind) in [
+        (&b"ARROW1\0\0\xff\xff\xff\xff"[..], "Arrow"),
+        (b"\xff\xff\xff\xff\x78\0\0\0\x10\0\0\0", "Arrow"),
+        (b"Obj\x01\x04", "Avro"),
+        (b"ORC\x0a\0\0", "ORC"),
+        (b"SQLite format 3\0", "SQLite"),
+    ] {
+        assert_mentions(&error("a", head, &["event=e"]), &[kind]);
+    }
+    assert_eq!(read("a.log", "ORC\nARROW1\n", &[]).records(), ["ORC", "ARROW1"]);
+}

@@ -119,3 +119,66 @@ fn syslog_with_no_year_runs_forward_and_borrows_no_years_summer_time() {
         ("2001-09-04T00:00:00Z 2002-03-01T00:00:00Z".into(), false)
     );
 }
+
+#[test]
+fn a_quoted_key_of_logfmt_keeps_its_value_together() {
+    let line = r#"user=1 "my key"="was user=2 once" msg=b"#;
+    assert_eq!(read("a.log", line, &["event=my key", "by=user"]).records(), ["was user=2 once|1"]);
+}
+
+#[test]
+fn the_app_of_syslog_is_found_in_each_shape() {
+    for (rest, fields) in [
+        ("Oct 11 22:14:18 h daemon.info app[12]: up: now", "h,app,12"),
+        ("Oct 11 22:14:18 <local3.warn> h app[12]: up: now", "h,app,12"),
+        ("Sat Oct 11 22:14:18 2025 h user.err app[12]: up: now", "h,app,12"),
+        ("Oct 11 22:14:18 h app[12] ([31211]): up: now", "h,app,12"),
+        ("Oct 11 22:14:18 h app[12] (com.x:y[3]): up: now", "h,app,12"),
+        ("Oct 11 22:14:18 h app[12] <Notice>: up: now", "h,app,12"),
+        ("Oct 11 22:14:18 mail.example app[12]: up: now", "mail.example,app,12"),
+    ] {
+        let log = read("a", rest, &["format=syslog", "event=host,app,pid", "by=message"]);
+        assert!(log.records()[0].starts_with(&format!("{fields}|up: now|")), "{:?}", log.records());
+    }
+}
+
+#[test]
+fn the_times_of_w3c_are_in_gmt_unless_the_log_says_otherwise() {
+    let log = |head: &str, zone: &str| {
+        let file = format!("{head} c-ip cs-uri-stem\n2025-03-04 03:00:00 192.0.2.1 /a\n");
+        read("a", file, &["format=w3c", &format!("time-zone={zone}")])
+    };
+    assert_mentions(&log("#Fields: date time", "Europe/London").notes(), &["a:1", "GMT"]);
+    assert_eq!(log("#Fields: date time", "UTC").notes(), "");
+    for head in ["#Time Format: Local\n#Fields: date time", "#Fields: date-local time-local"] {
+        let log = log(head, "+01:00");
+        assert_eq!((&*log.records()[0], &*log.notes()), ("/a|192.0.2.1|2025-03-04T02:00:00Z", ""));
+    }
+}
+
+#[test]
+fn bare_quotes_in_w3c_join_no_fields() {
+    let file = "#Fields: cs-uri-stem q c-ip ref\n/a \"x 192.0.2.1 y\"\n/b \"x y\" 192.0.2.2 -\n";
+    assert_eq!(read("a", file, &["format=w3c"]).records(), ["/a|192.0.2.1", "/b|192.0.2.2"]);
+}
+
+#[test]
+fn zeek_names_its_own_separator_and_missing_values() {
+    let file = "#separator \\x7c\n#unset_field|NULL\n#empty_field|NONE\n#fields|e|k\n\
+                a|NULL\nb|NONE\nc|-\nd\te|(empty)\n";
+    assert_eq!(read("a.log", file, &["event=e", "by=k"]).records(), ["c|-", "d\te|(empty)"]);
+}
+
+#[test]
+fn the_items_of_spmf_have_their_set_for_a_time() {
+    let file = "@ITEM=1=a\n1 2 -1 3 -1 -2\n# note\n<7> 4 -1 <9> 1 -1 -2 5\n";
+    let log = read("a", file, &["format=spmf"]);
+    let at = |event: &str, second: u8| format!("{event}|1970-01-01T00:00:0{second}Z");
+    assert_eq!(
+        log.records(),
+        [at("1|2", 1), at("2|2", 1), at("3|2", 2), at("4|4", 7), at("1|4", 9)]
+    );
+    assert_mentions(&log.notes(), &["skipped 1 record, at a:4"]);
+    assert_mentions(&read("a", file, &["format=sequences"]).notes(), &["a:2", "--format spmf"]);
+    assert_eq!(read("a", "-2 -1\n3 -1 4 -2\n", &["format=sequences"]).notes(), "");
+}

@@ -1,5 +1,8 @@
-//! JSON Lines.
+//! JSON: in lines, indented, and in arrays.
 
+use std::io::Read;
+
+use event_log::{Input, Reader};
 use serde_json::json;
 
 use crate::common::*;
@@ -62,7 +65,6 @@ fn what_is_no_whole_record_is_counted() {
         assert_eq!(log.records(), ["B|2"]);
         assert_mentions(&log.notes(), &["skipped 1 record, at a.jsonl:1", reason]);
     }
-    assert_mentions(&error("a.jsonl", "{\n \"e\": \"A\"\n}\n", OPTIONS), &["on one line"]);
 }
 
 #[test]
@@ -98,4 +100,107 @@ fn a_nul_is_part_of_its_string_and_the_last_of_equal_names_counts() {
         r#"{"e":"D","user.id":3,"user":{"name":2}}"#,
     ];
     assert_eq!(read("a.jsonl", file.join("\n"), OPTIONS).records(), ["A|2", "D|3"]);
+}
+
+/// The ways in which programs write a list of objects.
+fn dresses(objects: &[String]) -> [String; 5] {
+    let indent = |object: &String| {
+        object.replace("\",\"", "\",\n    \"").replacen('{', "  {\n    ", 1) + "\n"
+    };
+    let indented: Vec<_> = objects.iter().map(indent).collect();
+    [
+        objects.join("\n"),
+        format!("[{}]", objects.join(",")),
+        format!("[\r\n{}\r\n]\r\n", objects.join(",\r\n")),
+        indented.concat(),
+        format!("[\n{}]", indented.join("  ,\n")),
+    ]
+}
+
+#[test]
+fn indented_objects_agree_with_a_whole_parse_and_have_the_line_of_their_brace() {
+    fn property(rows: Vec<(u8, String)>, in_array: bool) {
+        let row = |(id, noise): &(u8, String)| json!({"a": [{"e": noise}], "e": "A", "user": {"id": id}, "z": format!("}},{{\"{noise}")});
+        let objects: Vec<_> = rows.iter().map(row).collect();
+        let (file, brace) = match in_array {
+            true => (format!("{:#}", json!(objects)), "  {"),
+            false => (objects.iter().map(|object| format!("{object:#}\n")).collect(), "{"),
+        };
+        let braces = (1..).zip(file.lines()).filter(|&(_, line)| line == brace);
+        let log = read("a.jsonl", &file, OPTIONS);
+        assert_eq!(log.records(), Vec::from_iter(rows.iter().map(|(id, _)| format!("A|{id}"))));
+        assert_eq!(log.lines(), Vec::from_iter(braces.map(|(number, _)| number)));
+        assert!(log.events.iter().all(|event| event.source == brace) && log.notes().is_empty());
+    }
+    check(100, property as fn(_, _));
+}
+
+#[test]
+fn a_bad_element_costs_only_itself() {
+    let good = |name: &str| format!(r#"{{"e":"{name}","k":"1"}}"#);
+    for bad in [
+        r#"{"x":NaN,"e":"X","k":"1"}"#,
+        r#"{"e":"X","k":"1","x":[{"e":"Y","k":"1"},-Infinity,{"e":"Z","k":"1"}]}"#,
+        r#"{"e":"X","k":"1",}"#,
+        r#"{'e':'X'}"#,
+        r#"{"e":"X" "k":"}]"}"#,
+        r#"{"e":"X,"k":"1"}"#,
+        r#"{"e":"X","k":["1"}"#,
+        r#"{"e":"\x","k":"1"}"#,
+        r#"{"e":"X""#,
+        "null",
+        "NaN",
+        r#""{a, b}""#,
+    ] {
+        let objects = [good("A"), bad.into(), good("B"), bad.into(), bad.into(), good("C")];
+        for file in
+            dresses(&objects).iter().filter(|file| bad != "\"{a, b}\"" || !file.contains("    "))
+        {
+            let log = read("a.jsonl", file, &["event=e", "by=k"]);
+            assert_eq!(log.records(), ["A|1", "B|1", "C|1"], "{file}");
+            assert_eq!(log.summary.skipped.unwrap().count, 3, "{file}");
+        }
+    }
+}
+
+#[test]
+fn an_object_in_a_line_of_other_text_is_no_record() {
+    for line in [r#"[INFO] {"e":"X"}"#, r#"12:00:00,123 got {"e":"X"}"#] {
+        let log = read("a.jsonl", format!("{line}\n{{\"e\":\"A\"}}"), &["event=e"]);
+        assert_eq!(log.records(), ["A"]);
+        assert_mentions(&log.notes(), &["skipped 1 record", "rest of its line"]);
+    }
+}
+
+#[test]
+fn many_objects_that_never_close_are_each_skipped() {
+    let log = read("a.jsonl", "{\"e\":\n".repeat(50_000) + "\n{\"e\":\"A\"}", &["event=e"]);
+    assert_eq!((log.records(), log.summary.skipped.unwrap().count), (vec!["A".into()], 50_000));
+}
+
+#[test]
+fn an_array_may_be_longer_than_a_line_and_an_object_may_not() {
+    let object = format!(r#"{{"e":"é,","pad":"{}"}}"#, "x,".repeat(50_000));
+    let count = Reader::MAX_LINE_LEN / object.len() + 30;
+    let array = format!("[{}{{\"x\":NaN}},7,{object}]", format!("{object},").repeat(count));
+    let file = array.as_bytes().chain(&b"\n{\"e\":\"B\"}"[..]);
+    let log = read_inputs(vec![Input::new("a.json", file).unwrap()], &["event=e"]).unwrap();
+    let (last, rest) = log.events.split_last().unwrap();
+    assert_eq!((rest.len(), &*last.name, last.line), (count + 1, "B", 2));
+    assert!(
+        rest.iter().all(|event| (&*event.name, event.line, &event.source) == ("é,", 1, &object))
+    );
+    assert_eq!(log.summary.skipped.unwrap().count, 2);
+    let wrapped = format!("{{\"Records\":{array}}}");
+    assert_mentions(&error("a.json", wrapped, &["event=e"]), &["a.json:1", "64 MiB", "jq -c"]);
+}
+
+#[test]
+fn records_inside_one_object_get_the_filter_that_frees_them() {
+    for (file, filter) in [
+        (r#"{"Records":[{"e":"a"},{"e":"b"}]}"#, "jq -c '.Records[]'"),
+        ("{\n \"hits\": {\n  \"all-hits\": [\n   {\"e\": 1}\n  ]\n }\n}", "'.hits.\"all-hits\"[]'"),
+    ] {
+        assert_mentions(&error("export.json", file, &["event=e"]), &[filter]);
+    }
 }

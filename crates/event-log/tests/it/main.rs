@@ -11,6 +11,7 @@ mod input;
 mod jsonl;
 mod lines;
 mod mutation;
+mod order;
 mod saved;
 mod times;
 mod xes;

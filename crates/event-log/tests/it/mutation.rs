@@ -70,14 +70,20 @@ fn each_line_of_a_damaged_log_is_read_counted_or_blank() {
 
                 let layout = Input::new(name, &file[..]).unwrap().layout(&options(pairs));
                 let (mut rest, mut number, mut unread) = (&file[..], 0, 0);
+                let (mut depth, mut is_open) = (0, false);
                 while !rest.is_empty() {
                     let (line, after) = rest.split_at(layout.line_len(rest).unwrap_or(rest.len()));
                     let line = layout.decode_line(line);
                     (rest, number) = (after, number + 1);
                     match log.events.iter().find(|event| event.line == number) {
                         Some(event) => assert_eq!(event.source, line),
+                        // It may go on with the object above.
+                        None if name == "a.jsonl" && is_open => {}
                         None => unread += u64::from(line.contains(char::is_alphanumeric)),
                     }
+                    depth += line.matches(['{', '[']).count() as i64
+                        - line.matches(['}', ']']).count() as i64;
+                    is_open = depth > 0 || !line.ends_with('}');
                 }
                 assert_eq!(log.summary.lines, number);
                 // A table also has a header, titles and rows of several lines.

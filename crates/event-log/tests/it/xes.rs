@@ -95,3 +95,20 @@ fn what_is_not_whole_xes_is_refused() {
     let packed = gzip(format!("<log>{}", "<trace/>\n".repeat(50_000)).as_bytes());
     assert_mentions(&error("f", &packed[..packed.len() - 9], XES), &["gzip data is cut short"]);
 }
+
+#[test]
+fn starts_and_completions_of_one_name_draw_a_warning_until_they_are_told_apart() {
+    let log = |transitions: [&str; 2], pairs: &[&str]| {
+        let event = |transition| {
+            let attribute =
+                format!("<string key=\"lifecycle:transition\" value=\"{transition}\"/>");
+            format!("<event>{}{attribute}</event>", named("review"))
+        };
+        read("a", format!("<log><trace>{}</trace></log>", transitions.map(event).concat()), pairs)
+    };
+    assert_mentions(&log(["START", "COMPLETE"], XES).notes(), &["lifecycle:transition"]);
+    assert_eq!(log(["complete", "complete"], XES).notes(), "");
+    let apart =
+        log(["start", "complete"], &["format=xes", "event=concept:name,lifecycle:transition"]);
+    assert_eq!((&*apart.events[1].name, &*apart.notes()), ("review,complete", ""));
+}

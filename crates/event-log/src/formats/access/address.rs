@@ -1,7 +1,7 @@
 //! Finds the client among what stands before a request's time.
 //!
 //! That is `PREFIX CLIENT IDENT USER`. The prefix is any number of words: a virtual host, a syslog
-//! header, a container's name. The client may be a list with commas, and may have a port. The ident
+//! header, a container's name. `grep` joins its own to the client with a colon. The client may be a list with commas, and may have a port. The ident
 //! is nearly always a dash. The user is whatever a visitor sent, spaces and addresses included.
 
 use std::net::{IpAddr, Ipv6Addr};
@@ -100,6 +100,7 @@ fn host(list: &str) -> Option<&str> {
 /// `text` without its port, if it is one word that could name a machine.
 fn lone_name(text: &str) -> Option<&str> {
     let name: &str = split_port(text.trim_ascii()).unwrap_or(text.trim_ascii());
+    let name: &str = past_file_name(name).unwrap_or(name);
     let is_host = |byte: u8| byte.is_ascii_alphanumeric() || b"-._:".contains(&byte);
     (!name.is_empty() && name.bytes().all(is_host)).then_some(name)
 }
@@ -111,7 +112,24 @@ fn address(word: &str) -> Option<&str> {
         None => text.parse::<IpAddr>().is_ok(),
     };
     let bare = |text| Some(unbracketed(text).unwrap_or(text)).filter(is_address);
-    bare(word).or_else(|| bare(split_port(word)?))
+    let alone = |text| bare(text).or_else(|| bare(split_port(text)?));
+    alone(word).or_else(|| alone(past_file_name(word)?)).or_else(|| alone(past_line_number(word)?))
+}
+
+/// What follows `FILE:` or `FILE:LINE:`, as `grep` writes those.
+fn past_file_name(word: &str) -> Option<&str> {
+    let (file, rest) = word.split_once(':')?;
+    // The first group of an IPv6 address is no file.
+    let is_group: bool = file.len() <= 4 && file.bytes().all(|byte| byte.is_ascii_hexdigit());
+    (!is_group && !file.starts_with('[')).then(|| past_line_number(rest).unwrap_or(rest))
+}
+
+/// What follows `LINE:`. A number that could begin an IPv6 address in use is not taken for one.
+fn past_line_number(word: &str) -> Option<&str> {
+    let (number, rest) = word.split_once(':')?;
+    let is_group: bool = matches!(number.parse::<u64>().ok()?, 0 | 64 | 2000..4000)
+        && word.parse::<Ipv6Addr>().is_ok();
+    (!is_group).then_some(rest)
 }
 
 /// What stands before the port, if `word` ends with one.

@@ -85,11 +85,43 @@ impl Header {
                 rows[row].names_are_all(|name| rows[best].columns_called(name).next().is_some())
                     && Likeness::of(&rows, row, rank, wanted).wanted_names == likeness.wanted_names
             };
-            let first: usize = (0..best).find(is_earlier_header).unwrap_or(best);
+            // The rows may have more fields than the header, which then looks like a title.
+            let heads_wider_rows = |&row: &usize| {
+                likeness.wanted_names == 0
+                    && rows[row].filled_width > 1
+                    && !rows[row].holds_values(&rows[best..])
+                    && rows[best].holds_values(&rows[best + 1..])
+            };
+            let first: usize = (0..best)
+                .find(is_earlier_header)
+                .or(best.checked_sub(1).filter(heads_wider_rows))
+                .unwrap_or(best);
             Some((likeness, rows.swap_remove(first)))
         };
         let bests = SEPARATORS.into_iter().enumerate().filter_map(best_with);
         bests.max_by_key(|&(likeness, _)| likeness).map(|(_, header)| header)
+    }
+
+    /// Whether `text` begins with a table in which one of the `wanted` names, spelt just so, is a column.
+    pub(super) fn has_column(text: &str, wanted: &ByRole<String>) -> bool {
+        let Some(header) = Header::find(text, 1, wanted) else { return false };
+        let rows = candidates(text, 1, header.separator).skip_while(|row| row.line <= header.line);
+        let rows: Vec<Header> =
+            rows.filter(|row| row.names != header.names).take(MAX_TITLE_ROWS).collect();
+        let names = given(wanted).flat_map(|(_, option)| fields::candidates(option));
+        let names: Vec<&str> =
+            names.filter(|&name| header.names.iter().any(|own| own == name)).collect();
+        if header.filled_width == 1 {
+            // Any line can pass for a table of one column. As a regex, the name must be of no use.
+            let is_only_above =
+                |name: &&str| !rows.iter().any(|row| row.names.concat().contains(name));
+            return header.line == 1 && !rows.is_empty() && names.iter().any(is_only_above);
+        }
+        // One name may be a word on a line of a log that has separators.
+        let is_header: bool = names.len() > 1 || (names.len() == 1 && !header.holds_values(&rows));
+        is_header
+            && (header.line == 1 || !rows.is_empty())
+            && 2 * rows.iter().filter(|row| row.names.len() > 1).count() >= rows.len()
     }
 
     /// Names the columns of a table that has no header 1, 2, 3 and so on.
@@ -181,6 +213,20 @@ impl Header {
 
     fn has_numbers(&self) -> bool {
         self.names.iter().any(|name| name.starts_with(|c: char| c.is_ascii_digit()))
+    }
+
+    /// Whether it looks like a record: above a cell of one of the rows `below`, it has the same
+    /// text, or like that begins with a digit and is as long.
+    fn holds_values(&self, below: &[Header]) -> bool {
+        let is_number = |cell: &str| cell.starts_with(|c: char| c.is_ascii_digit());
+        let are_alike = |(own, other): (&String, &String)| {
+            !own.is_empty()
+                && own.len() == other.len()
+                && (own == other || is_number(own) && is_number(other))
+        };
+        below
+            .iter()
+            .any(|row| row.names != self.names && self.names.iter().zip(&row.names).any(are_alike))
     }
 
     fn can_head(&self, next: &Header) -> bool {

@@ -18,6 +18,11 @@ use crate::{Assumption, Format};
 /// How much of a file is searched for the header, in bytes of text.
 const HEADER_SEARCH_LEN: usize = 256 << 10;
 
+/// Whether `head`, the start of a file, is a table with a column that an option names exactly.
+pub(crate) fn has_column(head: &str, wanted: &ByRole<String>) -> bool {
+    Header::has_column(&format!("{head}\n"), wanted)
+}
+
 #[derive(Clone, Debug)]
 pub(crate) struct Csv {
     wanted: ByRole<String>,

@@ -1,39 +1,65 @@
-//! JSON Lines: an object on each line.
+//! JSON objects: one on each line, indented, or in an array.
 
+mod extent;
 mod pick;
+mod stream;
 
 use std::borrow::Cow;
 
 use pick::pick;
 use serde_json::Value as Json;
-use smallvec::{SmallVec, smallvec};
+pub(super) use stream::read;
 
 use super::quoted;
-use crate::fields::{Value, Wanted};
-use crate::lines::Line;
-use crate::sink::{Sink, Stop};
+use crate::fields::Value;
 
 /// The most fields of one record that are listed.
 const MAX_LISTED: usize = 1000;
 /// The most places of one array that are listed.
 const MAX_PLACES: usize = 3;
-/// What may stand before and between the objects of a line.
-const PUNCTUATION: [char; 6] = [' ', '\t', '\r', ',', '[', ']'];
 
-/// Whether `line` begins with an object that has a field. It may be cut short.
-pub(crate) fn is_record(line: &str) -> bool {
-    let object: &str = line.trim_start_matches(PUNCTUATION);
+/// Whether `character` may stand between objects: as in an array, or as editors leave it.
+#[inline]
+fn is_punctuation(character: char) -> bool {
+    matches!(character, ' ' | '\t'..='\r' | ',' | '[' | ']' | '\x1a' | '\u{feff}')
+}
+
+/// Whether `text` begins with an object that has a field. It may be cut short.
+pub(crate) fn is_record(text: &str) -> bool {
+    let object: &str = text.trim_start_matches(is_punctuation);
     object.strip_prefix('{').is_some_and(|rest| rest.trim_start().starts_with('"'))
         && pick(object, &[""; 0], &mut []).err().is_none_or(|error| error.is_eof())
 }
 
-/// Whether the first object of `line` has the field, spelt just so.
-pub(crate) fn has_field(line: &str, name: &str) -> bool {
-    let mut found: [Option<&str>; 1] = [None];
-    // What is found before an error is there all the same.
-    let _ = pick(line.trim_start_matches(PUNCTUATION), &[name], &mut found);
-    found[0].is_some()
-        && name.split('.').all(|part| line.contains(part) || part.parse::<usize>().is_ok())
+/// Whether `text` begins with an object whose first line does not close it, and whose next begins with a name.
+pub(crate) fn is_indented(text: &str) -> bool {
+    let object: &str = text.trim_start_matches(is_punctuation);
+    object.split_once('\n').is_some_and(|(first, rest)| {
+        first.starts_with('{')
+            && pick(first, &[""; 0], &mut []).is_err_and(|error| error.is_eof())
+            && (rest.trim_start().starts_with('"') || is_record(object))
+    })
+}
+
+/// Whether one of the objects that begin `text` has the field, spelt just so. It also counts in an
+/// array of objects inside the first, where an error can then say how to reach it.
+pub(crate) fn has_field(text: &str, name: &str) -> bool {
+    const TRIED: usize = 100;
+
+    let has_it = |mut rest: &str| {
+        let mut found: [Option<&str>; 1] = [None];
+        for _ in 0..TRIED {
+            rest = rest.trim_start_matches(is_punctuation);
+            // What is found before an error is there all the same.
+            let Ok(len) = pick(rest, &[name], &mut found) else { break };
+            rest = &rest[len..];
+        }
+        found[0].is_some()
+    };
+    let arrays = text.match_indices('[').take(TRIED).map(|(at, _)| text.split_at(at));
+    let mut arrays = arrays.filter(|(before, _)| before.trim_ascii_end().ends_with(':'));
+    name.split('.').all(|part| text.contains(part) || part.parse::<usize>().is_ok())
+        && (has_it(text) || arrays.any(|(_, array)| has_it(array)))
 }
 
 /// The string in the field `name` of the object that is `line`.
@@ -43,39 +69,6 @@ pub(super) fn string_field<'a>(line: &'a str, name: &str) -> Value<'a> {
     quoted::json_string(found[0]?)
 }
 
-/// Reads each object on the line. Brackets and commas around them are passed over,
-/// so an array with whole objects on its lines is read too.
-#[inline]
-pub(super) fn read(wanted: &mut Wanted, line: Line<'_>, sink: &mut Sink<'_>) -> Result<(), Stop> {
-    let mut rest: &str = line.text;
-    loop {
-        rest = rest.trim_start_matches(PUNCTUATION);
-        if rest.is_empty() {
-            return Ok(());
-        }
-        if !rest.starts_with('{') {
-            sink.skip(
-                line.number,
-                "it is not a JSON object; each must be on one line, as `jq -c` writes it",
-            );
-            return Ok(());
-        }
-        let mut found: SmallVec<[Option<&str>; 4]> = smallvec![None; wanted.names.len()];
-        let len: usize = match pick(rest, &wanted.names, &mut found) {
-            Ok(len) => len,
-            Err(error) if error.is_eof() && wanted.is_met(|field| is_whole(found[field], rest)) => {
-                rest.len()
-            }
-            Err(error) => {
-                refuse(&error, line, sink);
-                return Ok(());
-            }
-        };
-        wanted.record(sink, line, &found, |json| text_of(json), || field_names(&rest[..len]))?;
-        rest = &rest[len..];
-    }
-}
-
 /// A string's content, nothing for null, and any other value as it is written.
 #[inline]
 fn text_of(json: &str) -> Value<'_> {
@@ -83,30 +76,6 @@ fn text_of(json: &str) -> Value<'_> {
         true => quoted::json_string(json),
         false => (json != "null").then_some(Cow::Borrowed(json)),
     }
-}
-
-/// Whether `json` is a whole value of `cut`. A number that runs up to the cut may have had more digits.
-fn is_whole(json: Option<&str>, cut: &str) -> bool {
-    let end = |text: &str| text.as_bytes().as_ptr_range().end;
-    json.is_some_and(|json| json.ends_with('"') || end(json) != end(cut))
-}
-
-#[cold]
-fn refuse(error: &serde_json::Error, line: Line<'_>, sink: &mut Sink<'_>) {
-    const CUT: &str = "its JSON is cut short, or goes on in the next line; \
-                       each object must be on one line, as `jq -c` writes it";
-    const INVALID: &str = "it is not valid JSON";
-
-    if error.is_eof() {
-        return sink.skip(line.number, CUT);
-    }
-    sink.skip_with(line.number, INVALID, || {
-        let message: String = error.to_string();
-        format!(
-            "{INVALID}: {}",
-            message.rsplit_once(" at line ").map_or(&*message, |(cause, _)| cause)
-        )
-    });
 }
 
 /// The dotted names of the values in `object`.

@@ -16,12 +16,12 @@ use std::sync::Arc;
 use quick_xml::events::Event as Xml;
 use source::{KeptLine, Source};
 pub(super) use trace::TRACE;
-use trace::{Element, Trace, attribute};
+use trace::{Attribute, Element, Trace, attribute};
 
-use crate::Error;
-use crate::fields::Wanted;
+use crate::fields::{self, Wanted};
 use crate::lines::Lines;
 use crate::sink::{Sink, Stop};
+use crate::{Assumption, Error};
 
 /// How deep elements may nest.
 const MAX_DEPTH: usize = 256;
@@ -31,6 +31,8 @@ pub(crate) struct Xes {
     pub(super) wanted: Wanted,
     /// The keys of the traces so far, in all files.
     keys: HashSet<String>,
+    /// Whether an event has been the start of an activity, and whether one has been a completion.
+    transitions: [bool; 2],
 }
 
 /// What an open element is to us.
@@ -44,7 +46,23 @@ enum Open {
 
 impl Xes {
     pub(super) fn new(wanted: Wanted) -> Xes {
-        Xes { wanted, keys: HashSet::new() }
+        Xes { wanted, keys: HashSet::new(), transitions: [false; 2] }
+    }
+
+    /// Warns once both ends of activities have been seen, unless the options tell them apart.
+    fn note_transition(&mut self, attribute: &Attribute<'_>, line: u64, sink: &mut Sink<'_>) {
+        const TRANSITION: &str = "lifecycle:transition";
+        let Some(value) = attribute.value.as_deref().filter(|_| attribute.key == TRANSITION) else {
+            return;
+        };
+        if let Some(end) = fields::position(&["start", "complete"], value) {
+            self.transitions[end] = true;
+        }
+        if self.transitions == [true; 2]
+            && fields::position(&self.wanted.names, TRANSITION).is_none()
+        {
+            sink.warn(line, Assumption::Lifecycle);
+        }
     }
 
     pub(super) fn read(&mut self, lines: &mut Lines<'_>, sink: &mut Sink<'_>) -> Result<(), Stop> {
@@ -83,7 +101,12 @@ impl Xes {
                         (Some(Open::Trace), _) => {
                             trace.set(attribute(&tag), &self.wanted, &mut self.keys)
                         }
-                        (Some(Open::Event), _) => event.set(attribute(&tag), &self.wanted),
+                        (Some(Open::Event), _) => {
+                            if let Some(attribute) = attribute(&tag) {
+                                self.note_transition(&attribute, line.get().number, sink);
+                                event.set(attribute, &self.wanted);
+                            }
+                        }
                         _ => {}
                     }
                     open.push(kind);

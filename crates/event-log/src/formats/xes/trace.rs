@@ -19,9 +19,9 @@ const MAX_LISTED: usize = 1000;
 
 /// An attribute of XES, which is an element such as `<string key="k" value="v"/>`.
 pub(super) struct Attribute<'a> {
-    key: Cow<'a, str>,
+    pub(super) key: Cow<'a, str>,
     /// `None` if it has none, or holds an entity that only a DTD could explain.
-    value: Option<Cow<'a, str>>,
+    pub(super) value: Option<Cow<'a, str>>,
 }
 
 pub(super) fn attribute<'a>(tag: &'a BytesStart<'_>) -> Option<Attribute<'a>> {
@@ -52,10 +52,8 @@ impl Element {
         Element { line, values: vec![None; wanted.names.len()], names: Vec::new() }
     }
 
-    pub(super) fn set(&mut self, attribute: Option<Attribute<'_>>, wanted: &Wanted) {
-        if let Some(Attribute { key, value }) = attribute {
-            self.set_field(&key, value.as_deref(), wanted);
-        }
+    pub(super) fn set(&mut self, Attribute { key, value }: Attribute<'_>, wanted: &Wanted) {
+        self.set_field(&key, value.as_deref(), wanted);
     }
 
     fn set_field(&mut self, key: &str, value: Option<&str>, wanted: &Wanted) {
