@@ -128,6 +128,21 @@ pub enum Error {
         /// The folder's name.
         file: String,
     },
+    /// A folder that was given as an input belongs to a table or a job, whose own records say which files count.
+    #[error(
+        "{file}: it belongs to {kind}, as {sign} shows, so not all its files are part of the data; {remedy}"
+    )]
+    #[non_exhaustive]
+    ManagedFolder {
+        /// The folder's name.
+        file: String,
+        /// What it belongs to, in words.
+        kind: &'static str,
+        /// The file or folder that shows it.
+        sign: String,
+        /// How to get at the rows, in words.
+        remedy: &'static str,
+    },
     /// A folder that was given as an input lacks a part that was written with its others.
     #[error(
         "{file}: it is missing, but the folder's {} lists it; remove that list to read the other parts",
@@ -181,7 +196,7 @@ pub enum Error {
         /// The format that the file is read in.
         format: Format,
     },
-    /// A FASTA file breaks the rules of that format.
+    /// A FASTA or FASTQ file breaks the rules of that format.
     #[error("{file}:{line}: {problem}")]
     #[non_exhaustive]
     NotFasta {
@@ -206,7 +221,7 @@ pub enum Error {
     #[error(
         "{file} is read as {format}, where each character of one STEP is a step, \
          and {count} were given; {}",
-        if *format == Format::Fasta { "join them, or add -E" } else { "to match whole lines, add --format lines" }
+        if format.has_residues() { "join them, or add -E" } else { "to match whole lines, add --format lines" }
     )]
     SeveralSteps {
         /// The file's name.

@@ -7,7 +7,7 @@ use std::{fs, io};
 use serde_json::Value;
 
 use crate::error::{PART_LIST, UNFINISHED};
-use crate::{Error, Warning};
+use crate::{Error, Warning, managed};
 
 /// Extensions that say how a file is packed, and nothing of its age.
 const PACKINGS: [&str; 7] = [".gz", ".gzip", ".zst", ".zstd", ".bz2", ".xz", ".slp"];
@@ -31,9 +31,10 @@ impl Folder {
     ///
     /// # Errors
     /// If it cannot be listed, or no file is left, or it holds the name `_UNFINISHED`, or it lacks
-    /// a part that its `_subseq.json` lists.
+    /// a part that its `_subseq.json` lists, or it belongs to a table such as Delta's or to a running job.
     pub fn list(path: impl AsRef<Path>) -> Result<Folder, Error> {
         let mut folder = Folder { files: Vec::new(), warnings: Vec::new() };
+        managed::check_parents(path.as_ref())?;
         // The next to be looked at is the last.
         let mut paths: Vec<PathBuf> = newest_first(path.as_ref())?;
         while let Some(path) = paths.pop() {
@@ -65,6 +66,7 @@ fn newest_first(folder: &Path) -> Result<Vec<PathBuf>, Error> {
     let mut paths: Vec<PathBuf> = Vec::new();
     for entry in fs::read_dir(folder).map_err(Error::io(&name))? {
         let entry: fs::DirEntry = entry.map_err(Error::io(&name))?;
+        managed::check_entry(folder, &entry.file_name().to_string_lossy())?;
         if entry.file_name() == UNFINISHED {
             return Err(Error::UnfinishedFolder { file: name });
         } else if !matches!(entry.file_name().as_encoded_bytes(), [b'.' | b'_', ..])

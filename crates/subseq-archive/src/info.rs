@@ -90,8 +90,7 @@ impl Archive {
                     .for_each(|(name, count)| census.add(count, || name.into()));
             }
         } else {
-            let barrier: Option<Symbol> =
-                (format == Format::Fasta).then_some(fasta::BARRIER.into());
+            let barrier: Option<Symbol> = format.has_residues().then_some(fasta::BARRIER.into());
             let coding = Coding::of_names(format);
             for SymbolCount { symbol, count } in count_symbols(self.grammar()?) {
                 if Some(symbol) != barrier {

@@ -25,7 +25,7 @@ impl Archive {
         // With these, the stored names of fields would mean something else.
         let renames: bool = (given.fields.is_some() && stored.fields.is_none())
             || (given.no_header && !stored.no_header);
-        if !matches!(given.format, Some(Format::Bytes | Format::Fasta)) {
+        if !matches!(given.format, Some(Format::Bytes | Format::Fasta | Format::Fastq)) {
             options.encoding = given.encoding.or(stored.encoding);
         }
         if !keeps_format || renames {

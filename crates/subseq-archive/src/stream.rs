@@ -1,8 +1,8 @@
-//! Plain files of `text`, `bytes` or `fasta`, as one stream of symbols.
+//! Plain files of `text`, `bytes`, `fasta` or `fastq`, as one stream of symbols.
 
 use event_log::{Format, Options};
 
-use crate::fasta::{self, Piece};
+use crate::residues::{self, Piece};
 use crate::text::{self, Run, TextReader};
 use crate::{Error, Warning};
 
@@ -19,7 +19,8 @@ pub(crate) enum Item<'a> {
 
 pub(crate) struct Stream<'a> {
     files: Files<'a>,
-    /// `None` in `fasta`.
+    pub(crate) format: Format,
+    /// `None` where there are residues.
     reader: Option<TextReader>,
 }
 
@@ -32,8 +33,8 @@ impl<'a> Stream<'a> {
         files: Files<'a>,
     ) -> Result<Stream<'a>, Error> {
         text::refuse_log_options(name, format, options)?;
-        let reader = (format != Format::Fasta).then(|| TextReader::new(name, format, options));
-        Ok(Stream { files, reader: reader.transpose()? })
+        let reader = (!format.has_residues()).then(|| TextReader::new(name, format, options));
+        Ok(Stream { files, format, reader: reader.transpose()? })
     }
 
     pub(crate) fn has_keys(&self) -> bool {
@@ -54,6 +55,7 @@ impl<'a> Stream<'a> {
             Piece::Residues(residues) => take(Item::Run(Run::Bytes(residues))),
             Piece::Other(_) => Ok(()),
         };
-        self.files.try_for_each(|file| fasta::read(file?, warnings, &mut take).map(drop))
+        self.files
+            .try_for_each(|file| residues::read(self.format, file?, warnings, &mut take).map(drop))
     }
 }

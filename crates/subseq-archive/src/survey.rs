@@ -1,15 +1,17 @@
 //! What a plain file holds, and how it would be read.
 
 use std::cmp::Reverse;
-use std::iter;
 
 use event_log::{Format, Options, Reader, Summary};
 use slp::Symbol;
-use subseq_store::Coding;
+use subseq_store::{Coding, Strings};
 
-use crate::input::Opened;
+use crate::gather::{Gatherer, Sieve};
+use crate::group::Batch;
 use crate::interner::Interner;
-use crate::stream::{Files, Item, Stream};
+use crate::memory::Memory;
+use crate::series::{Held, Series};
+use crate::stream::{Item, Stream};
 use crate::{Archive, Error, EventCount, Input, Warning};
 
 /// What an [`Input`] turns out to hold.
@@ -17,7 +19,7 @@ use crate::{Archive, Error, EventCount, Input, Warning};
 pub enum Contents {
     /// An archive, which has not been read yet. [`Archive::info`] describes it.
     Archive(Archive),
-    /// A plain file, or an archive's original under other options.
+    /// A plain file, several inputs, or an archive's original under other options.
     Plain(Box<Survey>),
 }
 
@@ -52,38 +54,25 @@ pub struct Survey {
 
 impl Input {
     /// Opens an archive, or reads a plain file through and lists up to `commonest` of its events and keys.
+    /// Several inputs are read through as one.
     ///
     /// Linear time. Memory follows the distinct events and keys.
     ///
     /// # Errors
     /// If it cannot be read with `options`.
     pub fn contents(self, options: &Options, commonest: usize) -> Result<Contents, Error> {
-        let survey: Result<Survey, Error> = match self.open_warily()? {
-            Opened::Plain { file, .. } => {
-                survey(*file, Box::new(iter::empty()), options, commonest)
-            }
-            Opened::Archive(archive) => {
-                let options: Options = archive.options_under(options);
-                if archive.answers_for(&options)? {
-                    return Ok(Contents::Archive(archive));
-                }
-                let mut files: Files<'_> = Box::new(archive.originals()?);
-                survey(files.next().ok_or(Error::NoInput)??, files, &options, commonest)
-            }
-        };
-        survey.map(|survey| Contents::Plain(Box::new(survey))).map_err(Error::unwrapped)
+        let mut warnings: Vec<Warning> = Vec::new();
+        let series = Series::open(self, options, &mut warnings).map_err(Error::unwrapped)?;
+        if let Some(archive) = series.sole_archive() {
+            return Ok(Contents::Archive(archive.clone()));
+        }
+        let survey: Survey = survey(series, warnings, commonest).map_err(Error::unwrapped)?;
+        Ok(Contents::Plain(Box::new(survey)))
     }
 }
 
-fn survey<'a>(
-    first: event_log::Input<'a>,
-    rest: Files<'a>,
-    given: &Options,
-    commonest: usize,
-) -> Result<Survey, Error> {
-    let (name, format, options) =
-        (first.name().to_owned(), first.format(given), first.settle(given));
-    let doubts = [Warning::of_format(&first, given), Warning::of_encoding(&first, &options)];
+fn survey(series: Series, warnings: Vec<Warning>, commonest: usize) -> Result<Survey, Error> {
+    let (format, options): (Format, Options) = (series.format, series.options.clone());
     let mut survey = Survey {
         format,
         options,
@@ -95,11 +84,9 @@ fn survey<'a>(
         skipped: 0,
         commonest: Vec::new(),
         largest_keys: Vec::new(),
-        warnings: doubts.into_iter().flatten().collect(),
+        warnings,
     };
-    let files: Files<'a> = Box::new(iter::once(Ok(first)).chain(rest));
-    let counted =
-        if format.is_log() { survey.read_log(files) } else { survey.read_text(&name, files) };
+    let counted = if format.is_log() { survey.read_log(series) } else { survey.read_text(series) };
     match counted {
         Ok((events, keys)) => {
             survey.events = Some(events.iter().map(|event| event.count).sum());
@@ -118,29 +105,37 @@ fn survey<'a>(
 type Counted = (Vec<EventCount>, Option<Vec<EventCount>>);
 
 impl Survey {
-    fn read_log(&mut self, files: Files<'_>) -> Result<Counted, Error> {
-        let mut reader = Reader::new(self.format, &self.options)?;
+    fn read_log(&mut self, series: Series) -> Result<Counted, Error> {
+        let reader = Reader::new(self.format, &self.options)?;
         let has_keys: bool = reader.has_key();
         self.options = reader.options().clone();
         let (mut events, mut keys): (Counter, Counter) = Default::default();
-        for file in files {
-            reader.read(file?, |record| {
-                events.add(record.event);
-                record.key.inspect(|key| keys.add(key));
-                Ok::<(), Error>(())
-            })?;
-        }
-        let summary: Summary = reader.finish()?;
-        self.lines = Some(summary.lines);
-        self.skipped = summary.skipped.as_ref().map_or(0, |skipped| skipped.count);
+        let mut gatherer = Gatherer::new(reader, Sieve::all(Memory::new(None)));
+        gatherer.read_all(series, &mut |mut batch: Batch| {
+            if self.format.has_line_keys() {
+                batch.keys = line_keys(&batch);
+            }
+            events.add(&batch.names, batch.rows.iter().map(|row| row.name));
+            if has_keys {
+                keys.add(&batch.keys, batch.rows.iter().map(|row| row.key));
+            }
+            Ok::<(), Error>(())
+        })?;
+        (self.lines, self.skipped) = (Some(gatherer.lines()), gatherer.stored_skipped);
+        let summary: Summary = gatherer.finish()?;
+        let skipped: u64 = summary.skipped.as_ref().map_or(0, |skipped| skipped.count);
+        self.skipped = self.skipped.saturating_add(skipped);
         self.fields.clone_from(&summary.fields);
         self.warnings.extend(Warning::from_summary(summary));
         Ok((events.finish(), has_keys.then(|| keys.finish())))
     }
 
-    fn read_text(&mut self, name: &str, files: Files<'_>) -> Result<Counted, Error> {
-        let (stream, coding) =
-            (Stream::new(name, self.format, &self.options, files)?, Coding::of_names(self.format));
+    fn read_text(&mut self, series: Series) -> Result<Counted, Error> {
+        let (name, held): (String, Held) = (series.name.clone(), series.held());
+        let (stream, coding) = (
+            Stream::new(&name, self.format, &self.options, series.files(&held))?,
+            Coding::of_names(self.format),
+        );
         let mut keys: Option<Vec<EventCount>> = stream.has_keys().then(Vec::new);
         let mut counts: Vec<u64> = vec![0; coding.symbol_limit() as usize];
         stream.read(&mut self.warnings, |item| {
@@ -165,6 +160,15 @@ impl Survey {
     }
 }
 
+/// The keys of a `batch` of sequences, each named by its line. An archive stores no names for them.
+fn line_keys(batch: &Batch) -> Strings {
+    let mut lines: Vec<u64> = vec![0; batch.keys.len()];
+    batch.rows.iter().for_each(|row| lines[row.key as usize] = row.payload());
+    let mut keys = Strings::default();
+    lines.iter().for_each(|line| keys.push(&line.to_string()));
+    keys
+}
+
 /// How often each name occurs.
 #[derive(Default)]
 struct Counter {
@@ -173,18 +177,20 @@ struct Counter {
 }
 
 impl Counter {
-    #[inline]
-    fn add(&mut self, name: &str) {
-        match self.counts.get_mut(self.names.number(name) as usize) {
-            Some(count) => *count += 1,
-            None => self.counts.push(1),
-        }
+    /// Counts each of `places` in `names`.
+    fn add(&mut self, names: &Strings, places: impl Iterator<Item = u32>) {
+        let numbers: Vec<u32> = self.names.numbers(names);
+        self.counts.resize(self.names.strings().len(), 0);
+        places.for_each(|place| self.counts[numbers[place as usize] as usize] += 1);
     }
 
     /// In order of first appearance.
     fn finish(self) -> Vec<EventCount> {
         let named = self.names.strings().iter().zip(self.counts);
-        named.map(|(name, count)| EventCount { name: name.into(), count }).collect()
+        named
+            .filter(|&(_, count)| count > 0)
+            .map(|(name, count)| EventCount { name: name.into(), count })
+            .collect()
     }
 }
 

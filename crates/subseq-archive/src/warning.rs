@@ -82,6 +82,12 @@ pub enum Warning {
         /// The step.
         step: String,
     },
+    /// A step matches no residue of FASTA or FASTQ.
+    #[non_exhaustive]
+    NoSuchResidue {
+        /// The step.
+        step: String,
+    },
     /// A step matches no event of the log.
     #[non_exhaustive]
     NoSuchEvent {
@@ -191,6 +197,11 @@ impl fmt::Display for Warning {
                 f,
                 "no event matches {step:?}, since an event here is one character or byte; \
                  give a regex for each step, or add --format lines"
+            ),
+            Warning::NoSuchResidue { step } => write!(
+                f,
+                "no residue is {step:?}; a letter matches only itself, so give -i for either case, \
+                 or -E and a regex for each step, as in -E G A '[ACGT]' T C"
             ),
             Warning::NoSuchEvent { step, nearest, as_regexes, .. } => {
                 write!(f, "no event matches {step:?}")?;

@@ -44,7 +44,7 @@ pub(crate) enum Command {
     /// List the minimal windows
     #[command(after_help = "\
 Each line is FIRST and LAST, after the KEY in a log that has keys. They count from 1: symbols in
-a text, source lines in a log, words in sequences, and residues in fasta.
+a text, source lines in a log, words in sequences, and residues in fasta and fastq.
 
 Examples:
   subseq find access.log.gz /home /cart /checkout
@@ -167,7 +167,7 @@ pub(crate) struct QueryArgs {
     /// One more input, after those before it; may be repeated
     #[arg(long, value_name = "INPUT")]
     pub(crate) also: Vec<PathBuf>,
-    /// The name of each event, in order. In `text`, `bytes` and `fasta`, one string of them all
+    /// The name of each event, in order. In `text`, `bytes`, `fasta` and `fastq`, one string of them all
     #[arg(value_name = "STEP", required = true, allow_negative_numbers = true)]
     pub(crate) steps: Vec<OsString>,
     /// Each STEP is a regex, searched for in the event's name
@@ -346,12 +346,12 @@ pub(crate) struct ExportArgs {
 
 #[derive(Debug, Args)]
 pub(crate) struct InfoArgs {
-    /// An archive, a plain or compressed file, or - for standard input
+    /// An archive, a plain or compressed file, a folder of them, or - for standard input
     pub(crate) input: PathBuf,
     /// How many of the commonest events and keys to list
     #[arg(long, value_name = "K", default_value_t = 10)]
     pub(crate) top: usize,
-    /// First check every byte of an archive
+    /// First check every byte of an archive, or of all those in a folder
     #[arg(long, conflicts_with = "ReadingArgs")]
     pub(crate) verify: bool,
     /// Print one JSON object

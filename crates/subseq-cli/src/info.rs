@@ -2,10 +2,11 @@
 
 use std::borrow::Cow;
 use std::collections::BTreeMap;
+use std::path::PathBuf;
 
 use indicatif::{HumanBytes, HumanCount};
 use serde::Serialize;
-use subseq_archive::{Archive, Contents, EventCount, Info, Options, Survey};
+use subseq_archive::{Archive, Contents, Error, EventCount, Info, Input, Options, Survey};
 
 use crate::args::InfoArgs;
 use crate::progress::Progress;
@@ -13,14 +14,20 @@ use crate::terminal::{self, Role, Screen};
 use crate::{escape, json};
 
 pub(crate) fn run(args: InfoArgs) -> anyhow::Result<()> {
-    let contents: Contents = if args.verify {
-        let archive: Archive = terminal::input(&args.input).into_archive()?;
+    let files: Vec<PathBuf> = terminal::files([args.input])?;
+    let progress = Progress::reading("reading", &files);
+    let open = |path: &PathBuf| -> Result<Input, Error> {
+        if !args.verify {
+            return Ok(progress.input(path));
+        }
+        let archive: Archive = terminal::input(path).into_archive()?;
         archive.verify()?;
-        Contents::Archive(archive)
-    } else {
-        let progress = Progress::reading("reading", &[&args.input]);
-        progress.input(&args.input).contents(&args.reading.into(), args.top)?
+        // A folder may have more archives than can be open at once.
+        Ok(if path.is_file() { Input::file(path) } else { Input::from(&archive) })
     };
+    let input: Input = files.iter().map(open).collect::<Result<_, _>>()?;
+    let contents: Contents = input.contents(&args.reading.into(), args.top)?;
+    progress.end();
     let mut out: Vec<u8> = Vec::new();
     let mut sheet = Sheet { screen: Screen::detect(), out: &mut out };
     match (&contents, args.json) {
@@ -33,7 +40,7 @@ pub(crate) fn run(args: InfoArgs) -> anyhow::Result<()> {
                 &mut out,
             );
         }
-        (Contents::Plain(survey), false) => sheet.plain(survey),
+        (Contents::Plain(survey), false) => sheet.plain(survey, args.verify),
         (Contents::Plain(survey), true) => json::line(&JsonSurvey::new(survey), &mut out),
     }
     terminal::print(&out)?;
@@ -71,7 +78,7 @@ struct Sheet<'a> {
 }
 
 impl Sheet<'_> {
-    fn plain(&mut self, survey: &Survey) {
+    fn plain(&mut self, survey: &Survey, is_verified: bool) {
         self.row("format", survey.format.name());
         settings(&survey.options).for_each(|Setting { name, value }| self.row(name, &value));
         if !survey.fields.is_empty() {
@@ -85,6 +92,9 @@ impl Sheet<'_> {
         survey.keys.inspect(|&keys| self.count("keys", keys));
         survey.lines.inspect(|&lines| self.count("lines", lines));
         survey.lines.inspect(|_| self.count("skipped", survey.skipped));
+        if is_verified {
+            self.row("verified", "yes");
+        }
         self.ranking("commonest events", &survey.commonest, events);
         self.ranking("keys with the most events", &survey.largest_keys, events);
     }

@@ -61,5 +61,5 @@ pub fn barrier(names: &Strings) -> Symbol {
 
 /// Whether a string in `format` has a [`Log`] beside it.
 pub fn has_log(format: Format) -> bool {
-    format.is_log() || format == Format::Fasta
+    format.is_log() || format.has_residues()
 }

@@ -22,7 +22,7 @@ impl Manifest {
     pub(crate) fn version(&self) -> u32 {
         let has_code_page: bool = self.format == Format::Text
             && matches!(self.options.encoding, Some(Encoding::CodePage(_)));
-        if self.format.is_log() || self.format == Format::Fasta || has_code_page { 2 } else { 1 }
+        if self.format.is_log() || self.format.has_residues() || has_code_page { 2 } else { 1 }
     }
 
     pub(crate) fn encode(&self) -> Vec<u8> {

@@ -1,4 +1,4 @@
-//! All of a FASTA file but its residues: the headers, and where its lines end.
+//! All of a FASTA or FASTQ file but its residues: the headers, any qualities, and where its lines end.
 //!
 //! A file is a list of *stretches*, each some residues and then some other bytes. Equal
 //! stretches in a row are stored once, so wrapped lines cost a few bytes for each record.

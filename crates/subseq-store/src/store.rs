@@ -130,7 +130,7 @@ impl Store {
             let is_sound: bool = if self.format().is_log() {
                 // Some queries visit every event, so a small file may not claim very many.
                 grammar.len() / column::BLOCK_LEN as u64 <= container.section(Tag::LINES)?.len()
-            } else if self.format() == Format::Fasta {
+            } else if self.format().has_residues() {
                 self.has_keys() && are_below(&grammar, Symbol::from(fasta::BARRIER) + 1)
             } else {
                 are_below(&grammar, Coding::of_names(self.format()).symbol_limit())
@@ -245,7 +245,7 @@ impl Store {
 
 impl Log for Store {
     fn names(&self) -> Result<&Strings, Error> {
-        if self.format() == Format::Fasta {
+        if self.format().has_residues() {
             return Ok(fasta::names());
         }
         cached(&self.names, || {

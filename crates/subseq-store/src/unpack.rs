@@ -3,7 +3,6 @@
 use std::io::{self, Read, Write};
 use std::ops::{Range, RangeInclusive};
 
-use event_log::Format;
 use slp::{Chunks, Slp, Symbol};
 
 use crate::container::{Container, Tag};
@@ -83,7 +82,7 @@ impl Store {
             return Ok(Original::Log { source, file, rest });
         }
         let grammar: &Slp = self.grammar()?;
-        if self.format() == Format::Fasta {
+        if self.format().has_residues() {
             let restorer = Restorer::new(grammar, self.skeleton()?, file, items);
             return Ok(Original::Fasta(restorer, &self.container));
         }

@@ -1,6 +1,5 @@
 //! Checks all of an archive.
 
-use event_log::Format;
 use slp::Symbol;
 
 use crate::container::Tag;
@@ -18,7 +17,7 @@ impl Store {
         self.string_len()?;
         self.files()?;
         match self.format() {
-            Format::Fasta => self.keys().and(self.skeleton()).map(drop),
+            format if format.has_residues() => self.keys().and(self.skeleton()).map(drop),
             format if format.is_log() => self.verify_log(),
             _ => Ok(()),
         }

@@ -7,6 +7,8 @@ mod selection;
 mod sieve;
 mod stored;
 
+use std::cell::OnceCell;
+use std::iter;
 use std::sync::Arc;
 
 use event_log::{Options, Reader, Summary};
@@ -18,6 +20,7 @@ use subseq_store::log::Log;
 use subseq_store::{Damage, Store};
 
 use crate::group::Batch;
+use crate::series::{Member, Series};
 use crate::{Archive, Error, memory};
 
 pub(crate) struct Gatherer<'a> {
@@ -31,6 +34,8 @@ pub(crate) struct Gatherer<'a> {
     read_lines: u64,
     stored_lines: u64,
     has_stored_events: bool,
+    /// How many records the archives left out when they were packed.
+    pub(crate) stored_skipped: u64,
     /// Where rows have notes: each archive, after the number of lines before it.
     pub(crate) archives: Vec<(u64, Archive)>,
 }
@@ -46,6 +51,7 @@ impl<'a> Gatherer<'a> {
             read_lines: 0,
             stored_lines: 0,
             has_stored_events: false,
+            stored_skipped: 0,
             archives: Vec::new(),
         }
     }
@@ -103,6 +109,34 @@ impl<'a> Gatherer<'a> {
         })
     }
 
+    /// Gives `take` the batches of all the inputs of `series`.
+    pub(crate) fn read_all<E: From<Error> + From<event_log::Error>>(
+        &mut self,
+        series: Series,
+        take: &mut impl FnMut(Batch) -> Result<(), E>,
+    ) -> Result<(), E> {
+        let mut members = series.peekable();
+        loop {
+            let stored = |member: Result<Member, Error>| match member {
+                Ok(Member::Stored(archive)) if archive.stands_alone() => Ok(Ok(archive)),
+                other => Err(other),
+            };
+            let mut archives = iter::from_fn(|| members.next_if_map(stored)).peekable();
+            if archives.peek().is_some() {
+                self.read_stored(archives, take)?;
+            }
+            let Some(member) = members.next() else { return Ok(()) };
+            member?
+                .files(&OnceCell::new())?
+                .try_for_each(|file| self.read(file?, take).map(drop))?;
+        }
+    }
+
+    /// The lines of all inputs so far, if the rows keep lines.
+    pub(crate) fn lines(&self) -> u64 {
+        self.read_lines.saturating_add(self.stored_lines)
+    }
+
     /// What was skipped or assumed in the plain files.
     pub(crate) fn finish(self) -> Result<Summary, Error> {
         Ok(match self.reader.finish() {
@@ -137,7 +171,8 @@ impl<'a> Gatherer<'a> {
             let damage = Damage::Malformed { section: "manifest" };
             return Err(Error::Damaged { file: store.name().to_owned(), damage });
         }
-        let before: u64 = self.read_lines.saturating_add(self.stored_lines);
+        let before: u64 = self.lines();
+        self.stored_skipped = self.stored_skipped.saturating_add(store.manifest().skipped);
         if self.sieve.keeps_lines {
             let lines: u64 = store.files()?.iter().map(|file| file.items).sum();
             self.stored_lines = self.stored_lines.saturating_add(lines);

@@ -5,7 +5,6 @@
 
 use std::sync::{Arc, Mutex, PoisonError};
 
-use event_log::Format;
 use subseq_store::log::{Log, Lookup, Timeline};
 use subseq_store::{Entries, Finder, Occurrence, Part, Store, Strings};
 
@@ -150,7 +149,7 @@ impl Filling<'_> {
     fn read_keys(&mut self, keys: impl Iterator<Item = u32>) -> Result<(), Error> {
         let Stored { archive, lines_before, .. } = self.stored;
         let Some(mut finder) = archive.store.key_finder()? else { return Ok(()) };
-        let is_sequences: bool = archive.format() == Format::Sequences;
+        let is_sequences: bool = archive.format().has_line_keys();
         for number in keys.map(|key| self.part.keys.start + u64::from(key)) {
             // A sequence is a line, which no other input has.
             let key: &str = if is_sequences {

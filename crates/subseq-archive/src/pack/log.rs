@@ -23,8 +23,6 @@ pub(super) struct LogPacker {
     has_source: bool,
     memory: Memory,
     files: Vec<File>,
-    /// How many records the archives among the inputs left out.
-    skipped: u64,
     interrupt: Interrupt,
 }
 
@@ -38,15 +36,7 @@ impl LogPacker {
     ) -> LogPacker {
         let gatherer = Gatherer::new(reader, Sieve::all(memory));
         let grouper = Grouper::new(name, true, memory);
-        LogPacker {
-            gatherer,
-            grouper,
-            has_source,
-            memory,
-            files: Vec::new(),
-            skipped: 0,
-            interrupt,
-        }
+        LogPacker { gatherer, grouper, has_source, memory, files: Vec::new(), interrupt }
     }
 
     pub(super) fn options(&self) -> &Options {
@@ -80,7 +70,6 @@ impl LogPacker {
     /// Adds the events of an archive that was packed with the same options. No source is kept.
     pub(super) fn add_stored(&mut self, archive: Archive) -> Result<(), Error> {
         self.files.extend(archive.store.files()?);
-        self.skipped = self.skipped.saturating_add(archive.store.manifest().skipped);
         self.gatherer.read_stored([Ok(archive)].into_iter(), &mut |batch| {
             self.interrupt.check().and_then(|()| self.grouper.add(batch))
         })
@@ -94,7 +83,8 @@ impl LogPacker {
         warnings: &mut Vec<Warning>,
         mut out: Writer,
     ) -> Result<(u64, u64), Error> {
-        let LogPacker { gatherer, grouper, memory, files, skipped, interrupt, .. } = self;
+        let LogPacker { gatherer, grouper, memory, files, interrupt, .. } = self;
+        let skipped: u64 = gatherer.stored_skipped;
         let (has_keys, has_times) = (gatherer.reader().has_key(), gatherer.reader().has_time());
         let summary: Summary = gatherer.finish()?;
         manifest.skipped =
@@ -147,7 +137,7 @@ fn write_names(mut names: List, memory: Memory, out: &mut Writer) -> Result<(), 
 fn write_keys(mut keys: List, format: Format, out: &mut Writer) -> Result<(), Error> {
     out.keys(|push| {
         (0..keys.len).try_for_each(|number| {
-            Ok(push(if format == Format::Sequences { "" } else { keys.get(number)?.0 }, 0)?)
+            Ok(push(if format.has_line_keys() { "" } else { keys.get(number)?.0 }, 0)?)
         })
     })
 }

@@ -11,9 +11,9 @@ use slp::Slp;
 use slp_compress::{Compressor, Method};
 use subseq_store::{File, Manifest, Writer};
 
-use crate::fasta::{Records, RecordsBuilder};
 use crate::input::Opened;
 use crate::memory::Memory;
+use crate::residues::{Records, RecordsBuilder};
 use crate::series::{Member, Series};
 use crate::text::{self, Run, TextReader};
 use crate::{Archive, Error, Input, Interrupt, Warning};
@@ -234,7 +234,7 @@ impl Begun {
             )))
         } else if packer.events_only {
             return Err(Error::NotALog { file: name, option: "--events-only", format });
-        } else if format == Format::Fasta {
+        } else if format.has_residues() {
             text::refuse_log_options(&name, format, &options)?;
             Content::Fasta { records: Box::default(), files: Vec::new() }
         } else {
@@ -269,7 +269,12 @@ impl Begun {
             Content::Log(log) => log.add(file, len, out),
             Content::Fasta { records, files } => {
                 let layout: Layout = file.layout(&self.manifest.options);
-                let (len, items) = records.read(file, &mut self.compressor, &mut self.warnings)?;
+                let (len, items) = records.read(
+                    self.manifest.format,
+                    file,
+                    &mut self.compressor,
+                    &mut self.warnings,
+                )?;
                 files.push(File { len, items, layout, has_mark: false });
                 Ok(())
             }
@@ -314,12 +319,13 @@ pub(crate) fn compress_text<'a>(
 /// The grammar and the records of FASTA files that are not to be stored.
 pub(crate) fn compress_fasta<'a>(
     name: &str,
+    format: Format,
     files: impl Iterator<Item = Result<event_log::Input<'a>, Error>>,
     warnings: &mut Vec<Warning>,
 ) -> Result<(Slp, Records), Error> {
     let (mut compressor, mut records) = (Compressor::new(Method::Auto), RecordsBuilder::default());
     for file in files {
-        records.read(file?, &mut compressor, warnings)?;
+        records.read(format, file?, &mut compressor, warnings)?;
     }
     Ok((compressor.finish().map_err(Error::compress(name))?, records.finish().0))
 }

@@ -11,6 +11,7 @@ use subseq_match::{Engine, Index, Pattern};
 use subseq_store::Strings;
 use subseq_store::log::{self, Log};
 
+use super::absent_residues::AbsentResidues;
 use super::classes::Classifier;
 use super::doubts::{self, Doubts};
 use super::pager::Pager;
@@ -154,6 +155,7 @@ fn together(
     let query = &Query { steps: distinct.clone(), ..query.clone() };
     let steps: &Steps = &Steps::with_labels(distinct, query, format, archive.options())?;
     warnings.extend(long_regex::warnings(query, format));
+    warnings.extend(AbsentResidues::in_grammar(steps, format, grammar));
     let names: Option<&Strings> = log::has_log(format).then(|| store.names()).transpose()?;
     let terms = |&symbol: &Symbol| (symbol, steps.terms_of_symbol(symbol, names));
     let (sets, barriers) =

@@ -92,7 +92,7 @@ impl<'a> Found<'a> {
         [first, last]: [Spot; 2],
         steps: &'a [Step],
     ) -> Found<'a> {
-        if format == Format::Sequences {
+        if format.has_line_keys() {
             return Found {
                 key: Some(Key::Line(first.line)),
                 first: first.word,
@@ -122,7 +122,7 @@ impl Step {
         text: String,
     ) -> Step {
         match format {
-            Format::Sequences => Step::on_word(line, word, event, text),
+            _ if format.has_line_keys() => Step::on_word(format, line, word, event, text),
             _ => Step::on_line(line, event, text),
         }
     }
@@ -141,10 +141,19 @@ impl Step {
         Step { position: number, event: event.into(), context }
     }
 
-    /// A step of `sequences`: the word with this number, from 1.
-    fn on_word(number: u64, word: u64, event: &str, text: String) -> Step {
-        let place =
-            text.split_ascii_whitespace().nth((word as usize).wrapping_sub(1)).map(|found| {
+    /// A step of `sequences` or `spmf`: the event with this number, from 1.
+    fn on_word(format: Format, number: u64, word: u64, event: &str, text: String) -> Step {
+        let is_set_number = |word: &str| {
+            let digits = word.strip_prefix('<').and_then(|rest| rest.strip_suffix('>'));
+            digits.is_some_and(|digits| digits.parse::<u64>().is_ok())
+        };
+        let is_event =
+            |word: &&str| format != Format::Spmf || (*word != "-1" && !is_set_number(word));
+        let place = text
+            .split_ascii_whitespace()
+            .filter(is_event)
+            .nth((word as usize).wrapping_sub(1))
+            .map(|found| {
                 let start: usize = found.as_ptr().addr() - text.as_ptr().addr();
                 start..start + found.len()
             });

@@ -71,7 +71,7 @@ impl Job<'_> {
 
     /// Whether they are told lines in a log of this `format`. The key of a sequence is one.
     pub(super) fn needs_lines(&self, format: Format) -> bool {
-        matches!(self, Job::Find(_)) || (self.reports() && format == Format::Sequences)
+        matches!(self, Job::Find(_)) || (self.reports() && format.has_line_keys())
     }
 
     /// Hands on `found`, which is a window for so many `steps`.

@@ -1,6 +1,5 @@
 //! A query on the archive of a log that visits only the occurrences of its terms.
 
-use event_log::Format;
 use subseq_match::{Engine, Event};
 use subseq_store::log::{Log, Timeline};
 use subseq_store::{Occurrence, Part, Store, Strings};
@@ -90,7 +89,7 @@ impl<'a> Lists<'a> {
 
     /// The keys of a cohort, if that is the goal, and the part is whole and its keys have short names.
     fn list_keys(&self, listing: &Listing<'_>) -> Result<Option<Strings>, Error> {
-        let has_names: bool = self.store.manifest().format != Format::Sequences;
+        let has_names: bool = !self.store.manifest().format.has_line_keys();
         let (Goal::Arrivals(cohort), true) = (self.goal, listing.part.is_whole && has_names) else {
             return Ok(None);
         };

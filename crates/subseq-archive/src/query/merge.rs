@@ -1,8 +1,5 @@
 //! Makes one log of plain files and archives, grouped by key and sorted by time.
 
-use std::cell::OnceCell;
-use std::iter;
-
 use event_log::Reader;
 use subseq_store::Store;
 
@@ -106,22 +103,7 @@ impl<'a> Merger<'a> {
     }
 
     fn read(mut self, series: Series) -> Result<Merged, Error> {
-        let mut take = |batch: Batch| self.taker.take(batch);
-        let mut members = series.peekable();
-        loop {
-            let stored = |member: Result<Member, Error>| match member {
-                Ok(Member::Stored(archive)) if archive.stands_alone() => Ok(Ok(archive)),
-                other => Err(other),
-            };
-            let mut archives = iter::from_fn(|| members.next_if_map(stored)).peekable();
-            if archives.peek().is_some() {
-                self.gatherer.read_stored(archives, &mut take)?;
-            }
-            let Some(member) = members.next() else { break };
-            member?
-                .files(&OnceCell::new())?
-                .try_for_each(|file| self.gatherer.read(file?, &mut take).map(drop))?;
-        }
+        self.gatherer.read_all(series, &mut |batch| self.taker.take(batch))?;
         self.finish()
     }
 

@@ -1,5 +1,6 @@
 //! Queries, and the choice of how to run one on an input.
 
+mod absent_residues;
 mod answer;
 mod classes;
 mod conditions;
@@ -65,7 +66,7 @@ use crate::{Error, Input, Interrupt};
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct Query {
-    /// The name of each step's event. In `text`, `bytes` and `fasta`, one string: each symbol is a step.
+    /// The name of each step's event. In `text`, `bytes`, `fasta` and `fastq`, one string: each symbol is a step.
     pub steps: Vec<Vec<u8>>,
     /// Events that no window may hold, given like the steps.
     pub without: Vec<Vec<u8>>,

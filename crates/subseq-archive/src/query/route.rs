@@ -9,6 +9,7 @@ use subseq_match::Pattern;
 use subseq_store::log::{self, Log};
 use subseq_store::{Coding, Store};
 
+use super::absent_residues::AbsentResidues;
 use super::classes::{Classes, Classifier};
 use super::doubts::{self, Doubts};
 use super::lists::Lists;
@@ -21,10 +22,10 @@ use super::{
     Answer, Goal, Job, Query, Stats, Tally, conditions, funnel, long_regex, plan, rows, stream_log,
     stream_text,
 };
-use crate::fasta::Records;
 use crate::gather::{Period, Selection, Sieve};
 use crate::group::Grouped;
 use crate::memory::Memory;
+use crate::residues::Records;
 use crate::series::{Held, Series};
 use crate::stream::{Files, Stream};
 use crate::text::{self, TextReader};
@@ -70,7 +71,7 @@ impl Route {
         self.check_goal(job.goal(), steps)?;
         self.warnings.extend(long_regex::warnings(&self.query, series.format));
         if !series.format.is_log() {
-            self.check_input(&series, job.goal(), series.format == Format::Fasta, false)?;
+            self.check_input(&series, job.goal(), series.format.has_residues(), false)?;
             if self.query.option_on_chains().is_some() {
                 return self.text(series, steps, job);
             }
@@ -84,7 +85,7 @@ impl Route {
                 self.stored(&series, archive.grammar()?, log, steps, job)
             }
             None if series.format.is_log() => self.log(series, steps, job),
-            None if series.format != Format::Fasta
+            None if !series.format.has_residues()
                 && let Some(grammar) = series.joined_grammar()? =>
             {
                 self.stored(&series, &grammar, None, steps, job)
@@ -130,8 +131,8 @@ impl Route {
             return stream_text::run(&self.query, steps, stream, job, &mut self.warnings);
         }
         text::refuse_log_options(name, format, options)?;
-        let (grammar, records): (Slp, Option<Records>) = if format == Format::Fasta {
-            let (grammar, records) = pack::compress_fasta(name, files, &mut self.warnings)?;
+        let (grammar, records): (Slp, Option<Records>) = if format.has_residues() {
+            let (grammar, records) = pack::compress_fasta(name, format, files, &mut self.warnings)?;
             (grammar, Some(records))
         } else {
             let reader = TextReader::new(name, format, options)?;
@@ -188,7 +189,7 @@ impl Route {
         self.check_input(&series, goal, reader.has_key(), reader.has_time())?;
 
         let (query, classifier): (&Query, _) = (&self.query, &Classifier::new(steps));
-        let numbers_words: bool = matches!(job, Job::Find(_)) && format == Format::Sequences;
+        let numbers_words: bool = matches!(job, Job::Find(_)) && format.has_line_keys();
         let sieve = Sieve {
             classify: plan::may_scan(query).then_some(classifier),
             period: if query.width.is_some() { Period::ALWAYS } else { steps.conditions.period() },
@@ -297,6 +298,7 @@ impl Route {
     }
 
     fn search(&mut self, subject: Subject, steps: &Steps, job: &mut Job) -> Result<Tally, Error> {
+        self.warnings.extend(AbsentResidues::in_grammar(steps, subject.format, subject.grammar));
         let pattern: Pattern =
             steps.pattern(&self.query, subject.grammar.terminals(), subject.names()?)?;
         self.search_for(subject, (steps, pattern), job)

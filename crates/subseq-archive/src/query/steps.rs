@@ -236,6 +236,10 @@ impl Steps {
         (matches!(self.tests, Tests::Names(_)) && !self.ignore_case).then_some(&self.labels)
     }
 
+    pub(super) fn are_regexes(&self) -> bool {
+        matches!(self.tests, Tests::Regexes(_))
+    }
+
     /// How many terms there are.
     pub(super) fn term_count(&self) -> usize {
         self.labels.len()

@@ -6,6 +6,7 @@ use slp::Symbol;
 use subseq_match::{Engine, Event, Pattern, Scanner, Window};
 use subseq_store::fasta;
 
+use super::absent_residues::AbsentResidues;
 use super::classes::Classes;
 use super::follower::Timeless;
 use super::found::MAX_GAP;
@@ -33,7 +34,7 @@ pub(super) fn run(
     };
     match symbols {
         Some(symbols) => {
-            scan(query, &steps.pattern(query, &symbols, names)?, stream, job, warnings)
+            scan(query, steps, &steps.pattern(query, &symbols, names)?, stream, job, warnings)
         }
         None => follow(query, steps, stream, job, warnings),
     }
@@ -42,10 +43,21 @@ pub(super) fn run(
 /// Hands the stream to `take`, until that has had enough.
 fn read(
     stream: Stream<'_>,
+    steps: &Steps,
     warnings: &mut Vec<Warning>,
-    take: impl FnMut(Item<'_>) -> Result<(), Stop>,
+    mut take: impl FnMut(Item<'_>) -> Result<(), Stop>,
 ) -> Result<(), Error> {
-    Stop::settle(stream.read(warnings, take)).map(drop)
+    let mut absent = AbsentResidues::new(steps, stream.format);
+    let outcome: Result<(), Stop> = stream.read(warnings, |item| {
+        if let Item::Run(run) = item {
+            absent.see(run.iter());
+        }
+        take(item)
+    });
+    if Stop::settle(outcome)? {
+        warnings.extend(absent.warnings());
+    }
+    Ok(())
 }
 
 /// The key that is being read, if there are keys, and the position of its first symbol.
@@ -66,6 +78,7 @@ impl Owner {
 /// The fast way, for when the symbols that matter are known and positions are all that is asked.
 fn scan(
     query: &Query,
+    steps: &Steps,
     pattern: &Pattern,
     stream: Stream<'_>,
     job: &mut Job<'_>,
@@ -73,7 +86,7 @@ fn scan(
 ) -> Result<Tally, Error> {
     let (mut scanner, mut pager) = (Scanner::new(pattern), Pager::new(query));
     let (mut windows, mut owner, mut len): (Vec<Window>, Owner, u64) = Default::default();
-    read(stream, warnings, |item| {
+    read(stream, steps, warnings, |item| {
         let run: Run<'_> = match item {
             Item::Key(name) => {
                 owner = Owner { name: Some(name.to_owned()), start: len + 1 };
@@ -107,7 +120,7 @@ fn follow(
     // One more than each symbol's class, so that pages of symbols that never appear stay untouched.
     let mut known: Vec<u32> = vec![0; steps.coding.symbol_limit() as usize];
     let (mut history, mut owner, mut next): (History, Owner, u64) = Default::default();
-    read(stream, warnings, |item| {
+    read(stream, steps, warnings, |item| {
         let run: Run<'_> = match item {
             Item::Key(name) => {
                 owner = Owner { name: Some(name.to_owned()), start: next };

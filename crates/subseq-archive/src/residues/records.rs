@@ -1,11 +1,13 @@
-//! The records of FASTA files, as the keys of a log.
+//! The records of FASTA or FASTQ files, as the keys of a log.
 
+use event_log::Format;
 use slp_compress::Compressor;
 use subseq_store::fasta::{BARRIER, names};
 use subseq_store::log::{Log, Lookup, Timeline};
 use subseq_store::{Keys, SkeletonWriter, Strings};
 
-use super::reader::{self, Piece};
+use super::reader;
+use super::splitter::Piece;
 use crate::{Error, Warning};
 
 /// Feeds a compressor the residues of one file after another, and keeps the rest.
@@ -21,6 +23,7 @@ impl RecordsBuilder {
     /// Adds the records of `input`, and returns its numbers of bytes and of lines.
     pub(crate) fn read(
         &mut self,
+        format: Format,
         input: event_log::Input<'_>,
         compressor: &mut Compressor,
         warnings: &mut Vec<Warning>,
@@ -29,7 +32,7 @@ impl RecordsBuilder {
         let mut feed =
             |symbols: &[u8]| compressor.feed_bytes(symbols).map_err(Error::compress(&file));
         let mut bytes: u64 = 0;
-        let lines: u64 = reader::read(input, warnings, &mut |piece| {
+        let lines: u64 = reader::read(format, input, warnings, &mut |piece| {
             match piece {
                 Piece::Record(name) => {
                     self.end_record(&mut feed)?;

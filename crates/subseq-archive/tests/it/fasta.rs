@@ -1,7 +1,9 @@
-//! FASTA, from files and from archives.
+//! FASTA and FASTQ, from files and from archives.
+
+use std::collections::BTreeSet;
 
 use quickcheck::{Gen, QuickCheck};
-use subseq_archive::{Engine, Error, Format, Input, Key, Options, Query};
+use subseq_archive::{Engine, Error, Format, Input, Key, Options, Query, Warning};
 
 use crate::common::*;
 use crate::oracle::{self, Event};
@@ -21,6 +23,21 @@ fn write(records: &[String], style: u8) -> String {
             record.as_bytes().chunks(width).flat_map(|line| [str::from_utf8(line).unwrap(), end]),
         );
     }
+    if style > 127 { file.trim_end().to_owned() } else { file }
+}
+
+/// The same as reads, whose qualities look like residues, headers and separators.
+fn write_reads(records: &[String], style: u8) -> String {
+    let end = ["\n", "\r\n", "\n\n"][usize::from(style % 3)];
+    let wrap = |text: &str| {
+        let lines = text.as_bytes().chunks(2 + usize::from(style % 32));
+        lines.map(String::from_utf8_lossy).collect::<Vec<_>>().join(end)
+    };
+    let read = |(number, record): (usize, &String)| {
+        let qualities: String = "@A+C".chars().cycle().skip(number).take(record.len()).collect();
+        format!("@r{} A+@{end}{}{end}+AC{end}{}{end}", number / 2, wrap(record), wrap(&qualities))
+    };
+    let file: String = records.iter().enumerate().map(read).collect();
     if style > 127 { file.trim_end().to_owned() } else { file }
 }
 
@@ -61,8 +78,18 @@ fn files_and_archives_agree_with_the_definition_and_unpack_exactly() {
                 *keys += u64::from(!oracle::windows(&query, &steps[..=step], &events).is_empty());
             }
         }
-        let file = write(&records, style);
-        let archive = open(&pack(&plain(Format::Fasta), &[file.as_bytes()])).unwrap();
+        let (format, file) = match flags & 32 {
+            0 => (Format::Fasta, write(&records, style)),
+            _ => (Format::Fastq, write_reads(&records, style)),
+        };
+        let fasta = || options(format, [""; 3]);
+        let all = records.concat();
+        let is_absent = |step: &&String| match query.ignore_case {
+            true => !all.to_lowercase().contains(&step.to_lowercase()),
+            false => !all.contains(*step),
+        };
+        let absent = BTreeSet::from_iter(steps.iter().filter(is_absent).cloned());
+        let archive = open(&pack(&plain(format), &[file.as_bytes()])).unwrap();
         archive.verify().unwrap();
         assert_eq!(unpack(&archive).unwrap(), file.as_bytes());
         for engine in [Engine::Auto, Engine::Scan, Engine::Walk] {
@@ -81,9 +108,13 @@ fn files_and_archives_agree_with_the_definition_and_unpack_exactly() {
                     ));
                     Ok(())
                 });
+                let warned = answer.unwrap().warnings.into_iter().map(|warning| match warning {
+                    Warning::NoSuchResidue { step, .. } => step,
+                    other => panic!("{other}"),
+                });
                 assert_eq!(
-                    (found, answer.unwrap().warnings),
-                    (expected.clone(), vec![]),
+                    (found, warned.collect()),
+                    (expected.clone(), absent.clone()),
                     "{file:?}"
                 );
                 assert_eq!(query.count(open(), &fasta()).unwrap().value, expected.len() as u64);
@@ -151,5 +182,22 @@ fn what_is_not_fasta_is_refused_by_its_line() {
     for (file, at) in [(&b"\n@read\nACGT\n"[..], 2), (b">a\nAC\nA\xc3\xa9\n", 3), (&utf16, 1)] {
         let error = Query::new(["A"]).count(input("f", file), &fasta()).unwrap_err();
         assert!(matches!(error, Error::NotFasta { line, .. } if line == at), "{error}");
+    }
+}
+
+#[test]
+fn what_is_not_fastq_is_refused_by_its_line() {
+    for (file, at) in [
+        (">a\nAC\n", 1),
+        ("@a\nAC\n+\nIII\n", 4),
+        ("@a\nACGT\n+\nIII\n@b\nAC\n+\nII\n", 5),
+        ("@a\nAC\n@b\nAC\n+\nII\n", 3),
+        ("@a\nAC\n+\nI", 4),
+        ("@a\nAC", 2),
+        ("@a\nAé\n+\nIII\n", 2),
+    ] {
+        let fastq = options(Format::Fastq, [""; 3]);
+        let error = Query::new(["A"]).count(input("f", file.as_bytes()), &fastq).unwrap_err();
+        assert!(matches!(error, Error::NotFasta { line, .. } if line == at), "{file}: {error}");
     }
 }

@@ -270,7 +270,7 @@ fn the_partitions_of_a_table_are_entered_in_order() {
     let folder = tempfile::tempdir().unwrap();
     let read =
         ["_m=0/a", "m=9/d=2.1/a", "m=9/d=2.2/a", "m=9/d=10/a", "m=9/d=10/b", "m=10/d=1/a", "z"];
-    for name in read.iter().chain(&["m=9/_temporary/a", "m=9/other/a"]) {
+    for name in read.iter().chain(&["m=9/_hidden/a", "m=9/other/a"]) {
         let path = folder.path().join(name);
         std::fs::create_dir_all(path.parent().unwrap()).unwrap();
         std::fs::write(path, "").unwrap();
@@ -279,4 +279,33 @@ fn the_partitions_of_a_table_are_entered_in_order() {
     std::os::unix::fs::symlink("..", folder.path().join("m=9/up=1")).unwrap();
     let Folder { files, warnings, .. } = Folder::list(&folder).unwrap();
     assert_eq!((files, warnings.len()), (read.map(|name| folder.path().join(name)).into(), 1));
+}
+
+#[test]
+fn the_folder_of_a_table_or_a_running_job_is_refused_by_name() {
+    for (sign, listed, kind) in [
+        ("_delta_log/0.json", "", "Delta"),
+        ("_delta_log/0.json", "day=1", "Delta"),
+        (".hoodie/hoodie.properties", "", "Hudi"),
+        ("metadata/v1.metadata.json", "", "Iceberg"),
+        ("metadata/00001-a.gz.metadata.json", "data/day=1", "Iceberg"),
+        ("_spark_metadata/0", "", "Spark stream"),
+        ("_temporary/0/a", "", "still writing"),
+        ("day=1/_temporary/0/a", "", "still writing"),
+        (".spark-staging-17/a", "", "still writing"),
+        ("_temporary/0/a", "day=1", ""),
+        ("metadata/notes.json", "", ""),
+        ("_delta_log/0.json", "data", ""),
+    ] {
+        let folder = tempfile::tempdir().unwrap();
+        for name in [sign, "day=1/a", "data/day=1/a"] {
+            let path = folder.path().join(name);
+            std::fs::create_dir_all(path.parent().unwrap()).unwrap();
+            std::fs::write(path, "").unwrap();
+        }
+        match Folder::list(folder.path().join(listed)) {
+            Ok(_) => assert_eq!(kind, "", "{sign}"),
+            Err(error) => assert!(!kind.is_empty() && error.to_string().contains(kind), "{error}"),
+        }
+    }
 }

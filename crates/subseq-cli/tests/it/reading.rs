@@ -163,3 +163,15 @@ fn info_describes_a_plain_file_as_text_and_as_json() {
     );
     folder.fails("info a.log --verify", &["not an archive"]);
 }
+
+#[test]
+fn sets_of_items_answer_the_same_from_their_archive() {
+    let folder = Folder::with("sets", "1 2 -1 3 -1 -2\n1 -1 2 -1 -2\n<1> 2 -1 <4> 1 3 -1 -2");
+    folder.ok("pack sets --format spmf -o sets.slp");
+    assert_eq!(folder.run("unpack sets.slp -o -").bytes, folder.read("sets"));
+    for input in ["sets --format spmf", "sets.slp"] {
+        assert_eq!(folder.ok(&format!("find {input} 2 3")), "1\t2\t3\n3\t1\t3\n");
+        assert_eq!(folder.ok(&format!("funnel {input} 1 2 --within 0s")), "1\t3\t1\n2\t1\t2\n");
+        assert_eq!(folder.ok(&format!("funnel {input} 2 3 --within 2s --dropped 1")), "2\n3\n");
+    }
+}

@@ -36,3 +36,16 @@ fn what_is_not_read_is_told() {
     folder.fails("count logs --also absent.log A --limit 1", &["absent.log"]);
     folder.fails("pack logs -f -o logs/a.log", &["also an input"]);
 }
+
+#[test]
+fn info_describes_a_folder_as_one_input() {
+    let folder = Folder::with("all", "a b\nb\nb c b\n");
+    fs::create_dir(folder.path("parts")).unwrap();
+    folder.write("parts/1", "a b\n");
+    folder.run_on("pack - --format sequences --events-only -o parts/2.slp", b"b\nb c b\n");
+    assert_eq!(
+        folder.ok("info parts --format sequences"),
+        folder.ok("info all --format sequences")
+    );
+    folder.fails("info parts --verify", &["parts/1", "not an archive"]);
+}
