@@ -10,10 +10,16 @@ use crate::compression::{self, Content};
 
 /// What a query gives. `None` stands for an error, whose message may name the input.
 #[derive(Debug, PartialEq, Eq)]
-struct Answers {
+pub(crate) struct Answers {
     count: Option<u64>,
     windows: Option<Vec<String>>,
     funnel: Option<Vec<Stage>>,
+}
+
+impl Answers {
+    pub(crate) fn is_error(&self) -> bool {
+        self.count.is_none()
+    }
 }
 
 /// With no `format`, it is detected.
@@ -43,21 +49,21 @@ pub(crate) fn check(format: Option<Format>, bytes: &[u8]) {
 }
 
 /// Whether it is taken for an archive, or for the remains of one. Those have their own targets.
-fn is_like_archive(case: &Case, content: &Content) -> bool {
+pub(crate) fn is_like_archive(case: &Case, content: &Content) -> bool {
     let is_stump = |bytes: &[u8]| !bytes.is_empty() && b"\x89SLP\r\n\x1a\n".starts_with(bytes);
     matches!(content, Content::Whole(bytes) if is_stump(bytes))
         || case.input().into_archive().is_ok()
 }
 
 /// It shows every event, key and line that was read, in every format.
-fn any_two_events() -> Query {
+pub(crate) fn any_two_events() -> Query {
     let mut query = Query::new(["", ""]);
     (query.regex, query.show) = (true, true);
     query
 }
 
 /// Exact names, and in half of the logs a limit on time.
-fn commonest_events(archive: &Archive, case: &Case) -> Query {
+pub(crate) fn commonest_events(archive: &Archive, case: &Case) -> Query {
     let events = archive.info(2).expect("it is described").commonest.into_iter();
     let names: Vec<Vec<u8>> = events.map(|event| event.name).collect();
     if !archive.format().is_log() {
@@ -68,7 +74,7 @@ fn commonest_events(archive: &Archive, case: &Case) -> Query {
     query
 }
 
-fn answers(query: &Query, input: impl Fn() -> Input, options: &Options) -> Answers {
+pub(crate) fn answers(query: &Query, input: impl Fn() -> Input, options: &Options) -> Answers {
     let mut windows: Vec<String> = Vec::new();
     let first_few = {
         let mut query: Query = query.clone();

@@ -13,6 +13,7 @@ mod forge;
 mod formats;
 mod grammars;
 mod seeds;
+mod several;
 mod target;
 mod times;
 

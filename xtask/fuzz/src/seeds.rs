@@ -5,9 +5,9 @@ use std::{fs, io};
 
 use subseq_archive::Format;
 
-use crate::archives;
 use crate::case::Case;
 use crate::target::Target;
+use crate::{archives, several};
 
 const PACKAGE: &str = env!("CARGO_MANIFEST_DIR");
 
@@ -21,6 +21,20 @@ pub(crate) fn write(target: Target, folder: &Path) -> io::Result<()> {
         Target::Detect => {
             for other in Target::formats().map(Target::Format).chain([target]) {
                 seeds.extend(read(&kept(other)?)?);
+            }
+        }
+        Target::Several => {
+            for (number, &format) in
+                Format::ALL.iter().enumerate().filter(|(_, format)| **format != Format::Parquet)
+            {
+                for seed in read(&kept(Target::Format(format))?)? {
+                    let file: &[u8] =
+                        seed.splitn(2, |&byte| byte == b'\n').nth(1).unwrap_or_default();
+                    let twice = |packed: u8| {
+                        [&[number as u8, packed][..], &seed, &[several::SEPARATOR], file].concat()
+                    };
+                    seeds.extend([1, 2, 3].map(twice));
+                }
             }
         }
         Target::Format(format) => {

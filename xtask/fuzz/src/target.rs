@@ -2,13 +2,14 @@
 
 use subseq_archive::Format;
 
-use crate::{archives, compression, formats, grammars, times};
+use crate::{archives, compression, formats, grammars, several, times};
 
 /// A reader to fuzz.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Target {
     Format(Format),
     Detect,
+    Several,
     Decompress,
     Time,
     TimePattern,
@@ -28,6 +29,7 @@ impl Target {
     pub(crate) fn all() -> impl Iterator<Item = Target> {
         Target::formats().map(Target::Format).chain([
             Target::Detect,
+            Target::Several,
             Target::Decompress,
             Target::Time,
             Target::TimePattern,
@@ -44,6 +46,7 @@ impl Target {
         match self {
             Target::Format(format) => format.name(),
             Target::Detect => "detect",
+            Target::Several => "several",
             Target::Decompress => "decompress",
             Target::Time => "time",
             Target::TimePattern => "time-pattern",
@@ -60,6 +63,7 @@ impl Target {
         match self {
             Target::Format(format) => formats::check(Some(format), bytes),
             Target::Detect => formats::check(None, bytes),
+            Target::Several => several::check(bytes),
             Target::Decompress => compression::check(bytes),
             Target::Time => times::check_unaided(bytes),
             Target::TimePattern => times::check_with_pattern(bytes),
