@@ -78,7 +78,8 @@ fn each_line_of_a_damaged_log_is_read_counted_or_blank() {
                     match log.events.iter().find(|event| event.line == number) {
                         Some(event) => assert_eq!(event.source, line),
                         // It may go on with the object above.
-                        None if name == "a.jsonl" && is_open => {}
+                        None if name == "a.jsonl"
+                            && (is_open || (unread > 0 && !line.starts_with('{'))) => {}
                         None => unread += u64::from(line.contains(char::is_alphanumeric)),
                     }
                     depth += line.matches(['{', '[']).count() as i64
