@@ -2,9 +2,11 @@
 
 use std::borrow::Cow;
 
-use arrow_array::{RecordBatch, new_empty_array};
-use arrow_schema::{DataType, Schema};
+use arrow_array::new_empty_array;
+use arrow_schema::DataType;
 
+use super::batch::Batch;
+use super::source::Table;
 use super::texts::Texts;
 use super::times::Times;
 use crate::error::Quoted;
@@ -14,7 +16,6 @@ use crate::role::{ByRole, Role};
 use crate::sink::{Sink, Stop};
 use crate::{Error, Format, Place};
 
-#[derive(Default)]
 pub(super) struct Binding {
     wanted: ByRole<String>,
     /// The columns that are read, in order. The numbers below are places in this.
@@ -27,13 +28,12 @@ pub(super) struct Binding {
 }
 
 impl Binding {
-    /// `names` are those of the columns of `schema`.
     pub(super) fn new(
         wanted: &ByRole<String>,
-        schema: &Schema,
-        names: &[String],
+        table: &Table,
         place: &Place,
     ) -> Result<Binding, Error> {
+        let names: &[String] = &table.names;
         if wanted[Role::Event as usize].is_none() {
             return Err(Error::NoEventField {
                 place: place.clone(),
@@ -41,15 +41,12 @@ impl Binding {
                 known: names.to_vec(),
             });
         }
-        let (find, kind) = (
-            |name: &str| fields::position(names, name),
-            |column: usize| schema.field(column).data_type(),
-        );
+        let find = |name: &str| fields::position(names, name);
         let mut as_text: ByRole<String> = wanted.clone();
         let instants: Option<usize> = wanted[Role::Time as usize]
             .as_deref()
             .and_then(find)
-            .filter(|&column| Times::are_instants(kind(column)));
+            .filter(|&column| table.kind(column).is_some_and(|kind| Times::are_instants(&kind)));
         as_text[Role::Time as usize].take_if(|_| instants.is_some());
         let bind = |number: &dyn Fn(&str) -> Option<usize>| {
             Picks::bind(&as_text, number)
@@ -64,7 +61,7 @@ impl Binding {
             .collect();
         for (column, role) in columns.iter().filter_map(|&column| Some((column, role_of(column)?)))
         {
-            check_kind(&names[column], kind(column), role, place)?;
+            check_kind(&names[column], table.kind(column), role, place)?;
         }
         let among_read = |column: usize| columns.binary_search(&column).ok();
         Ok(Binding {
@@ -77,17 +74,12 @@ impl Binding {
     }
 
     /// Hands `sink` the rows of `batch`, which follow so many others.
-    pub(super) fn read(
-        &self,
-        batch: &RecordBatch,
-        before: u64,
-        sink: &mut Sink<'_>,
-    ) -> Result<(), Stop> {
-        let arrays = batch.columns().iter().zip(&self.is_text);
+    pub(super) fn read(&self, batch: &Batch, before: u64, sink: &mut Sink<'_>) -> Result<(), Stop> {
+        let arrays = batch.columns.iter().zip(&self.is_text);
         let texts: Vec<Option<Texts<'_>>> =
             arrays.map(|(array, &is_text)| is_text.then(|| Texts::new(array)).flatten()).collect();
         let times: Option<Times<'_>> =
-            self.instants.and_then(|column| Times::new(batch.column(column)));
+            self.instants.and_then(|column| Times::new(&batch.columns[column]));
         let why = |role: Role| {
             format!(
                 ", since {} is null or empty",
@@ -95,7 +87,7 @@ impl Binding {
             )
         };
         let mut picks: Picks = self.picks.clone();
-        for row in 0..batch.num_rows() {
+        for row in 0..batch.len {
             let fields: ByRole<&str> =
                 picks.texts(|column| texts[column].as_ref()?.get(row).map(Cow::Borrowed));
             let line = Line {
@@ -113,10 +105,14 @@ impl Binding {
     }
 }
 
-fn check_kind(name: &str, kind: &DataType, role: Role, place: &Place) -> Result<(), Error> {
-    if !kind.is_nested() && Texts::new(&new_empty_array(kind)).is_some() {
-        return Ok(());
-    }
+fn check_kind(name: &str, kind: Option<DataType>, role: Role, place: &Place) -> Result<(), Error> {
+    let kind: String = match kind {
+        Some(kind) if !kind.is_nested() && Texts::new(&new_empty_array(&kind)).is_some() => {
+            return Ok(());
+        }
+        Some(kind) => kind.to_string(),
+        None => "an unknown type".to_owned(),
+    };
     let problem: String = format!(
         "the column {} of {} holds {kind}, which cannot be read; give one of plain strings, integers or timestamps",
         Quoted(name),

@@ -1,17 +1,23 @@
 //! Records from the rows of a Parquet file, or of a stream of Arrow batches.
 
+mod batch;
 mod binding;
+mod chunks;
+mod columns;
+mod decoder;
+mod file;
+mod partitions;
+mod schema;
 mod source;
+mod stream;
 mod texts;
 mod times;
 
 use std::ops::ControlFlow;
 
-use arrow_array::RecordBatch;
-use arrow_schema::Schema;
-
+use self::batch::Batch;
 use self::binding::Binding;
-use self::source::Source;
+use self::source::{Source, Table};
 use crate::batches::{Batcher, Batches};
 use crate::ledger::Ledger;
 use crate::role::ByRole;
@@ -27,7 +33,7 @@ pub(crate) struct Rows {
 
 /// A batch for a thread to read, with all that decides how.
 struct Task {
-    batch: RecordBatch,
+    batch: Batch,
     before: u64,
     times: Option<TimeParser>,
 }
@@ -38,15 +44,11 @@ impl Rows {
         wanted: &ByRole<String>,
         ledger: &mut Ledger,
     ) -> Result<Rows, Error> {
-        let (place, mut binding) =
-            (Place { file: input.name().to_owned(), line: 1 }, Binding::default());
-        let source = Source::open(input, &mut |schema: &Schema| {
-            let names: Vec<String> =
-                schema.fields().iter().map(|field| field.name().clone()).collect();
-            ledger.declare(&names);
-            binding = Binding::new(wanted, schema, &names, &place)?;
-            Ok(binding.columns.clone())
-        })?;
+        let place = Place { file: input.name().to_owned(), line: 1 };
+        let table = Table::open(input)?;
+        ledger.declare(&table.names);
+        let binding = Binding::new(wanted, &table, &place)?;
+        let source: Source = table.read(&binding.columns)?;
         Ok(Rows { source, binding })
     }
 
@@ -55,7 +57,7 @@ impl Rows {
         let mut count: u64 = 0;
         while let Some(batch) = self.source.next()? {
             self.binding.read(&batch, count, sink)?;
-            count += batch.num_rows() as u64;
+            count += batch.len as u64;
         }
         Ok(count)
     }
@@ -103,7 +105,7 @@ impl Rows {
             let mut count: u64 = 0;
             while let Some(batch) = source.next()? {
                 let task = Task { before: count, times: sink.times.as_deref().cloned(), batch };
-                count += task.batch.num_rows() as u64;
+                count += task.batch.len as u64;
                 queue.push(task).map_or(Ok(()), |done| take(done, sink))?;
             }
             queue.try_for_each(|done| take(done, sink)).map(|()| count)

@@ -1,155 +1,106 @@
 //! Opens a Parquet file or a stream of Arrow batches, for some of its columns.
 
 use std::io::{self, Read};
-use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 
-use arrow_array::{RecordBatch, RecordBatchReader};
-use arrow_schema::{ArrowError, DataType, FieldRef, Schema, SchemaRef, TimeUnit};
-use parquet::arrow::ProjectionMask;
-use parquet::arrow::arrow_reader::{
-    ArrowReaderMetadata, ArrowReaderOptions, ParquetRecordBatchReaderBuilder,
-};
-use parquet::basic::Type;
-use parquet::file::reader::ChunkReader;
+use arrow_array::{ArrayRef, StringArray};
+use arrow_schema::DataType;
+use bytes::Bytes;
 
-use crate::error::Quoted;
+use super::batch::Batch;
+use super::decoder::{Decoded, Decoder};
+use super::file::{ParquetFile, damaged};
+use super::partitions::{self, Partition};
+use super::stream::ArrowStream;
 use crate::input::Columns;
-use crate::{Error, Input};
+use crate::{Error, Input, fields};
 
-/// A batch is worth a task, and stays in one core's cache.
-const BATCH_LEN: usize = 8192;
+/// A table whose columns are yet to be chosen: its own, and after them those of its partitions.
+pub(super) struct Table {
+    file: String,
+    /// A column's number is its place here.
+    pub(super) names: Vec<String>,
+    decoder: Box<dyn Decoder>,
+    partitions: Vec<Partition>,
+}
 
-/// Given all the columns, returns the numbers of those to read, in order.
-pub(super) type Choose<'a> = &'a mut dyn FnMut(&Schema) -> Result<Vec<usize>, Error>;
+impl Table {
+    pub(super) fn open(input: Input<'_>) -> Result<Table, Error> {
+        let file: String = input.name().to_owned();
+        let mut partitions: Vec<Partition> = match input.columns {
+            // The name of a stream is no path.
+            Some(Columns::Arrow(_)) => Vec::new(),
+            _ => partitions::of_path(&file),
+        };
+        let decoder: Box<dyn Decoder> = decoder(input).map_err(in_file(&file))?;
+        let mut names: Vec<String> = decoder.names();
+        partitions.retain(|partition| fields::position(&names, &partition.name).is_none());
+        names.extend(partitions.iter().map(|partition| partition.name.clone()));
+        Ok(Table { file, names, decoder, partitions })
+    }
 
-/// Batches of at most [`BATCH_LEN`] rows, with the chosen columns alone.
+    /// The type of a column, if it is a known one.
+    pub(super) fn kind(&self, column: usize) -> Option<DataType> {
+        if column < self.own_len() { self.decoder.kind(column) } else { Some(DataType::Utf8) }
+    }
+
+    /// Begins to read `columns`, which are in rising order and of known types.
+    pub(super) fn read(self, columns: &[usize]) -> Result<Source, Error> {
+        let own_len: usize = self.own_len();
+        let (own, of_path) = columns.split_at(columns.partition_point(|&column| column < own_len));
+        let value = |&column: &usize| self.partitions[column - own_len].value.clone();
+        Ok(Source {
+            constants: of_path.iter().map(value).collect(),
+            batches: self.decoder.read(own).map_err(in_file(&self.file))?,
+            rest: Batch { columns: Vec::new(), len: 0 },
+            file: self.file,
+        })
+    }
+
+    fn own_len(&self) -> usize {
+        self.names.len() - self.partitions.len()
+    }
+}
+
+/// The chosen columns of a table, in batches that are each one task.
 pub(super) struct Source {
     file: String,
-    batches: Box<dyn RecordBatchReader>,
-    /// The columns to keep, unless the batches have no others.
-    kept: Option<Vec<usize>>,
-    /// What is left of the last batch.
-    rest: Option<RecordBatch>,
+    batches: Decoded,
+    /// The values of the chosen partitions.
+    constants: Vec<String>,
+    /// What is left of the last batch that was decoded.
+    rest: Batch,
 }
 
 impl Source {
-    pub(super) fn open(mut input: Input<'_>, choose: Choose<'_>) -> Result<Source, Error> {
-        let file: String = input.name().to_owned();
-        let (batches, kept) = match input.columns.take() {
-            Some(Columns::Arrow(batches)) => {
-                let kept: Vec<usize> = choose(&batches.schema())?;
-                (batches as Box<dyn RecordBatchReader>, Some(kept))
-            }
-            Some(Columns::File(bytes)) => (parquet(&file, bytes, choose)?, None),
-            None if !input.is_parquet() => {
-                return Err(unreadable(&file, "it does not begin as one does"));
-            }
-            None => {
-                let mut bytes: Vec<u8> = Vec::new();
-                input
-                    .read_to_end(&mut bytes)
-                    .map_err(|cause| Error::Io { file: file.clone(), cause })?;
-                (parquet(&file, bytes::Bytes::from(bytes), choose)?, None)
-            }
-        };
-        Ok(Source { file, batches, kept, rest: None })
-    }
-
-    pub(super) fn next(&mut self) -> Result<Option<RecordBatch>, Error> {
-        if self.rest.is_none() {
-            let Source { file, batches, kept, .. } = self;
-            self.rest = match kept {
-                None => guarded(file, || batches.next().transpose())?,
-                Some(kept) => {
-                    (batches.next().map(|batch| checked(batch?.project(kept)?)).transpose())
-                        .map_err(|cause| Error::Io {
-                            file: file.clone(),
-                            cause: io::Error::other(cause),
-                        })?
-                }
-            };
+    pub(super) fn next(&mut self) -> Result<Option<Batch>, Error> {
+        while self.rest.len == 0 {
+            let Some(batch) = self.batches.next() else { return Ok(None) };
+            self.rest = batch.map_err(in_file(&self.file))?;
         }
-        Ok(self.rest.take().map(|batch| {
-            let len: usize = batch.num_rows().min(BATCH_LEN);
-            self.rest = (len < batch.num_rows()).then(|| batch.slice(len, batch.num_rows() - len));
-            batch.slice(0, len)
-        }))
+        let mut batch: Batch = self.rest.take_front();
+        let repeated =
+            |value: &String| -> ArrayRef { Arc::new(StringArray::new_repeated(value, batch.len)) };
+        batch.columns.extend(self.constants.iter().map(repeated));
+        Ok(Some(batch))
     }
 }
 
-/// Nothing checks a batch that comes through Arrow's C interface, so its strings may not be UTF-8.
-fn checked(batch: RecordBatch) -> Result<RecordBatch, ArrowError> {
-    for (field, column) in batch.schema().fields().iter().zip(batch.columns()) {
-        let named = |cause: ArrowError| {
-            ArrowError::CDataInterface(format!(
-                "the column {} is malformed: {cause}",
-                Quoted(field.name())
-            ))
-        };
-        column.to_data().validate_full().map_err(named)?;
-    }
-    Ok(batch)
-}
-
-fn parquet(
-    file: &str,
-    bytes: impl ChunkReader + 'static,
-    choose: Choose<'_>,
-) -> Result<Box<dyn RecordBatchReader>, Error> {
-    let metadata: ArrowReaderMetadata = guarded(file, || {
-        let metadata = ArrowReaderMetadata::load(&bytes, ArrowReaderOptions::new())?;
-        match with_old_timestamps(&metadata) {
-            Some(schema) => ArrowReaderMetadata::try_new(
-                Arc::clone(metadata.metadata()),
-                ArrowReaderOptions::new().with_schema(schema),
-            ),
-            None => Ok(metadata),
+fn decoder(mut input: Input<'_>) -> io::Result<Box<dyn Decoder>> {
+    Ok(match input.columns.take() {
+        Some(Columns::Arrow(batches)) => Box::new(ArrowStream::new(batches)),
+        Some(Columns::File(file)) => Box::new(ParquetFile::open(file)?),
+        None if !input.is_parquet() => {
+            return Err(damaged("it does not begin as one does"));
         }
-    })?;
-    let chosen: Vec<usize> = choose(metadata.schema())?;
-    let batches = guarded(file, || {
-        let mask = ProjectionMask::roots(metadata.parquet_schema(), chosen);
-        ParquetRecordBatchReaderBuilder::new_with_metadata(bytes, metadata)
-            .with_projection(mask)
-            .with_batch_size(BATCH_LEN)
-            .build()
-    })?;
-    Ok(Box::new(batches))
+        None => {
+            let mut bytes: Vec<u8> = Vec::new();
+            input.read_to_end(&mut bytes)?;
+            Box::new(ParquetFile::open(Bytes::from(bytes))?)
+        }
+    })
 }
 
-/// The schema to read by, if the file has timestamps of 96 bits, as Spark writes them. Those are
-/// in UTC though they do not say so, and in nanoseconds they would wrap around after the year 2262.
-fn with_old_timestamps(metadata: &ArrowReaderMetadata) -> Option<SchemaRef> {
-    let stored = metadata.parquet_schema().root_schema().get_fields();
-    let is_old = |column: usize| {
-        stored
-            .get(column)
-            .is_some_and(|field| field.is_primitive() && field.get_physical_type() == Type::INT96)
-    };
-    let read_as = |(column, field): (usize, &FieldRef)| match is_old(column) {
-        true => Arc::new(
-            (**field)
-                .clone()
-                .with_data_type(DataType::Timestamp(TimeUnit::Microsecond, Some("UTC".into()))),
-        ),
-        false => Arc::clone(field),
-    };
-    let fields =
-        || metadata.schema().fields().iter().enumerate().map(read_as).collect::<Vec<FieldRef>>();
-    (0..stored.len()).any(is_old).then(|| Arc::new(Schema::new(fields())))
-}
-
-/// The `parquet` crate reports most damage as an error, and panics on the rest.
-fn guarded<T, E: ToString>(file: &str, work: impl FnOnce() -> Result<T, E>) -> Result<T, Error> {
-    match catch_unwind(AssertUnwindSafe(work)) {
-        Ok(outcome) => outcome.map_err(|cause| unreadable(file, &cause.to_string())),
-        Err(_) => Err(unreadable(file, "its decoder gave up")),
-    }
-}
-
-fn unreadable(file: &str, cause: &str) -> Error {
-    let cause: &str = cause.rsplit("Parquet error: ").next().unwrap_or(cause);
-    let message: String = format!("it is no Parquet file, or is damaged or cut short: {cause}");
-    Error::Io { file: file.to_owned(), cause: io::Error::new(io::ErrorKind::InvalidData, message) }
+fn in_file(file: &str) -> impl FnOnce(io::Error) -> Error {
+    move |cause| Error::Io { file: file.to_owned(), cause }
 }

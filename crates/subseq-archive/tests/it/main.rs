@@ -14,6 +14,10 @@ mod oracle;
 mod output;
 #[cfg(feature = "parquet")]
 mod parquet;
+#[cfg(feature = "parquet")]
+mod parquet_columns;
+#[cfg(feature = "parquet")]
+mod parquet_writers;
 mod queries;
 mod round_trip;
 mod several;

@@ -11,11 +11,35 @@ use subseq_archive::event_log::arrow_array::{
     RecordBatch, RecordBatchIterator, StringArray, StringViewArray, TimestampMillisecondArray,
     TimestampNanosecondArray, TimestampSecondArray, UInt8Array,
 };
+use subseq_archive::event_log::{self, Reader, Record};
 use subseq_archive::{Error, Format, Input, Options, Query, Warning};
 
 use crate::common::{MEMORIES, input, open, options, pack, packer, unpack};
 
 const FIELDS: [&str; 3] = ["e", "k", "t"];
+
+pub(crate) fn table<const N: usize>(columns: [(&str, ArrayRef); N]) -> RecordBatch {
+    RecordBatch::try_from_iter(columns).unwrap()
+}
+
+pub(crate) fn strings<'a>(values: impl IntoIterator<Item = &'a str>) -> ArrayRef {
+    Arc::new(StringArray::from_iter_values(values))
+}
+
+/// Each record of the `file` at `path` as its event, its key and its time in seconds; or the error.
+pub(crate) fn records(path: &str, file: &[u8], fields: [&str; 3]) -> Result<Vec<String>, String> {
+    let mut all: Vec<String> = Vec::new();
+    let note = |record: Record<'_>| {
+        let time: Option<String> =
+            record.time.map(|time| (time.nanos() / 1_000_000_000).to_string());
+        let parts = [Some(record.event), record.key, time.as_deref()].into_iter().flatten();
+        all.push(Vec::from_iter(parts).join(" "));
+        Ok::<(), event_log::Error>(())
+    };
+    let mut reader = Reader::new(Format::Parquet, &options(Format::Parquet, fields)).unwrap();
+    let read = reader.read(event_log::Input::new(path, file).unwrap(), note);
+    read.and_then(|_| reader.finish()).map(|_| all).map_err(|error| error.to_string())
+}
 
 fn batch([event, key, time]: [ArrayRef; 3]) -> RecordBatch {
     let lists = (0..event.len()).map(|_| Some([Some(1)]));
@@ -23,7 +47,7 @@ fn batch([event, key, time]: [ArrayRef; 3]) -> RecordBatch {
     RecordBatch::try_from_iter([("t", time), ("other", other), ("k", key), ("e", event)]).unwrap()
 }
 
-fn written(batch: &RecordBatch, group_len: usize) -> Vec<u8> {
+pub(crate) fn written(batch: &RecordBatch, group_len: usize) -> Vec<u8> {
     let properties =
         WriterProperties::builder().set_max_row_group_row_count(Some(group_len)).build();
     let mut writer = ArrowWriter::try_new(Vec::new(), batch.schema(), Some(properties)).unwrap();
@@ -31,7 +55,7 @@ fn written(batch: &RecordBatch, group_len: usize) -> Vec<u8> {
     writer.into_inner().unwrap()
 }
 
-fn streamed(batch: &RecordBatch) -> Input {
+pub(crate) fn streamed(batch: &RecordBatch) -> Input {
     let half = batch.num_rows() / 2;
     let halves =
         [batch.slice(0, half), batch.slice(0, 0), batch.slice(half, batch.num_rows() - half)];
