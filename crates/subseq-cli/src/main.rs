@@ -4,6 +4,8 @@ mod args;
 mod decimal;
 mod duration;
 mod escape;
+#[cfg(unix)]
+mod exhaustion;
 mod files;
 mod find;
 mod funnel;
@@ -12,6 +14,8 @@ mod info;
 #[cfg(unix)]
 mod interrupt;
 mod json;
+#[cfg(target_os = "linux")]
+mod limits;
 mod patterns;
 mod progress;
 mod query;
@@ -34,6 +38,14 @@ enum Outcome {
 }
 
 fn main() -> ExitCode {
+    #[cfg(unix)]
+    exhaustion::watch();
+    #[cfg(target_os = "linux")]
+    #[allow(unsafe_code, reason = "only `main` knows that it is the only thread")]
+    // SAFETY: nothing has started a thread yet.
+    unsafe {
+        limits::fit_threads();
+    }
     match run(Cli::parse()) {
         Ok(Outcome::Done) => ExitCode::SUCCESS,
         Ok(Outcome::NoWindow) => ExitCode::from(1),

@@ -1,4 +1,4 @@
-//! `--memory`, and the temporary files for what does not fit.
+//! `--memory`, the temporary files for what does not fit, and the system's limits.
 
 use std::fs;
 use std::path::Path;
@@ -61,5 +61,53 @@ fn a_size_has_a_unit() {
         let output = subseq(folder.path(), ".", &["count", "log.csv", "A", "--memory", size]);
         assert_eq!(output.status.success(), error.is_empty(), "{size}");
         assert!(String::from_utf8(output.stderr).unwrap().contains(error), "{size}");
+    }
+}
+
+#[cfg(all(target_os = "linux", target_pointer_width = "64"))]
+mod under_a_limit {
+    use super::{Command, Output};
+    use crate::folder::Folder;
+
+    /// Runs the command with 64 threads at hand, under a `limit` in the words of `ulimit`.
+    fn run(folder: &Folder, limit: &str, arguments: &str) -> Output {
+        let script: String = format!("ulimit {limit} && exec \"$0\" {arguments}");
+        let mut command = Command::new("sh");
+        command.args(["-c", &script, env!("CARGO_BIN_EXE_subseq")]).current_dir(folder.path("."));
+        command.env("RAYON_NUM_THREADS", "64").env("SUBSEQ_NO_TMPFILE", "1").output().unwrap()
+    }
+
+    #[test]
+    fn threads_leave_room_for_the_work() {
+        let rows: String = (0..60_000).map(|row| format!("{},{}\n", row % 7, row % 9001)).collect();
+        let folder = Folder::with("log.csv", format!("e,k\n{rows}"));
+        for arguments in ["pack log.csv --event e --by k -o -", "count log.csv --event e 1 2"] {
+            let expected: Vec<u8> = folder.run(arguments).bytes;
+            for limit in ["-v 100000", "-v 140000", "-v 300000", "-d 100000"] {
+                let output: Output = run(&folder, limit, arguments);
+                let message = String::from_utf8_lossy(&output.stderr);
+                assert!(output.status.success(), "{limit}, {arguments}: {message}");
+                assert!(output.stdout == expected, "{limit}, {arguments}");
+            }
+        }
+    }
+
+    #[test]
+    fn running_out_is_an_error_that_leaves_no_file() {
+        // This method holds the whole text, at several bytes for each character.
+        let folder = Folder::with("text", "abracadabra ".repeat(3_000_000));
+        let output: Output = run(&folder, "-v 100000", "pack text --method repair -o text.slp");
+        let message = String::from_utf8_lossy(&output.stderr);
+        assert!(message.contains("subseq: out of memory"), "{message}");
+        assert_eq!((output.status.code(), folder.names()), (Some(2), vec!["text".to_owned()]));
+    }
+
+    /// The file has 4,096 rows, and a dictionary with one value of 1 MiB.
+    #[cfg(feature = "parquet")]
+    #[test]
+    fn a_long_value_of_a_dictionary_is_not_copied_for_each_row() {
+        let folder = Folder::with("log", include_bytes!("long-value.parquet"));
+        let output: Output = run(&folder, "-v 300000", "count log --event e -E '^.'");
+        assert_eq!(output.stdout, b"4096\n", "{}", String::from_utf8_lossy(&output.stderr));
     }
 }
