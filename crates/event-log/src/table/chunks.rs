@@ -7,12 +7,12 @@ use parquet::arrow::arrow_reader::RowGroups;
 use parquet::basic::Encoding;
 use parquet::column::page::{PageIterator, PageReader};
 use parquet::errors::{ParquetError, Result};
-use parquet::file::FOOTER_SIZE;
-use parquet::file::metadata::{ColumnChunkMetaData, FooterTail, ParquetMetaData, RowGroupMetaData};
+use parquet::file::metadata::{ColumnChunkMetaData, ParquetMetaData, RowGroupMetaData};
 use parquet::file::reader::ChunkReader;
 use parquet::file::serialized_reader::SerializedPageReader;
 
 use super::batch::{MAX_BYTES, MAX_ROWS};
+use super::footer;
 
 /// The column chunks of some leaves in some row groups.
 pub(super) struct Chunks<R> {
@@ -94,11 +94,7 @@ fn mended(
         let later = footer.row_groups()[group..].iter().flat_map(RowGroupMetaData::columns);
         let end: i64 = match later.map(start).find(|&next| next > start(chunk)) {
             Some(next) => next,
-            None => {
-                let tail_start: u64 = bytes.len() - FOOTER_SIZE as u64;
-                let tail = FooterTail::try_from(&bytes.get_bytes(tail_start, FOOTER_SIZE)?[..])?;
-                tail_start as i64 - tail.metadata_length() as i64
-            }
+            None => footer::extent(bytes)?.start as i64,
         };
         mended = mended.set_total_compressed_size(end.saturating_sub(start(chunk)));
     }

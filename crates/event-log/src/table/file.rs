@@ -10,9 +10,7 @@ use arrow_array::{ArrayRef, RecordBatch};
 use arrow_schema::DataType;
 use parquet::arrow::FieldLevels;
 use parquet::arrow::arrow_reader::{ParquetRecordBatchReader, RowGroups};
-use parquet::file::metadata::{
-    FileMetaData, ParquetMetaData, ParquetMetaDataReader, RowGroupMetaData,
-};
+use parquet::file::metadata::{FileMetaData, ParquetMetaData, RowGroupMetaData};
 use parquet::file::reader::ChunkReader;
 use parquet::schema::types::TypePtr;
 
@@ -20,7 +18,7 @@ use super::batch::Batch;
 use super::chunks::{self, Chunks};
 use super::columns::{self, Column};
 use super::decoder::{Decoded, Decoder};
-use super::schema;
+use super::{footer, schema};
 
 pub(super) struct ParquetFile<R> {
     bytes: R,
@@ -30,8 +28,7 @@ pub(super) struct ParquetFile<R> {
 
 impl<R: ChunkReader> ParquetFile<R> {
     pub(super) fn open(bytes: R) -> io::Result<ParquetFile<R>> {
-        let footer: ParquetMetaData =
-            guarded(|| ParquetMetaDataReader::new().parse_and_finish(&bytes))?;
+        let footer: ParquetMetaData = guarded(|| footer::read(&bytes))?;
         let columns: Vec<Column<TypePtr>> = guarded(|| {
             io::Result::Ok(columns::list(footer.file_metadata().schema().get_fields()))
         })?;

@@ -6,6 +6,7 @@ mod chunks;
 mod columns;
 mod decoder;
 mod file;
+mod footer;
 mod partitions;
 mod schema;
 mod source;

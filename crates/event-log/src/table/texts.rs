@@ -141,18 +141,29 @@ fn id(bytes: &[u8], text: &mut String) -> fmt::Result {
 /// Timestamps, dates and times of day, in ISO 8601.
 fn dates(array: &dyn Array) -> Option<Values<'static>> {
     const EPOCH: DateTime = DateTime::constant(1970, 1, 1, 0, 0, 0, 0);
+    /// The nanoseconds in 400 years, after which the calendar repeats. Counting these apart lets
+    /// a year be later than 9999, where `DateTime` ends.
+    const CYCLE: i128 = 146_097 * 86_400 * 1_000_000_000;
     let times = Times::new(array)?;
     Some(written(array, |row, text| {
-        let since = times.get(row).and_then(SignedDuration::try_from_nanos_i128);
-        let Some(wall) = since.and_then(|since| EPOCH.checked_add(since).ok()) else {
-            return Ok(());
+        let nanos: i128 = times.get(row).unwrap_or_default();
+        let wall: DateTime = EPOCH + SignedDuration::from_nanos_i128(nanos.rem_euclid(CYCLE));
+        let year: i128 = i128::from(wall.year()) + 400 * nanos.div_euclid(CYCLE);
+        let date = |text: &mut String| {
+            match year {
+                0..=9999 => write!(text, "{year:04}")?,
+                _ => write!(text, "{year:+07}")?,
+            }
+            write!(text, "-{:02}-{:02}", wall.month(), wall.day())
         };
+        let clock = Time::from(wall);
         match array.data_type() {
             DataType::Timestamp(_, zone) => {
-                write!(text, "{wall}{}", if zone.is_some() { "Z" } else { "" })
+                date(text)?;
+                write!(text, "T{clock}{}", if zone.is_some() { "Z" } else { "" })
             }
-            DataType::Date32 | DataType::Date64 => write!(text, "{}", wall.date()),
-            _ => write!(text, "{}", Time::from(wall)),
+            DataType::Date32 | DataType::Date64 => date(text),
+            _ => write!(text, "{clock}"),
         }
     }))
 }

@@ -17,7 +17,7 @@ use subseq_archive::event_log::arrow_array::types::{
 };
 use subseq_archive::event_log::arrow_array::{
     ArrayRef, BinaryArray, Decimal256Array, DictionaryArray, FixedSizeBinaryArray, Float16Array,
-    Int32Array, RecordBatch, RecordBatchIterator,
+    Int32Array, RecordBatch, RecordBatchIterator, TimestampMillisecondArray,
 };
 use subseq_archive::event_log::{self, Batcher, Reader, Record};
 
@@ -138,6 +138,38 @@ fn a_dictionary_at_offset_0_is_none() {
         });
     });
     assert_eq!(records("log", &file, EVENT).unwrap(), ["a", "b", "c"]);
+}
+
+#[test]
+fn a_list_in_place_of_the_length_of_a_bloom_filter_is_skipped() {
+    let mut file: Vec<u8> = edited(&written(&two_columns(), 9), |footer| {
+        footer.edit_chunks(|chunk| {
+            chunk.clone().into_builder().set_bloom_filter_length(Some(1 << 30)).build().unwrap()
+        });
+    });
+    let length: &[u8] = b"\x80\x80\x80\x80\x08";
+    for _ in 0..2 {
+        let start: usize = file.windows(5).position(|bytes| bytes == length).unwrap();
+        // The same field as Dremio has it: a list of a structure, here of one number.
+        file[start - 1] = file[start - 1] & 0xf0 | 0x09;
+        file[start..][..5].copy_from_slice(b"\x1c\x16\x80\x01\x00");
+    }
+    assert_eq!(records("log", &file, ["e", "k", ""]).unwrap(), ["a 1", "b 2", "c 3"]);
+}
+
+#[test]
+fn a_timestamp_of_any_year_is_an_event() {
+    let (millis, expected): (Vec<i64>, Vec<&str>) = [
+        (-1, "1969-12-31T23:59:59.999"),
+        (951_782_400_000, "2000-02-29T00:00:00"),
+        (253_402_300_800_000, "+010000-01-01T00:00:00"),
+        (-62_167_219_201_000, "-000001-12-31T23:59:59"),
+        (i64::MAX, "+292278994-08-17T07:12:55.807"),
+    ]
+    .into_iter()
+    .unzip();
+    let batch: RecordBatch = table([("e", Arc::new(TimestampMillisecondArray::from(millis)))]);
+    assert_eq!(records("log", &written(&batch, 9), EVENT).unwrap(), expected);
 }
 
 #[test]
