@@ -39,11 +39,13 @@ impl<'a> Texts<'a> {
             DataType::Dictionary(..) => coded(array)?,
             DataType::Null => written(array, |_, _| Ok(())),
             DataType::Boolean => written(array, |row, text| write!(text, "{}", array.as_boolean().value(row))),
+            DataType::Float16 => numbers::<types::Float16Type>(array),
             DataType::Float32 => numbers::<types::Float32Type>(array),
             DataType::Float64 => numbers::<types::Float64Type>(array),
             DataType::Decimal32(..) => decimals::<types::Decimal32Type>(array),
             DataType::Decimal64(..) => decimals::<types::Decimal64Type>(array),
             DataType::Decimal128(..) => decimals::<types::Decimal128Type>(array),
+            DataType::Decimal256(..) => decimals::<types::Decimal256Type>(array),
             DataType::Binary => written(array, |row, text| bytes(array.as_binary::<i32>().value(row), text)),
             DataType::LargeBinary => written(array, |row, text| bytes(array.as_binary::<i64>().value(row), text)),
             DataType::BinaryView => written(array, |row, text| bytes(array.as_binary_view().value(row), text)),
@@ -139,18 +141,29 @@ fn id(bytes: &[u8], text: &mut String) -> fmt::Result {
 /// Timestamps, dates and times of day, in ISO 8601.
 fn dates(array: &dyn Array) -> Option<Values<'static>> {
     const EPOCH: DateTime = DateTime::constant(1970, 1, 1, 0, 0, 0, 0);
+    /// The nanoseconds in 400 years, after which the calendar repeats. Counting these apart lets
+    /// a year be later than 9999, where `DateTime` ends.
+    const CYCLE: i128 = 146_097 * 86_400 * 1_000_000_000;
     let times = Times::new(array)?;
     Some(written(array, |row, text| {
-        let since = times.get(row).and_then(SignedDuration::try_from_nanos_i128);
-        let Some(wall) = since.and_then(|since| EPOCH.checked_add(since).ok()) else {
-            return Ok(());
+        let nanos: i128 = times.get(row).unwrap_or_default();
+        let wall: DateTime = EPOCH + SignedDuration::from_nanos_i128(nanos.rem_euclid(CYCLE));
+        let year: i128 = i128::from(wall.year()) + 400 * nanos.div_euclid(CYCLE);
+        let date = |text: &mut String| {
+            match year {
+                0..=9999 => write!(text, "{year:04}")?,
+                _ => write!(text, "{year:+07}")?,
+            }
+            write!(text, "-{:02}-{:02}", wall.month(), wall.day())
         };
+        let clock = Time::from(wall);
         match array.data_type() {
             DataType::Timestamp(_, zone) => {
-                write!(text, "{wall}{}", if zone.is_some() { "Z" } else { "" })
+                date(text)?;
+                write!(text, "T{clock}{}", if zone.is_some() { "Z" } else { "" })
             }
-            DataType::Date32 | DataType::Date64 => write!(text, "{}", wall.date()),
-            _ => write!(text, "{}", Time::from(wall)),
+            DataType::Date32 | DataType::Date64 => date(text),
+            _ => write!(text, "{clock}"),
         }
     }))
 }
