@@ -58,6 +58,14 @@ pub enum Warning {
         /// The log's earliest and latest time.
         log: [Time; 2],
     },
+    /// A query's range of times names no zone and was read in UTC, though the log's column names another.
+    #[non_exhaustive]
+    RangeInUtc {
+        /// The column's zone.
+        zone: String,
+        /// One end of the range, as it would be written in that zone.
+        with_zone: String,
+    },
     /// More steps match no event than have warnings of their own.
     #[non_exhaustive]
     MoreUnmatched {
@@ -182,6 +190,11 @@ impl fmt::Display for Warning {
                 }
                 write!(f, ", and the log's times as from {first} to {last}")
             }
+            Warning::RangeInUtc { zone, with_zone } => write!(
+                f,
+                "the range names no zone and was read in UTC, though the column of times is in {zone}; \
+                 give the zone that you mean, as in {with_zone:?}"
+            ),
             Warning::MoreUnmatched { steps } => write!(f, "nor does any event match {steps} more of the steps"),
             Warning::StepIsFile { step } => write!(
                 f,

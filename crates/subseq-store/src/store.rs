@@ -106,6 +106,15 @@ impl Store {
         &self.manifest
     }
 
+    /// The zone that the column of times named, if the log was a table with such a column.
+    ///
+    /// # Errors
+    /// If it cannot be read, or is damaged.
+    pub fn zone(&self) -> Result<Option<String>, Error> {
+        let read = || self.container.parse(Tag::ZONE, |bytes| String::from_utf8(bytes.into()).ok());
+        self.container.has(Tag::ZONE).then(read).transpose()
+    }
+
     /// Whether it can be unpacked.
     pub fn has_original(&self) -> bool {
         !self.format().is_log() || self.container.has(Tag::SOURCE)

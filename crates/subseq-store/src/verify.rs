@@ -16,6 +16,7 @@ impl Store {
         self.container.verify()?;
         self.string_len()?;
         self.files()?;
+        self.zone()?;
         match self.format() {
             format if format.has_residues() => self.keys().and(self.skeleton()).map(drop),
             format if format.is_log() => self.verify_log(),

@@ -26,17 +26,29 @@ pub struct Writer<'a> {
     source: Option<SourceWriter>,
     /// The entries of a log's pieces.
     entries: Vec<u8>,
+    zone: Option<String>,
 }
 
 impl<'a> Writer<'a> {
     /// Nothing is written yet, so that a refused input leaves nothing in a pipe.
     pub fn new(output: &'a mut (dyn Write + Send)) -> Writer<'a> {
-        Writer { out: ContainerWriter::new(output), memory: 0, source: None, entries: Vec::new() }
+        Writer {
+            out: ContainerWriter::new(output),
+            memory: 0,
+            source: None,
+            entries: Vec::new(),
+            zone: None,
+        }
     }
 
     /// Chooses the version for `manifest`. Compressing a log's text will take about `memory` bytes.
     pub fn begin(&mut self, manifest: &Manifest, memory: usize) {
         (self.out.version, self.memory) = (manifest.version(), memory);
+    }
+
+    /// Notes the [zone](crate::Store::zone) of a log's times, at any point before the end.
+    pub fn zone(&mut self, zone: &str) {
+        self.zone = Some(zone.to_owned());
     }
 
     /// Adds `bytes` to the source of a log's present file, if the source is kept.
@@ -126,6 +138,9 @@ impl<'a> Writer<'a> {
     }
 
     fn close(mut self, manifest: &Manifest, files: &[File]) -> Result<u64, Error> {
+        if let Some(zone) = &self.zone {
+            self.out.section(Tag::ZONE, zone.as_bytes())?;
+        }
         self.out.section(Tag::FILES, &File::encode_all(files))?;
         self.out.section(Tag::MANIFEST, &manifest.encode())?;
         self.out.finish()

@@ -25,6 +25,8 @@ pub(super) struct Binding {
     is_text: Vec<bool>,
     /// The column of times, if those need no reading. The picks then have none.
     instants: Option<usize>,
+    /// The zone that this column names, unless it is `UTC`.
+    pub(super) zone: Option<String>,
 }
 
 impl Binding {
@@ -69,6 +71,12 @@ impl Binding {
             picks: bind(&|name| among_read(find(name)?))?,
             is_text: columns.iter().map(|&column| role_of(column).is_some()).collect(),
             instants: instants.and_then(among_read),
+            zone: match instants.and_then(|column| table.kind(column)) {
+                Some(DataType::Timestamp(_, Some(zone))) if &*zone != "UTC" => {
+                    Some(zone.to_string())
+                }
+                _ => None,
+            },
             columns,
         })
     }

@@ -49,6 +49,7 @@ impl Rows {
         let table = Table::open(input)?;
         ledger.declare(&table.names);
         let binding = Binding::new(wanted, &table, &place)?;
+        ledger.summary.zone = ledger.summary.zone.take().or_else(|| binding.zone.clone());
         let source: Source = table.read(&binding.columns)?;
         Ok(Rows { source, binding })
     }

@@ -34,6 +34,8 @@ pub(crate) struct Gatherer<'a> {
     read_lines: u64,
     stored_lines: u64,
     has_stored_events: bool,
+    /// The first zone that an archive has noted.
+    stored_zone: Option<String>,
     /// How many records the archives left out when they were packed.
     pub(crate) stored_skipped: u64,
     /// Where rows have notes: each archive, after the number of lines before it.
@@ -52,6 +54,7 @@ impl<'a> Gatherer<'a> {
             stored_lines: 0,
             has_stored_events: false,
             stored_skipped: 0,
+            stored_zone: None,
             archives: Vec::new(),
         }
     }
@@ -139,14 +142,16 @@ impl<'a> Gatherer<'a> {
 
     /// What was skipped or assumed in the plain files.
     pub(crate) fn finish(self) -> Result<Summary, Error> {
-        Ok(match self.reader.finish() {
+        let mut summary: Summary = match self.reader.finish() {
             Err(event_log::Error::AllSkipped { skipped, .. }) if self.has_stored_events => {
                 let mut summary = Summary::default();
                 summary.skipped = Some(skipped);
                 summary
             }
             outcome => outcome?,
-        })
+        };
+        summary.zone = summary.zone.or(self.stored_zone);
+        Ok(summary)
     }
 
     fn portions(&self, store: &Store) -> Result<Vec<Portion>, Error> {
@@ -183,6 +188,7 @@ impl<'a> Gatherer<'a> {
         if self.sieve.keeps_notes {
             self.archives.push((before, archive.unheld()?));
         }
+        self.stored_zone = self.stored_zone.take().or(store.zone()?);
         self.has_stored_events |= store.string_len()? > 0;
         Ok(Stored::new(archive, before, self.is_in_order))
     }

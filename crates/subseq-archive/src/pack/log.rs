@@ -89,6 +89,7 @@ impl LogPacker {
         let summary: Summary = gatherer.finish()?;
         manifest.skipped =
             skipped.saturating_add(summary.skipped.as_ref().map_or(0, |all| all.count));
+        summary.zone.iter().for_each(|zone| out.zone(zone));
         warnings.extend(Warning::from_summary(summary));
 
         let Grouped { rows, keys, names } = grouper.finish()?;

@@ -161,6 +161,17 @@ impl<'a> Doubts<'a> {
     }
 }
 
+/// The warning for a range that was read in UTC, if it would be another in the `zone` that the log names.
+pub(super) fn of_zone(query: &Query, options: &Options, zone: Option<String>) -> Option<Warning> {
+    let mut in_zone: Options = options.clone();
+    in_zone.time_zone = Some(zone.filter(|_| options.time_zone.is_none())?);
+    let differs = |text: &&String| Time::parse(text, options) != Time::parse(text, &in_zone);
+    let bound: &String = query.since.iter().chain(&query.until).find(differs)?;
+    let midnight: &str = if bound.contains(':') { "" } else { " 00:00" };
+    let zone: String = in_zone.time_zone?;
+    Some(Warning::RangeInUtc { with_zone: format!("{bound}{midnight} {zone}"), zone })
+}
+
 /// Takes back the advice to match part of a line, where the file should be read in another format.
 /// That would give an answer, but one with no keys, and from any part of the line.
 pub(super) fn settle_advice(warnings: &mut [Warning]) {

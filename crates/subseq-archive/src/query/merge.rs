@@ -1,6 +1,6 @@
 //! Makes one log of plain files and archives, grouped by key and sorted by time.
 
-use event_log::Reader;
+use event_log::{Reader, Summary};
 use subseq_store::Store;
 
 use super::Stop;
@@ -26,6 +26,7 @@ pub(super) struct Merged {
     /// Where rows have notes: each archive, after the number of lines before it.
     pub(super) archives: Vec<(u64, Archive)>,
     pub(super) warnings: Vec<Warning>,
+    pub(super) zone: Option<String>,
 }
 
 /// With `is_dealt`, it leaves the rows in shards.
@@ -132,13 +133,15 @@ impl<'a> Merger<'a> {
         let (has_keys, has_times) = (gatherer.reader().has_key(), gatherer.reader().has_time());
         let (archives, doubts) =
             (std::mem::take(&mut gatherer.archives), doubts.warnings(gatherer.options()));
-        let mut warnings: Vec<Warning> = Warning::from_summary(gatherer.finish()?);
+        let mut summary: Summary = gatherer.finish()?;
+        let zone: Option<String> = summary.zone.take();
+        let mut warnings: Vec<Warning> = Warning::from_summary(summary);
         warnings.extend(doubts);
         let rows: Rows<Grouped> = match rows {
             Rows::Whole(grouper) => Rows::Whole(grouper.finish()?.into()),
             Rows::Dealt(mut shards) => shards.flush().map(|()| Rows::Dealt(shards))?,
         };
-        Ok(Merged { rows, has_keys, has_times, notes, archives, warnings })
+        Ok(Merged { rows, has_keys, has_times, notes, archives, warnings, zone })
     }
 }
 

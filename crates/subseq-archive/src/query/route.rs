@@ -178,6 +178,7 @@ impl Route {
         };
         let doubts = Doubts::of_store(&self.query, steps, store, (selection, classes))?;
         self.warnings.extend(doubts.warnings(options));
+        self.warnings.extend(doubts::of_zone(&self.query, options, store.zone()?));
         Ok(tally)
     }
 
@@ -215,9 +216,11 @@ impl Route {
             );
         }
         let is_dealt: bool = plan::deals(query, job, &reader) && series.may_be_stored();
+        let options: Options = series.options.clone();
         let mut merged: Merged =
             merge::merge(series, classifier, sieve, is_dealt, &query.interrupt)?;
         self.warnings.append(&mut merged.warnings);
+        self.warnings.extend(doubts::of_zone(query, &options, merged.zone.take()));
         self.loaded = Instant::now();
         let Merged { rows, has_keys, has_times, notes, archives, .. } = merged;
         let grouped: Grouped = match rows {

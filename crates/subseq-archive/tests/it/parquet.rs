@@ -232,3 +232,54 @@ fn no_damaged_byte_ends_the_program() {
     };
     assert!((0..file.len()).filter(is_refused).count() > file.len() / 10);
 }
+
+/// Two events at 11:00 UTC on 1 May 2025, in a column with this `zone`.
+fn in_zone(zone: Option<&str>) -> Vec<u8> {
+    let times = TimestampSecondArray::from(vec![1_746_097_200; 2]).with_timezone_opt(zone);
+    written(
+        &table([("e", strings(["1", "2"])), ("k", strings(["a"; 2])), ("t", Arc::new(times))]),
+        9,
+    )
+}
+
+#[test]
+fn files_with_and_without_a_zone_draw_a_warning_until_one_is_given() {
+    let mut options = options(Format::Parquet, FIELDS);
+    let warnings = |options: &Options| {
+        let files = [in_zone(Some("UTC")), in_zone(None)].map(|file| input("f", &file));
+        Query::new(["1"]).count(Input::from_iter(files), options).unwrap().warnings
+    };
+    assert!(matches!(&warnings(&options)[..], [only] if only.to_string().contains("--time-zone")));
+    options.time_zone = Some("Europe/Paris".into());
+    assert_eq!(warnings(&options), []);
+}
+
+#[test]
+fn a_range_in_utc_on_a_column_in_another_zone_draws_a_warning_whose_advice_works() {
+    let options = options(Format::Parquet, FIELDS);
+    for zone in ["America/New_York", "-04:00", "Etc/UTC"] {
+        let file = in_zone(Some(zone));
+        let archive = open(&pack(&packer(options.clone()), &[&file])).unwrap();
+        let twice = || Input::from_iter([(&archive).into(), (&archive).into()]);
+        let inputs: [&dyn Fn() -> Input; 3] =
+            [&|| input("f", &file), &|| (&archive).into(), &twice];
+        for input in inputs {
+            // The advice, and whether the events were found.
+            let ask = |since: &str| {
+                let mut query = Query::new(["1", "2"]);
+                query.since = Some(since.into());
+                let answer = query.count(input(), &options).unwrap();
+                let advice = answer.warnings.into_iter().find_map(|warning| match warning {
+                    Warning::RangeInUtc { with_zone, .. } => Some(with_zone),
+                    _ => None,
+                });
+                (advice, answer.value > 0)
+            };
+            for (since, is_found) in [("2025-05-01 08:00", false), ("2025-05-01", true)] {
+                let (advice, is_found_in_utc) = ask(since);
+                assert!(is_found_in_utc && advice.is_some() == (zone != "Etc/UTC"));
+                advice.inspect(|advice| assert_eq!(ask(advice), (None, is_found)));
+            }
+        }
+    }
+}
