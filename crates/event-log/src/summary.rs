@@ -81,7 +81,7 @@ pub enum Assumption {
     NewestFirst,
     /// A clock that goes back by up to an hour in the night tells the true order all the same.
     ClockSetBack,
-    /// A time that a zone's clocks show twice is the earlier, where the records' order does not tell.
+    /// A time that a zone's clocks show twice is the one that was guessed, where the records' order does not tell.
     RepeatedHour,
     /// The times of a W3C log are in the given zone, though that format prescribes GMT.
     NotGmt,
@@ -163,7 +163,7 @@ impl fmt::Display for Assumption {
             ),
             Assumption::NewestFirst => f.write_str(
                 "the records are newest first, and those with equal times keep the file's order, \
-                 so they may be backwards; put the records oldest first, as `tac` does for lines",
+                 so they may be backwards; put the records oldest first, and leave any header on top",
             ),
             Assumption::ClockSetBack => f.write_str(
                 "the clock goes back here as it does when summer time ends, so later events may sort \
@@ -172,7 +172,7 @@ impl fmt::Display for Assumption {
             ),
             Assumption::RepeatedHour => f.write_str(
                 "this time comes twice as the clocks go back, and the order of the records does not \
-                 tell which is meant, so it was taken for the first; times with offsets have no such doubt",
+                 tell for sure which is meant; times with offsets have no such doubt",
             ),
             Assumption::NotGmt => f.write_str(
                 "a W3C log's date and time are in GMT, but were read in --time-zone; unless this server \

@@ -16,12 +16,6 @@ pub(crate) struct Answers {
     funnel: Option<Vec<Stage>>,
 }
 
-impl Answers {
-    pub(crate) fn is_error(&self) -> bool {
-        self.count.is_none()
-    }
-}
-
 /// With no `format`, it is detected.
 pub(crate) fn check(format: Option<Format>, bytes: &[u8]) {
     let Some(case) = Case::parse(format, bytes) else { return };

@@ -2,7 +2,8 @@
 
 use std::io::Cursor;
 
-use subseq_archive::{Archive, Format, Input, Options, Packer};
+use subseq_archive::event_log::{self, Reader, Record};
+use subseq_archive::{Archive, Format, Input, Options, Packer, Time};
 
 use crate::case::Case;
 use crate::compression::{self, Content};
@@ -34,6 +35,15 @@ pub(crate) fn check(bytes: &[u8]) {
     let Some(whole) = pack(&files, &case.options) else { return };
     // The first file settles what the options leave open, for the others too.
     let options: &Options = whole.options();
+    // An archive's times stand as they were packed. Only those with no year are read again in their context.
+    let may_lack_years: bool = format == Format::Syslog || options.time_format.is_some();
+    let apart: Option<Vec<_>> = files.chunks(1).map(|file| times(file, options)).collect();
+    if format.is_log()
+        && !may_lack_years
+        && apart.map(|apart| apart.concat()) != times(&files, options)
+    {
+        return;
+    }
     let archives: Vec<Option<Archive>> = (files.chunks(1).enumerate())
         .map(|(number, file)| (packed >> number & 1 == 1).then(|| pack(file, options))?)
         .collect();
@@ -47,12 +57,21 @@ pub(crate) fn check(bytes: &[u8]) {
         query.memory = case.memory();
         let expected = formats::answers(&query, || Input::from(&whole), options);
         let found = formats::answers(&query, mixed, options);
-        // An archive does not say what its dates showed about the order of day and month in a later file.
-        if found.is_error() && mixed().contents(options, 0).is_err() {
-            continue;
-        }
         assert_eq!(found, expected, "several inputs and their archive differ on {query:?}");
     }
+}
+
+/// The times of the records of `files`, read as one log.
+fn times(files: &[Case], options: &Options) -> Option<Vec<Option<Time>>> {
+    let (mut reader, mut times) = (Reader::new(options.format?, options).ok()?, Vec::new());
+    for file in files {
+        let take = |record: Record<'_>| -> Result<(), event_log::Error> {
+            times.push(record.time);
+            Ok(())
+        };
+        reader.read(event_log::Input::new(&file.name, &file.file[..]).ok()?, take).ok()?;
+    }
+    Some(times)
 }
 
 fn pack(files: &[Case], options: &Options) -> Option<Archive> {

@@ -80,7 +80,10 @@ fn parse(line: &str) -> Option<Entry<'_>> {
         return parse_5424(rest);
     }
     let (time, rest) = split_time(rest.trim_ascii_start())?;
-    let rest: &str = past_priority(rest);
+    // FreeBSD puts the priority before the host, and OpenWrt, whose times have a weekday, in its place.
+    let may_be_priority: bool =
+        rest.starts_with('<') || WEEKDAYS.iter().any(|day| time.starts_with(day));
+    let rest: &str = if may_be_priority { past_priority(rest) } else { rest };
     let (first, after_first) = split_word(rest);
     // A message from the machine itself may have no host.
     let (host, rest) =
@@ -180,8 +183,10 @@ fn split_tag(text: &str) -> Option<(&str, &str)> {
         let (tag, rest) = text.split_at(end + 1);
         tag.strip_suffix(']')?.split_once('[')?.1.parse::<u32>().ok()?;
         let message: &str = match rest.trim_ascii_start().as_bytes().first()? {
-            b'(' => rest.split_once("):").or_else(|| rest.split_once(">:"))?.1,
-            b'<' => rest.split_once(">:")?.1,
+            b'(' | b'<' => {
+                let is_end = |pair: &[u8]| matches!(pair, b"):" | b">:");
+                &rest[rest.as_bytes().windows(2).position(is_end)? + 2..]
+            }
             _ => rest.strip_prefix(':')?,
         };
         Some((tag, message))

@@ -5,11 +5,14 @@
 //! one record's time to the next are the evidence.
 
 use std::hash::BuildHasher;
+use std::sync::LazyLock;
 
 use foldhash::fast::FixedState;
+use jiff::civil::DateTime;
+use jiff::tz::{AmbiguousOffset, Offset, TimeZone};
 
 use super::Time;
-use super::zone::{Basis, Moment};
+use super::zone::{Basis, Moment, named_zone};
 use crate::Assumption;
 
 const HOUR: i64 = 3600;
@@ -29,6 +32,8 @@ struct Point {
 #[derive(Clone, Copy, Debug, Default)]
 struct Steps {
     count: u64,
+    /// How many are between records of one key.
+    within_key: u64,
     /// How many are longer than [`JITTER`].
     long: u64,
     /// The longest in seconds: between records of two keys, and of one key.
@@ -39,6 +44,7 @@ impl Steps {
     #[inline]
     fn add(&mut self, seconds: i64, is_same_key: bool) {
         self.count += 1;
+        self.within_key += u64::from(is_same_key);
         self.long += u64::from(seconds > JITTER);
         let longest: &mut i64 = &mut self.longest[usize::from(is_same_key)];
         *longest = seconds.max(*longest);
@@ -46,6 +52,7 @@ impl Steps {
 
     fn extend(&mut self, other: Steps) {
         self.count += other.count;
+        self.within_key += other.within_key;
         self.long += other.long;
         self.longest = [0, 1].map(|kind| self.longest[kind].max(other.longest[kind]));
     }
@@ -69,7 +76,9 @@ pub(crate) struct Order {
     first_setback: Option<u64>,
     /// Whether a time fell in an hour that comes twice, so that earlier records decided it.
     pub(crate) has_repeated_hour: bool,
-    /// The first such line that they did not decide.
+    /// Whether the clock has been taken to go back in that hour.
+    has_changed: bool,
+    /// The first line in it, after the file's first, that earlier records did not decide.
     undecided: Option<u64>,
 }
 
@@ -106,21 +115,26 @@ impl Order {
         let first_line: Option<u64> = self.first.map(|first| first.line);
         // In a file that is in no order, some steps look like a setback by chance.
         let is_in_order: bool = 10 * (self.backward.long - self.setbacks) <= self.forward.count;
+        // A file that begins in the repeated hour began in the first if it goes forward through the change.
+        let begins_in_doubt: bool =
+            self.first.is_some_and(|first| matches!(first.basis, Basis::Twice { .. }))
+                && !(self.has_changed && self.forward.count > self.backward.count);
         [
             (
                 first_line.filter(|_| self.has_tie && self.is_newest_first()),
                 Assumption::NewestFirst,
             ),
             (self.first_setback.filter(|_| is_in_order), Assumption::ClockSetBack),
-            (self.undecided, Assumption::RepeatedHour),
+            (first_line.filter(|_| begins_in_doubt).or(self.undecided), Assumption::RepeatedHour),
         ]
         .into_iter()
         .filter_map(|(line, assumption)| Some((line?, assumption)))
     }
 
-    /// A file that goes key by key, each newest first, steps forward between its keys.
+    /// As a whole, or key by key.
     fn is_newest_first(&self) -> bool {
         self.backward.count > 3 * self.forward.count
+            || self.backward.within_key > (3 * self.forward.within_key).max(1)
     }
 
     #[inline]
@@ -154,48 +168,85 @@ impl Order {
         }
     }
 
-    /// Of the two instants that `point` may mean, the first that keeps the file's direction.
+    /// Which of two instants `point` means. The earlier, if the records before do not tell.
     #[cold]
     fn choose(&mut self, point: Point, seconds_apart: i64) -> Time {
-        let early: Time = point.time;
-        let late = Time { seconds: early.seconds + seconds_apart, ..early };
-        let follows = |last: Point, is_backward: bool| -> Option<Time> {
-            let (candidates, against, sign): ([Time; 2], Steps, i64) = match is_backward {
-                false => ([early, late], self.backward, 1),
-                true => ([late, early], self.forward, -1),
-            };
-            // A step against the direction means nothing if the file has had some of that size.
-            let usual: i64 = against.longest[usize::from(point.key_hash == last.key_hash)];
-            let slack: i64 = Some(JITTER.max(2 * usual)).filter(|&slack| slack < seconds_apart)?;
-            candidates.into_iter().find(|time| sign * (time.seconds - last.time.seconds) >= -slack)
-        };
-        let chosen: Option<Time> = self.last.and_then(|last| {
-            // One step back may be that to another key.
-            follows(last, self.backward.count > 1 && self.is_newest_first())
-                .or_else(|| follows(last, true).filter(|_| self.forward.count == 0))
-        });
         self.has_repeated_hour = true;
-        match chosen {
-            None => _ = self.undecided.get_or_insert(point.line),
-            // The clock has been seen to go back, so the file did begin before that.
-            Some(time) if time == late => {
-                self.undecided.take_if(|line| self.first.is_some_and(|first| first.line == *line));
-            }
-            Some(_) => {}
+        let Some(last) = self.last else { return point.time };
+        // One step back may be that to another key.
+        let is_backward: bool = self.backward.count > 1 && self.is_newest_first();
+        let follow = |is_backward: bool| self.follow(last, point, seconds_apart, is_backward);
+        let chosen =
+            follow(is_backward).or_else(|| follow(true).filter(|_| self.forward.count == 0));
+        let (time, is_sure): (Time, bool) = chosen.unwrap_or((point.time, false));
+        if !is_sure {
+            self.undecided.get_or_insert(point.line);
         }
-        chosen.unwrap_or(early)
+        self.has_changed |= time != point.time;
+        time
+    }
+
+    /// The first instant for `point` that keeps the file's direction after `last`, and whether that is sure.
+    fn follow(
+        &self,
+        last: Point,
+        point: Point,
+        seconds_apart: i64,
+        is_backward: bool,
+    ) -> Option<(Time, bool)> {
+        /// Fewer steps say nothing of how long a pause can be.
+        const FEW_STEPS: u64 = 16;
+
+        let late = Time { seconds: point.time.seconds + seconds_apart, ..point.time };
+        let ([near, far], along, against, sign): ([Time; 2], Steps, Steps, i64) = match is_backward
+        {
+            false => ([point.time, late], self.forward, self.backward, 1),
+            true => ([late, point.time], self.backward, self.forward, -1),
+        };
+        let is_same_key: bool = point.key_hash == last.key_hash;
+        // A step against the direction means nothing if the file has had some of that size.
+        let usual: i64 = against.longest[usize::from(is_same_key)];
+        let slack: i64 = Some(JITTER.max(2 * usual)).filter(|&slack| slack < seconds_apart)?;
+        // It is either so many seconds late, or comes after a change of the clocks and a pause.
+        let lateness: i64 = sign * (last.time.seconds - near.seconds);
+        let pause: i64 = seconds_apart - lateness;
+        let is_usual_pause: bool = pause <= 2 * along.longest[0].max(along.longest[1])
+            || (is_same_key && along.count < FEW_STEPS);
+        if lateness <= slack {
+            Some((near, true))
+        } else if pause <= lateness {
+            (pause >= -slack).then_some((far, true))
+        } else {
+            Some((if is_usual_pause { far } else { near }, is_usual_pause && is_same_key))
+        }
     }
 }
 
-/// Whether a clock that may follow summer time goes back from `last` to `next` within one hour,
-/// on a night of the months in which zones set their clocks back.
+/// Whether a clock in no known zone goes back from `last` to `next` within an hour that comes twice somewhere.
 #[cold]
 fn is_setback(last: Point, next: Point) -> bool {
+    /// One for each common rule of summer time.
+    static ZONES: LazyLock<Vec<TimeZone>> = LazyLock::new(|| {
+        let names: &str = "Europe/London Europe/Paris Europe/Athens Europe/Moscow America/New_York \
+            America/Havana America/Mexico_City America/Santiago America/Sao_Paulo Asia/Beirut \
+            Asia/Jerusalem Asia/Tehran Africa/Cairo Africa/Casablanca Australia/Sydney Pacific/Auckland";
+        names.split(' ').filter_map(|name| named_zone(name).ok()).collect()
+    });
+
     let Basis::Local { offset } = next.basis else { return false };
     let [from, to] = [last, next].map(|point| point.time.seconds + i64::from(offset));
+    if from.div_euclid(HOUR) != to.div_euclid(HOUR) || (4..23).contains(&(to.div_euclid(HOUR) % 24))
+    {
+        return false;
+    }
     let Ok(wall) = jiff::Timestamp::from_second(to) else { return false };
-    let wall: jiff::civil::DateTime = jiff::tz::Offset::UTC.to_datetime(wall);
-    from.div_euclid(HOUR) == to.div_euclid(HOUR)
-        && matches!(wall.hour(), 23 | 0..=3)
-        && matches!(wall.month(), 2..=4 | 9..=11)
+    let wall: DateTime = Offset::UTC.to_datetime(wall);
+    // Times with no year are put in 2001 and those next to it. Any day of the usual weeks may then be the Sunday.
+    let may_lack_year: bool = (2000..=2003).contains(&wall.year());
+    let is_usual_night: bool =
+        wall.hour() > 0 && matches!((wall.month(), wall.day()), (10, 25..) | (11 | 4, ..=7));
+    let is_twice = |zone: &TimeZone| {
+        matches!(zone.to_ambiguous_timestamp(wall).offset(), AmbiguousOffset::Fold { .. })
+    };
+    (may_lack_year && is_usual_night) || ZONES.iter().any(is_twice)
 }

@@ -95,7 +95,7 @@ fn abbreviation_offset(name: &[u8]) -> Result<i32, Fault> {
 }
 
 /// A zone from the machine's database, which may be newer, or else from the one that is built in.
-fn named_zone(name: &str) -> Result<TimeZone, jiff::Error> {
+pub(super) fn named_zone(name: &str) -> Result<TimeZone, jiff::Error> {
     TimeZone::get(name).or_else(|_| TimeZoneDatabase::bundled().get(name))
 }
 

@@ -195,13 +195,23 @@ fn dockers_wrapping_is_taken_off() {
 fn the_prefix_of_grep_is_no_part_of_the_client() {
     for prefix in ["access.log.1:", "/var/log/web:", "access_log:17:", "17:"] {
         for client in ["192.0.2.1", "2001:db8::1", "::1", "proxy.example.org"] {
-            if prefix == "17:" && client != "192.0.2.1" {
-                continue;
-            }
             for user in ["-", "ann"] {
                 let line = format!("{prefix}{client} - {user} {TIME} \"GET /a HTTP/1.1\" 200 5");
                 assert_eq!(read("a", &line, &[]).events[0].key.as_deref(), Some(client), "{line}");
             }
         }
+    }
+}
+
+#[test]
+fn a_client_may_only_look_as_if_it_had_a_prefix() {
+    for (written, client) in [
+        ("unix:", "unix:"),
+        ("web-01", "web-01"),
+        ("u.log-192.0.2.1", "192.0.2.1"),
+        ("64:ff9b::1", "64:ff9b::1"),
+    ] {
+        let line = format!("{written} - - {TIME} \"GET /a HTTP/1.1\" 200 5");
+        assert_eq!(read("a", &line, &[]).events[0].key.as_deref(), Some(client));
     }
 }

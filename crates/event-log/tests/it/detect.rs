@@ -93,6 +93,8 @@ fn the_exact_name_of_a_column_makes_a_table_and_a_word_of_a_log_does_not() {
         ("time,user\n1,ann\n", "ann"),
         ("2025-03-04|ERROR|lost\n2025-03-04|INFO|found\n", "ERROR"),
         ("INFO,up\nWARN,hot\nINFO,down\n", "INFO"),
+        ("[10:00:00] | ERROR | disk\n[10:00:01] | INFO | ok\n", "ERROR"),
+        ("Mar 4 10:00:01\tstart\tfoo\nMar 4 10:00:02\tstop\tbar\n", "start"),
         ("login\nlogin failed\n", "login"),
     ] {
         assert_eq!(formats("a.log", text, &[&format!("event={regex}")]).0, Format::Lines, "{text}");

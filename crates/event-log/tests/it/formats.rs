@@ -135,10 +135,11 @@ fn the_app_of_syslog_is_found_in_each_shape() {
         ("Oct 11 22:14:18 h app[12] ([31211]): up: now", "h,app,12"),
         ("Oct 11 22:14:18 h app[12] (com.x:y[3]): up: now", "h,app,12"),
         ("Oct 11 22:14:18 h app[12] <Notice>: up: now", "h,app,12"),
-        ("Oct 11 22:14:18 mail.example app[12]: up: now", "mail.example,app,12"),
+        ("Oct 11 22:14:18 mail.info app[12]: up: now", "mail.info,app,12"),
+        ("Oct 11 22:14:18 h app[12] (x[5]) <Warning>: up: now (1): so", "h,app,12"),
     ] {
         let log = read("a", rest, &["format=syslog", "event=host,app,pid", "by=message"]);
-        assert!(log.records()[0].starts_with(&format!("{fields}|up: now|")), "{:?}", log.records());
+        assert!(log.records()[0].starts_with(&format!("{fields}|up: now")), "{:?}", log.records());
     }
 }
 

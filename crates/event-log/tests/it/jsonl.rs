@@ -199,8 +199,34 @@ fn an_array_may_be_longer_than_a_line_and_an_object_may_not() {
 fn records_inside_one_object_get_the_filter_that_frees_them() {
     for (file, filter) in [
         (r#"{"Records":[{"e":"a"},{"e":"b"}]}"#, "jq -c '.Records[]'"),
-        ("{\n \"hits\": {\n  \"all-hits\": [\n   {\"e\": 1}\n  ]\n }\n}", "'.hits.\"all-hits\"[]'"),
+        (
+            "{\n \"hits\": {\n  \"all-hits\": [\n   {\n\"e\": 1}\n  ]\n }\n}",
+            "'.hits.\"all-hits\"[]'",
+        ),
     ] {
         assert_mentions(&error("export.json", file, &["event=e"]), &[filter]);
+    }
+}
+
+#[test]
+fn a_bad_element_keeps_its_line_ends_and_its_nested_objects() {
+    for file in [
+        "[{\"e\":\"A\"},{\"e\":\"b\nc\"},{\"e\":\"B\"}]",
+        "[\n{\n\"e\": \"A\"\n},\n{\n\"x\": NaN,\n\"k\": [\n{\n\"e\": \"X\"\n}\n]\n},\n{\n\"e\": \"B\"\n}\n]",
+    ] {
+        let log = read("a.jsonl", file, &["event=e"]);
+        assert_eq!((log.records().concat(), log.summary.skipped.unwrap().count), ("AB".into(), 1));
+    }
+}
+
+#[test]
+fn records_on_lines_of_their_own_are_read_inside_an_object() {
+    for head in ["{\"Records\": [", "{\n \"total\": 2,\n \"Records\": ["] {
+        let log = read(
+            "a.json",
+            format!("{head}\n{{\"e\":\"A\"}},\n{{\"e\":\"B\"}}\n]}}\n"),
+            &["event=e"],
+        );
+        assert_eq!(log.records(), ["A", "B"]);
     }
 }

@@ -59,7 +59,11 @@ fn a_log_in_order_gets_its_true_instants_back_through_the_repeated_hour() {
 fn the_repeated_hour_is_decided_or_told() {
     for (rows, in_utc, undecided) in [
         ("a 02:50, a 02:10, a 03:05", "00:50 01:10 02:05", None),
-        ("a 01:50, a 02:20, b 02:10", "23:50 00:20 01:10", None),
+        ("a 01:50, a 02:20, a 02:10", "23:50 00:20 01:10", None),
+        // A short step back to another key may be a late line, or a change of the clocks after a pause.
+        ("a 01:50, a 02:20, b 02:10", "23:50 00:20 01:10", Some(4)),
+        ("c 01:50, a 02:10, b 02:08, a 02:12", "23:50 00:10 00:08 00:12", Some(4)),
+        ("a 02:50, a 02:10, a 01:50, a 01:40", "00:50 01:10 23:50 23:40", Some(2)),
         // A line that is as late as others have been shows no change of the clocks.
         (
             "a 01:40, a 01:30, a 02:20, a 02:12, a 02:59, a 02:01",
@@ -91,7 +95,7 @@ fn a_clock_that_goes_back_in_no_zone_draws_a_warning() {
         assert_eq!(assumed(&read("a", syslog, pairs)), [(2, Assumption::ClockSetBack)]);
     }
     for clean in [
-        autumn.replace("-10-", "-07-"),
+        autumn.replace("-10-26", "-10-22"),
         night("a 14:50, a 14:10"),
         night("a 02:50:30, a 02:50:00"),
         night("a 02:50, a 02:10, a 09:00, a 05:00, a 07:00"),
@@ -107,6 +111,7 @@ fn ties_of_one_key_draw_a_warning_only_in_a_file_that_is_newest_first() {
         ("a 09:05, a 09:01, a 09:01, a 08:00", true),
         ("a 09:05, a 09:01, b 09:01, a 09:01", true),
         ("a 09:05, a 09:01, b 09:01, a 08:00", false),
+        ("a 08:02, a 08:01, a 08:01, b 09:02, b 09:01, c 10:02, c 10:01", true),
         ("a 08:00, a 09:01, a 09:01", false),
         ("a 09:00, a 09:00, a 09:05, b 08:00, b 08:05", false),
     ] {

@@ -4,14 +4,15 @@
 //! header, a container's name. `grep` joins its own to the client with a colon. The client may be a list with commas, and may have a port. The ident
 //! is nearly always a dash. The user is whatever a visitor sent, spaces and addresses included.
 
-use std::net::{IpAddr, Ipv6Addr};
+use std::net::{IpAddr, Ipv4Addr, Ipv6Addr};
 
 #[inline]
 pub(super) fn client(before_time: &str) -> Option<&str> {
     let is_host = |byte: u8| byte.is_ascii_alphanumeric() | matches!(byte, b'.' | b'-' | b'_');
     let host_len: usize = before_time.bytes().position(|byte| !is_host(byte))?;
     let (host, rest) = before_time.split_at(host_len);
-    if host_len > 0 && rest == " - - " {
+    let may_have_prefix: bool = host.ends_with(|c: char| c.is_ascii_digit()) && host.contains('-');
+    if host_len > 0 && rest == " - - " && !may_have_prefix {
         return Some(host);
     }
     unusual_client(before_time.trim_ascii())
@@ -100,7 +101,7 @@ fn host(list: &str) -> Option<&str> {
 /// `text` without its port, if it is one word that could name a machine.
 fn lone_name(text: &str) -> Option<&str> {
     let name: &str = split_port(text.trim_ascii()).unwrap_or(text.trim_ascii());
-    let name: &str = past_file_name(name).unwrap_or(name);
+    let name: &str = past_file_name(name).or(past_line_number(name)).unwrap_or(name);
     let is_host = |byte: u8| byte.is_ascii_alphanumeric() || b"-._:".contains(&byte);
     (!name.is_empty() && name.bytes().all(is_host)).then_some(name)
 }
@@ -113,7 +114,14 @@ fn address(word: &str) -> Option<&str> {
     };
     let bare = |text| Some(unbracketed(text).unwrap_or(text)).filter(is_address);
     let alone = |text| bare(text).or_else(|| bare(split_port(text)?));
-    alone(word).or_else(|| alone(past_file_name(word)?)).or_else(|| alone(past_line_number(word)?))
+    // Lines of context have a dash for the colon.
+    let past_dash = || {
+        word.rsplit_once('-').map(|(_, rest)| rest).filter(|rest| rest.parse::<Ipv4Addr>().is_ok())
+    };
+    (past_line_number(word).and_then(alone))
+        .or_else(|| alone(word))
+        .or_else(|| alone(past_file_name(word)?))
+        .or_else(past_dash)
 }
 
 /// What follows `FILE:` or `FILE:LINE:`, as `grep` writes those.
@@ -121,15 +129,16 @@ fn past_file_name(word: &str) -> Option<&str> {
     let (file, rest) = word.split_once(':')?;
     // The first group of an IPv6 address is no file.
     let is_group: bool = file.len() <= 4 && file.bytes().all(|byte| byte.is_ascii_hexdigit());
-    (!is_group && !file.starts_with('[')).then(|| past_line_number(rest).unwrap_or(rest))
+    (!is_group && !file.starts_with('[') && !rest.is_empty())
+        .then(|| past_line_number(rest).unwrap_or(rest))
 }
 
 /// What follows `LINE:`. A number that could begin an IPv6 address in use is not taken for one.
 fn past_line_number(word: &str) -> Option<&str> {
     let (number, rest) = word.split_once(':')?;
     let is_group: bool = matches!(number.parse::<u64>().ok()?, 0 | 64 | 2000..4000)
-        && word.parse::<Ipv6Addr>().is_ok();
-    (!is_group).then_some(rest)
+        && rest.split_once(':').is_some_and(|(second, _)| !second.contains('.'));
+    (!is_group && !rest.is_empty()).then_some(rest)
 }
 
 /// What stands before the port, if `word` ends with one.

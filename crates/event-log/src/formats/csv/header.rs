@@ -215,14 +215,14 @@ impl Header {
         self.names.iter().any(|name| name.starts_with(|c: char| c.is_ascii_digit()))
     }
 
-    /// Whether it looks like a record: above a cell of one of the rows `below`, it has the same
-    /// text, or like that begins with a digit and is as long.
+    /// Whether it looks like a record: a cell is the same as one in its column `below`, digits aside.
     fn holds_values(&self, below: &[Header]) -> bool {
-        let is_number = |cell: &str| cell.starts_with(|c: char| c.is_ascii_digit());
+        let is_like =
+            |(own, other): (u8, u8)| own == other || own.is_ascii_digit() && other.is_ascii_digit();
         let are_alike = |(own, other): (&String, &String)| {
             !own.is_empty()
                 && own.len() == other.len()
-                && (own == other || is_number(own) && is_number(other))
+                && own.bytes().zip(other.bytes()).all(is_like)
         };
         below
             .iter()

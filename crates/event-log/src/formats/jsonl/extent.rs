@@ -1,12 +1,17 @@
 //! Finds where a value ends that is not valid JSON, so that it costs only itself.
 
 /// The length of the object that begins `text`, going by its brackets alone. `None` if the text
-/// runs out first. Its first line is indented by `indent` bytes.
+/// runs out first. `before` is what precedes it on its line.
 ///
 /// An object that never closes ends where the next seems to begin: at a line that is indented no
 /// deeper, or at a `{` that cannot be part of it.
-pub(super) fn of_object(text: &str, indent: usize) -> Option<usize> {
+pub(super) fn of_object(text: &str, before: &str) -> Option<usize> {
     let bytes: &[u8] = text.as_bytes();
+    let indent: usize = before.len() - before.trim_ascii_start().len();
+    // In an array on one line, a line end inside a string is more likely a part of it than a cut.
+    let is_element: bool = indent < before.len();
+    // Under a brace that stands alone, a writer may indent by nothing.
+    let is_spread: bool = text[1..].trim_start_matches([' ', '\r']).starts_with('\n');
     // Up to the end of its first name. The objects of one log tend to begin alike.
     let opening: Option<&str> =
         (0..bytes.len().min(256)).filter(|&at| bytes[at] == b'"').nth(1).map(|end| &text[..=end]);
@@ -16,10 +21,14 @@ pub(super) fn of_object(text: &str, indent: usize) -> Option<usize> {
     for (at, &byte) in bytes.iter().enumerate().skip(1) {
         match byte {
             b'\n' => {
-                is_in_string = false;
+                is_in_string &= is_element;
                 let next: &[u8] = &bytes[at + 1..];
                 let depth: usize = next.iter().take_while(|byte| b" \t\r".contains(byte)).count();
-                if depth <= indent && !b"\"}]\n".contains(next.get(depth)?) {
+                let first: &u8 = next.get(depth)?;
+                let goes_on: bool = b"\"}]\n".contains(first)
+                    || (is_in_string && !b"{[".contains(first))
+                    || (is_spread && depth == indent && open.last() == Some(&b'['));
+                if depth <= indent && !goes_on {
                     return Some(at);
                 }
             }

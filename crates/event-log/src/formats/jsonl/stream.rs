@@ -83,12 +83,24 @@ impl Stream<'_> {
         let mut found: SmallVec<[Option<&str>; 4]> = smallvec![None; self.wanted.names.len()];
         let parsed: Option<serde_json::Result<usize>> =
             (number >= self.invalid_until).then(|| pick(rest, &self.wanted.names, &mut found));
+        let spanned: usize = match &parsed {
+            Some(Ok(len)) => *len,
+            Some(Err(error)) if error.is_eof() && rest.len() > MAX_LINE_LEN => MAX_LINE_LEN,
+            _ => 0,
+        };
+        if self.at + spanned > line_len
+            && self.wraps_records(&rest[..rest.floor_char_boundary(spanned)], &found)
+        {
+            self.invalid_until =
+                number + memchr::memchr_iter(b'\n', &rest.as_bytes()[..spanned]).count() as u64;
+            sink.skip(number, "it only opens an object around the records");
+            return Ok(Some(line_len - self.at));
+        }
         let len: usize = match parsed {
             Some(Ok(len)) => len,
             Some(Err(error)) if error.is_eof() && !self.is_last => return Ok(None),
             invalid => {
-                let indent: usize = line.len() - line.trim_ascii_start().len();
-                let end: Option<usize> = extent::of_object(rest, indent);
+                let end: Option<usize> = extent::of_object(rest, &line[..self.at]);
                 let Some(len) = end.or(self.is_last.then_some(rest.len())) else { return Ok(None) };
                 if let Some(Err(error)) = invalid {
                     self.invalid_until = number + (error.line() as u64).saturating_sub(1);
@@ -116,6 +128,18 @@ impl Stream<'_> {
         let line = Line { number, text: trim_line(source) };
         self.wanted.record(sink, line, &found, |json| text_of(json), || field_names(object))?;
         Ok(Some(len))
+    }
+
+    /// Whether `object`, in which only these fields were `found`, is no record but has one on a line of its own.
+    fn wraps_records(&self, object: &str, found: &[Option<&str>]) -> bool {
+        let is_record = |line: &str| {
+            let mut found: SmallVec<[Option<&str>; 4]> = smallvec![None; self.wanted.names.len()];
+            let line: &str = line.trim_start_matches(is_punctuation);
+            line.starts_with('{')
+                && pick(line, &self.wanted.names, &mut found).is_ok()
+                && self.wanted.is_met(|field| found[field].is_some())
+        };
+        found.iter().all(Option::is_none) && object.lines().skip(1).any(is_record)
     }
 
     /// Skips an element of an array that is no object, or else the rest of the `line`.
