@@ -1,10 +1,14 @@
 import os
 import random
 import subprocess
+import sys
 from datetime import datetime, timedelta, timezone
+from pathlib import Path
 
 import pyarrow as pa
+import pyspark
 import pytest
+from pyspark.sql import SparkSession
 
 
 @pytest.fixture(scope="session")
@@ -36,3 +40,29 @@ def subseq():
         return [line.split("\t") for line in done.stdout.splitlines()]
 
     return run
+
+
+@pytest.fixture(scope="session")
+def session(tmp_path_factory):
+    """Real Spark, with two executors in processes of their own."""
+    scratch = tmp_path_factory.mktemp("spark")
+    os.environ.update(
+        SPARK_LOCAL_IP="127.0.0.1",
+        SPARK_LOCAL_HOSTNAME="localhost",
+        SPARK_HOME=str(Path(pyspark.__file__).parent),
+        SPARK_SCALA_VERSION="2.13",
+        SPARK_LOCAL_DIRS=str(scratch),
+        PYSPARK_PYTHON=sys.executable,
+    )
+    settings = {
+        "spark.master": "local-cluster[2,1,1024]",
+        "spark.driver.host": "127.0.0.1",
+        "spark.driver.bindAddress": "127.0.0.1",
+        "spark.ui.enabled": "false",
+        "spark.ui.showConsoleProgress": "false",
+        "spark.sql.shuffle.partitions": "3",
+        "spark.sql.warehouse.dir": str(scratch),
+        "spark.sql.execution.arrow.maxRecordsPerBatch": "100",
+    }
+    with SparkSession.builder.config(map=settings).getOrCreate() as session:
+        yield session

@@ -11,7 +11,6 @@ import pyarrow as pa
 import pyspark
 import pytest
 import subseq_archive as sa
-from pyspark.sql import SparkSession
 from pyspark.sql import functions as sql
 from subseq_archive import spark
 from subseq_archive.spark import _pack
@@ -19,31 +18,6 @@ from subseq_archive.spark import _pack
 FIELDS = {"event": "page", "by": "user", "time": "time"}
 STEPS = ["home", "cart", "pay"]
 HOUR = timedelta(hours=1)
-
-
-@pytest.fixture(scope="module")
-def session(tmp_path_factory):
-    scratch = tmp_path_factory.mktemp("spark")
-    os.environ.update(
-        SPARK_LOCAL_IP="127.0.0.1",
-        SPARK_LOCAL_HOSTNAME="localhost",
-        SPARK_HOME=str(Path(pyspark.__file__).parent),
-        SPARK_SCALA_VERSION="2.13",
-        SPARK_LOCAL_DIRS=str(scratch),
-        PYSPARK_PYTHON=sys.executable,
-    )
-    settings = {
-        "spark.master": "local-cluster[2,1,1024]",
-        "spark.driver.host": "127.0.0.1",
-        "spark.driver.bindAddress": "127.0.0.1",
-        "spark.ui.enabled": "false",
-        "spark.ui.showConsoleProgress": "false",
-        "spark.sql.shuffle.partitions": "3",
-        "spark.sql.warehouse.dir": str(scratch),
-        "spark.sql.execution.arrow.maxRecordsPerBatch": "100",
-    }
-    with SparkSession.builder.config(map=settings).getOrCreate() as session:
-        yield session
 
 
 @pytest.fixture(scope="module")
@@ -313,6 +287,22 @@ def test_nulls_are_skipped_and_nothing_is_an_empty_log(session, tmp_path):
     spark.pack(frame.limit(0), tmp_path / "none", event="a.b", by="k", order="n")
     with pytest.warns(sa.LogWarning, match="no event matches"):
         assert spark.count(session, tmp_path / "none", [1, 2]) == 0
+
+
+def test_a_dotted_name_is_a_column_or_else_a_field_of_a_structure(session, tmp_path):
+    frame = session.createDataFrame(
+        [(((at,), "ann"), (page,), "bob") for at, page in [(2, "a"), (1, "b")]],
+        "user struct<seen: struct<`at.s`: long>, id: string>, hit struct<page: string>, other string",
+    )
+    fields = {"event": "HIT.page", "by": "user.id", "time": "user.seen.at.s"}
+    for key, source in [
+        ("ann", frame),
+        ("bob", frame.withColumnRenamed("other", "user.id")),
+    ]:
+        spark.pack(source, tmp_path / key, **fields, order="hit.page,user.id")
+        assert sa.open(tmp_path / key).find(["b", "a"]).to_pydict()["key"] == [key]
+    with pytest.raises(sa.Error, match="no column 'user.name'.*'user.id'"):
+        spark.pack(frame, tmp_path / "no", **fields | {"by": "user.name"})
 
 
 def test_values_are_named_as_without_spark(session, tmp_path):

@@ -92,7 +92,9 @@ def finish(attempts: Path, accepted: dict[str, Part], has_times: bool) -> None:
         sorted(accepted.values(), key=lambda part: part.name), has_times
     )
     with (folder / MANIFEST).open("w", encoding="utf-8") as file:
-        json.dump({"version": VERSION, **asdict(manifest)}, file, indent=1)
+        # No reader needs `keys_checked`. It tells a user that the tasks proved the parts disjoint.
+        stored = {"version": VERSION, "keys_checked": True, **asdict(manifest)}
+        json.dump(stored, file, indent=1)
         file.flush()
         os.fsync(file.fileno())
     for left in folder.glob("_attempts-*"):

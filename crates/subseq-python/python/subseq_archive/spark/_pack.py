@@ -13,14 +13,13 @@ from pathlib import Path
 from typing import Any
 
 import pyarrow as pa
-from pyspark.sql import Column, DataFrame
-from pyspark.sql import functions as sql
+from pyspark.sql import DataFrame
 from pyspark.sql.types import StringType
 
 from .. import _log, _options
-from .._native import AllSkippedError, Error, LogWarning
+from .._native import AllSkippedError, LogWarning
 from .._options import Field, Reading, Size
-from . import _folder, _tasks
+from . import _columns, _folder, _shuffle, _tasks
 
 
 def pack(
@@ -50,7 +49,7 @@ def pack(
         frame.sparkSession.conf.get("spark.sql.shuffle.partitions") or 200
     )
     events, keys, times, orders = (
-        _columns(frame, field) for field in (event, by, time, order)
+        _columns.named(frame.schema, field) for field in (event, by, time, order)
     )
     if not events or not keys:
         raise ValueError("event and by must each name a column")
@@ -60,30 +59,27 @@ def pack(
         )
     # Times in text need not sort as instants do. The packer sorts by those, and keeps this order among ties.
     instants = (
-        times
-        if len(times) == 1
-        and not isinstance(frame.schema[times[0]].dataType, StringType)
-        else []
+        times if len(times) == 1 and not isinstance(times[0].kind, StringType) else []
     )
-    ordering = [_column(name) for name in keys + instants + orders]
-    ordering += [_column(name).cast("string") for name in events + times]
-    names = list(dict.fromkeys(events + keys + times))
-    rows = (
-        frame.repartition(count, *map(_column, keys))
-        .sortWithinPartitions(*ordering)
-        # mapInArrow cannot take every name, so the tasks put them back.
-        .select([_column(name).alias(f"c{at}") for at, name in enumerate(names)])
-    )
+    ordering = [found.column for found in keys + instants + orders]
+    ordering += [found.column.cast("string") for found in events + times]
+    read = {found.name: found.column for found in events + keys + times}
+    names = list(read)
+    # mapInArrow cannot take every name, so the tasks put them back.
+    kept = [column.alias(f"c{at}") for at, column in enumerate(read.values())]
     reading = Reading(
-        event=events,
-        by=keys,
-        time=times or None,
+        event=[found.name for found in events],
+        by=[found.name for found in keys],
+        time=[found.name for found in times] or None,
         time_format=time_format,
         time_zone=time_zone,
     )
-    nothing = rows.limit(0).toArrow().rename_columns(names)
+    nothing = frame.select(kept).limit(0).toArrow().rename_columns(names)
     # A wrong option or type fails here, and not in every task.
     _log.open(nothing, memory=memory, **reading)
+    rows = _shuffle.by_key(
+        frame, count, keys=[found.column for found in keys], order=ordering, kept=kept
+    )
 
     attempts = _folder.begin(_folder.locate(folder), force)
     try:
@@ -139,7 +135,11 @@ def _pack_part(
     memory: Size | None,
 ) -> Iterator[Any]:
     """Each attempt writes a file of its own. Only that of the one that Spark accepts becomes a part."""
-    rest = (pa.record_batch(batch.columns, names=names) for batch in batches)
+    task = _tasks.context()
+    rest = (
+        pa.record_batch(_shuffle.checked(batch, task.partitionId()), names=names)
+        for batch in batches
+    )
     first = next(rest, None)
     if first is None:
         return
@@ -151,7 +151,6 @@ def _pack_part(
             rows += batch.num_rows
             yield batch
 
-    task = _tasks.context()
     path = attempts / f"{task.partitionId()}-{task.taskAttemptId()}"
     table = pa.RecordBatchReader.from_batches(first.schema, counted())
     try:
@@ -170,24 +169,3 @@ def _pack_part(
 
 def _name(partition: int) -> str:
     return f"part-{partition:06}.slp"
-
-
-def _columns(frame: DataFrame, field: Field | None) -> list[str]:
-    """As the packer finds them: in any case, and a whole name before several with commas between them."""
-    known = {name.lower(): name for name in frame.columns} | {
-        name: name for name in frame.columns
-    }
-    if isinstance(field, str):
-        is_whole = field in known or field.lower() in known
-        field = [field] if is_whole else [name.strip() for name in field.split(",")]
-    try:
-        return [known.get(name) or known[name.lower()] for name in field or []]
-    except KeyError as error:
-        raise Error(
-            f"there is no column {error}; the columns are {frame.columns}"
-        ) from None
-
-
-def _column(name: str) -> Column:
-    """The column of that name, whatever dots it has."""
-    return sql.col("`" + name.replace("`", "``") + "`")
