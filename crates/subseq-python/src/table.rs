@@ -6,10 +6,13 @@ use arrow_array::cast::AsArray;
 use arrow_array::ffi_stream::FFI_ArrowArrayStream;
 use arrow_array::types::Int64Type;
 use arrow_array::{Array, ArrayRef, Int64Array, RecordBatch, RecordBatchIterator};
-use arrow_schema::{DataType, TimeUnit};
+use arrow_ipc::reader::StreamReader;
+use arrow_ipc::writer::StreamWriter;
+use arrow_schema::{ArrowError, DataType, TimeUnit};
 use pyo3::IntoPyObjectExt;
+use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
-use pyo3::types::{PyCapsule, PyDict, PyList};
+use pyo3::types::{PyBytes, PyCapsule, PyDict, PyList, PyType};
 
 /// The name of a capsule that holds a stream.
 pub(crate) const STREAM: &CStr = c"arrow_array_stream";
@@ -56,6 +59,29 @@ impl Table {
             columns.set_item(name, list(py, array)?)?;
         }
         Ok(columns)
+    }
+
+    /// A table is pickled in Arrow's IPC format, which keeps its types and its nanoseconds.
+    fn __reduce__<'py>(
+        &self,
+        py: Python<'py>,
+    ) -> PyResult<(Bound<'py, PyAny>, (Bound<'py, PyBytes>,))> {
+        let write = || -> Result<Vec<u8>, ArrowError> {
+            let mut writer = StreamWriter::try_new(Vec::new(), &self.0.schema())?;
+            writer.write(&self.0)?;
+            writer.into_inner()
+        };
+        let bytes: Vec<u8> = write().map_err(|cause| {
+            PyValueError::new_err(format!("the table cannot be pickled: {cause}"))
+        })?;
+        Ok((py.get_type::<Table>().getattr("_unpickle")?, (PyBytes::new(py, &bytes),)))
+    }
+
+    /// Stored pickles call this by its name, which must therefore stay.
+    #[classmethod]
+    fn _unpickle(_class: &Bound<'_, PyType>, bytes: &[u8]) -> PyResult<Table> {
+        let batch = StreamReader::try_new(bytes, None).ok().and_then(|mut all| all.next()?.ok());
+        batch.map(Table).ok_or_else(|| PyValueError::new_err("the pickled table is damaged"))
     }
 
     fn __len__(&self) -> usize {
