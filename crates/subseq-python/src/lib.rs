@@ -7,7 +7,9 @@ mod arguments;
 mod errors;
 mod results;
 mod source;
+mod stream;
 mod table;
+mod temporary;
 mod work;
 
 #[pyo3::pymodule]
@@ -16,6 +18,8 @@ mod _native {
     use crate::errors::{AllSkippedError, Error, LogWarning, NoTimesError};
     #[pymodule_export]
     use crate::source::Source;
+    #[pymodule_export]
+    use crate::stream::{Interrupt, Stream};
     #[pymodule_export]
     use crate::table::Table;
 

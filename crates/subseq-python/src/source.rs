@@ -1,21 +1,18 @@
 //! What is packed or searched, and the calls that do so.
 
-use std::io::{self, BufWriter, IntoInnerError};
 use std::path::PathBuf;
 
-use arrow_array::ffi_stream::RecordBatchStreamReader;
-use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
-use pyo3::types::PyCapsule;
 use subseq_archive::{
-    Answer, Archive, Cohort, Error, Folder, Input, Options, OutputFile, Packed, Packer, Query,
-    Warning,
+    Answer, Cohort, Error, Folder, Input, Options, OutputFile, Packed, Packer, Query, Warning,
 };
 
 use crate::arguments::{Asking, Packing, Reading};
 use crate::errors::with_keywords;
 use crate::results::{self, Windows};
-use crate::table::{STREAM, Table};
+use crate::stream::Stream;
+use crate::table::Table;
+use crate::temporary::TemporaryArchive;
 use crate::work;
 
 /// An answer, and its warnings.
@@ -25,14 +22,14 @@ type Told<T> = PyResult<(T, Vec<String>)>;
 enum Origin {
     /// Files and folders.
     Paths(Vec<PathBuf>),
-    Archive(Archive),
+    Table(TemporaryArchive),
 }
 
 impl Origin {
     /// The input, and the files that it stands for now.
     fn open(self, warnings: &mut Vec<Warning>) -> Result<(Input, Vec<PathBuf>), Error> {
         let paths: Vec<PathBuf> = match self {
-            Origin::Archive(archive) => return Ok((Input::from(&archive), Vec::new())),
+            Origin::Table(archive) => return Ok((archive.input()?, Vec::new())),
             Origin::Paths(paths) => paths,
         };
         let mut files: Vec<PathBuf> = Vec::new();
@@ -67,27 +64,17 @@ impl Source {
     #[staticmethod]
     fn of_table(
         py: Python<'_>,
-        table: &Bound<'_, PyAny>,
+        table: &Stream,
         reading: Reading,
         packing: Packing,
     ) -> Told<Source> {
-        let (input, packer): (Input, Packer) =
-            (arrow(table)?, packing.packer(reading.into_options()?)?);
-        let (archive, packed) = work::run(
-            py,
-            packing.threads,
-            (packer.interrupt.clone(), work::TO_ITS_END),
-            move || {
-                let failed =
-                    |cause: io::Error| Error::Io { file: "a temporary file".into(), cause };
-                let mut file = BufWriter::new(tempfile::tempfile().map_err(failed)?);
-                let packed: Packed = packer.pack([input], &mut file)?;
-                let file = file.into_inner().map_err(IntoInnerError::into_error).map_err(failed)?;
-                Ok((Archive::from_reader(TABLE, file)?, packed))
-            },
-        )?;
+        let mut packer: Packer = packing.packer(reading.into_options()?)?;
+        let input: Input = table.hand_to(&mut packer)?;
+        let stop = (packer.interrupt.clone(), work::TO_ITS_END);
+        let (archive, packed) =
+            work::run(py, packing.threads, stop, move || TemporaryArchive::pack(&packer, input))?;
         Ok((
-            Source { origin: Origin::Archive(archive), options: Options::default() },
+            Source { origin: Origin::Table(archive), options: Options::default() },
             told(&packed.warnings),
         ))
     }
@@ -102,8 +89,9 @@ impl Source {
         reading: Reading,
         packing: Packing,
     ) -> Told<u64> {
-        let packer: Packer = packing.packer(reading.into_options()?)?;
-        let table: Option<Input> = source.hasattr(METHOD)?.then(|| arrow(source)).transpose()?;
+        let mut packer: Packer = packing.packer(reading.into_options()?)?;
+        let stream: Option<&Stream> = source.cast::<Stream>().ok().map(Bound::get);
+        let table: Option<Input> = stream.map(|table| table.hand_to(&mut packer)).transpose()?;
         let paths: Vec<PathBuf> = if table.is_some() { Vec::new() } else { source.extract()? };
         let grace = if table.is_some() { work::TO_ITS_END } else { work::GRACE };
         work::run(py, packing.threads, (packer.interrupt.clone(), grace), move || {
@@ -182,22 +170,6 @@ impl Source {
             Ok((value, told(&warnings)))
         })
     }
-}
-
-const METHOD: &str = "__arrow_c_stream__";
-/// The name of a table in messages.
-const TABLE: &str = "the table";
-
-#[allow(unsafe_code)]
-fn arrow(table: &Bound<'_, PyAny>) -> PyResult<Input> {
-    let capsule: Bound<'_, PyCapsule> = table.call_method0(METHOD)?.cast_into()?;
-    let stream = capsule.pointer_checked(Some(STREAM))?.cast();
-    // SAFETY: by Arrow's PyCapsule interface, a capsule of that name holds a valid stream, which
-    // its consumer may move out. The capsule lives until this has done so.
-    let batches = unsafe { RecordBatchStreamReader::from_raw(stream.as_ptr()) };
-    let refuse =
-        |cause| PyValueError::new_err(format!("the source is no table of columns: {cause}"));
-    Ok(Input::arrow(TABLE, batches.map_err(refuse)?))
 }
 
 fn split<T>(answer: Answer<T>) -> (T, Vec<Warning>) {

@@ -31,33 +31,41 @@ pub(crate) fn run<T: Send + 'static>(
         pool.map_err(|cause| PyRuntimeError::new_err(format!("cannot start threads: {cause}")))?;
     let (sender, receiver) = mpsc::channel();
     pool.spawn(move || drop(sender.send(work())));
-    py.detach(move || wait(&receiver, &interrupt, grace))
+    wait(py, receiver, &interrupt, grace)
 }
 
 /// A second signal ends the `grace`.
-fn wait<T>(
-    receiver: &Receiver<Result<T, Error>>,
+fn wait<T: Send>(
+    py: Python<'_>,
+    mut receiver: Receiver<Result<T, Error>>,
     interrupt: &Interrupt,
     grace: Duration,
 ) -> PyResult<T> {
-    match next(receiver, Duration::MAX) {
+    match next(py, &mut receiver, Duration::MAX) {
         Ok(Some(outcome)) => outcome.map_err(errors::exception),
         Ok(None) => Err(PyRuntimeError::new_err("the work ended with a panic")),
         Err(signal) => {
             interrupt.raise();
-            next(receiver, grace).and(Err(signal))
+            next(py, &mut receiver, grace).and(Err(signal))
         }
     }
 }
 
 /// What is sent `within` that time, or what a signal raises.
-fn next<T>(receiver: &Receiver<T>, within: Duration) -> PyResult<Option<T>> {
+///
+/// The GIL is taken back by leaving `detach`, where a daemon thread stops for good if the
+/// interpreter is exiting. `Python::attach` would panic then, and so abort the process.
+fn next<T: Send>(
+    py: Python<'_>,
+    receiver: &mut Receiver<T>,
+    within: Duration,
+) -> PyResult<Option<T>> {
     let began = Instant::now();
     loop {
-        match receiver.recv_timeout(TICK) {
-            Err(RecvTimeoutError::Timeout) if began.elapsed() < within => {
-                Python::attach(|py| py.check_signals())?
-            }
+        // A receiver is not `Sync`, so only an exclusive borrow may enter `detach`.
+        let receiver: &mut Receiver<T> = receiver;
+        match py.detach(move || receiver.recv_timeout(TICK)) {
+            Err(RecvTimeoutError::Timeout) if began.elapsed() < within => py.check_signals()?,
             outcome => return Ok(outcome.ok()),
         }
     }

@@ -3,10 +3,11 @@
 import os
 import warnings
 from collections.abc import Iterable
-from typing import Any, Protocol, TypeAlias, TypeVar, overload
+from contextlib import AbstractContextManager, nullcontext
+from typing import Protocol, TypeAlias, TypeVar, overload
 
-from . import _options
-from ._native import LogWarning, NoTimesError, Source, Table
+from . import _options, _tables
+from ._native import LogWarning, NoTimesError, Source, Stream, Table
 from ._options import Conditions, Reading, Size, Steps, Unpack
 
 T = TypeVar("T")
@@ -41,8 +42,12 @@ def pack(
     is_table = hasattr(source, "__arrow_c_stream__")
     packing = _options.packing(method, events_only or is_table, memory, threads)
     options = _options.reading(reading)
-    inputs = _narrowed(source, options) if is_table else _paths(source)
-    _told(Source.pack(inputs, os.fspath(path), bool(force), options, packing))
+    inputs: AbstractContextManager[Stream | list[str]] = (
+        _tables.stream(source, options) if is_table else nullcontext(_paths(source))
+    )
+    with inputs as opened:
+        packed = Source.pack(opened, os.fspath(path), bool(force), options, packing)
+    _told(packed)
     return open(path, memory=memory, threads=threads)
 
 
@@ -62,7 +67,8 @@ def open(
     packing = _options.packing("auto", True, memory, threads)
     limits = Conditions(memory=memory, threads=threads)
     if hasattr(source, "__arrow_c_stream__"):
-        packed = Source.of_table(_narrowed(source, options), options, packing)
+        with _tables.stream(source, options) as stream:
+            packed = Source.of_table(stream, options, packing)
         return Log(_told(packed), "a table", limits)
     paths = _paths(source)
     name = ", ".join(paths[:3]) + (", ..." if len(paths) > 3 else "")
@@ -186,27 +192,6 @@ class Log:
         if step is None:
             return _told(self._source.funnel(asking))
         return _told(self._source.keys(step, dropped is not None, asking))
-
-
-def _narrowed(table: Any, options: dict[str, object]) -> object:
-    """A data frame less the columns that no option names, which Arrow may be unable to hold."""
-    kinds = {
-        f"{kind.__module__.split('.')[0]}.{kind.__name__}"
-        for kind in type(table).__mro__
-    }
-    if not kinds & {"pandas.DataFrame", "polars.DataFrame"}:
-        return table
-    wanted: set[str] = set()
-    present = {str(column).strip().lower() for column in table.columns}
-    for role in ("event", "by", "time"):
-        field = str(options[role] or "").strip().lower()
-        parts = {part.strip() for part in field.split(",")}
-        if field and field not in present and not parts <= present:
-            # The error will list all the columns.
-            return table
-        wanted |= {field, *parts}
-    kept = [column for column in table.columns if str(column).strip().lower() in wanted]
-    return table[kept] if kept else table
 
 
 def _paths(source: object) -> list[str]:

@@ -5,9 +5,11 @@ __all__ = [
     "VERSION",
     "AllSkippedError",
     "Error",
+    "Interrupt",
     "LogWarning",
     "NoTimesError",
     "Source",
+    "Stream",
     "Table",
 ]
 
@@ -29,15 +31,32 @@ class Table:
     def __len__(self) -> int: ...
 
 @final
+class Interrupt:
+    def __new__(cls) -> Interrupt: ...
+    def set(self) -> None: ...
+
+@final
+class Stream:
+    def __new__(cls, capsule: object, interrupt: Interrupt) -> Stream: ...
+    @property
+    def column_names(self) -> list[str]: ...
+    @property
+    def fixed_size_binary_columns(self) -> list[str]: ...
+
+@final
 class Source:
     def __new__(cls, paths: list[str], reading: _Arguments) -> Source: ...
     @staticmethod
     def of_table(
-        table: object, reading: _Arguments, packing: _Arguments
+        table: Stream, reading: _Arguments, packing: _Arguments
     ) -> tuple[Source, list[str]]: ...
     @staticmethod
     def pack(
-        source: object, path: str, force: bool, reading: _Arguments, packing: _Arguments
+        source: Stream | list[str],
+        path: str,
+        force: bool,
+        reading: _Arguments,
+        packing: _Arguments,
     ) -> tuple[int, list[str]]: ...
     def count(self, asking: _Arguments) -> tuple[int, list[str]]: ...
     def count_each(
