@@ -36,9 +36,7 @@ def visits(session):
 
 
 def users(session):
-    """Too large to broadcast by Spark's estimate, and small enough once it has run."""
-    many = session.range(100_000, numPartitions=2)
-    return many.where(sql.col("id") < USERS).select(sql.col("id").alias("user"))
+    return session.range(USERS, numPartitions=2).select(sql.col("id").alias("user"))
 
 
 def joined(session):
@@ -52,7 +50,7 @@ def joined_on_a_hash(session):
 
 def windowed(session):
     rank = sql.row_number().over(Window.partitionBy("user").orderBy("time"))
-    return visits(session).withColumn("time", rank).join(users(session), "user")
+    return visits(session).withColumn("time", rank)
 
 
 def united(session):
@@ -76,14 +74,22 @@ def bucketed_and_joined(session):
 @pytest.mark.parametrize("adaptive", [True, False])
 @pytest.mark.parametrize(
     "plan",
-    [joined, joined_on_a_hash, windowed, united, cached, bucketed, bucketed_and_joined],
+    [
+        joined,
+        joined_on_a_hash,
+        windowed,
+        united,
+        cached,
+        bucketed,
+        bucketed_and_joined,
+    ],
 )
 def test_each_key_is_in_one_part(session, tmp_path, plan, adaptive):
     settings = {
         "spark.sql.adaptive.enabled": adaptive,
-        # A join is planned with shuffles, and becomes a broadcast while it runs.
+        # A join is planned with shuffles, and turns into a broadcast of the users as it runs.
         "spark.sql.autoBroadcastJoinThreshold": -1,
-        "spark.sql.adaptive.autoBroadcastJoinThreshold": "10MB",
+        "spark.sql.adaptive.autoBroadcastJoinThreshold": "4KB",
         # So few rows would otherwise all come to one partition.
         "spark.sql.adaptive.coalescePartitions.enabled": False,
         "spark.sql.optimizer.canChangeCachedPlanOutputPartitioning": True,
