@@ -42,7 +42,8 @@ def checked(batch: Any, partition: int) -> list[Any]:
 
     A key belongs to one partition. So if every task's batches pass, no key is in two parts.
     """
-    *kept, partitions = batch.columns
+    columns: list[Any] = batch.columns
+    *kept, partitions = columns
     strays = partitions.filter(pc.not_equal(partitions, partition))
     if len(strays):
         raise Error(
