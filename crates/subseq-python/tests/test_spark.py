@@ -291,7 +291,10 @@ def test_nulls_are_skipped_and_nothing_is_an_empty_log(session, tmp_path):
 
 def test_a_dotted_name_is_a_column_or_else_a_field_of_a_structure(session, tmp_path):
     frame = session.createDataFrame(
-        [(((at,), "ann"), (page,), "bob") for at, page in [(2, "a"), (1, "b")]],
+        [
+            (((at,), "ann"), (page,), "bob")
+            for at, page in [(1741964402, "a"), (1741964401, "b")]
+        ],
         "user struct<seen: struct<`at.s`: long>, id: string>, hit struct<page: string>, other string",
     )
     fields = {"event": "HIT.page", "by": "user.id", "time": "user.seen.at.s"}
