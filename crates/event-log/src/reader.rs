@@ -151,23 +151,28 @@ impl Reader {
     /// # Errors
     /// If there were records, and all were skipped.
     pub fn finish(self) -> Result<Summary, Error> {
-        let Reader { format, parser, times, ledger, likelier, .. } = self;
+        let Some(mut skipped) = self.ledger.skipped().filter(|_| self.ledger.summary.records == 0)
+        else {
+            return Ok(self.into_summary());
+        };
+        let advice: Option<String> = self.likelier.map(|other| {
+            format!("; with --format {other}, which it looks like, options name fields")
+        });
+        skipped.commonest.iter_mut().for_each(|most| most.reason.extend(advice.clone()));
+        skipped.reason.extend(advice);
+        let absent: Option<Error> = self.parser.absent_field(self.ledger.summary.fields);
+        Err(absent.unwrap_or(Error::AllSkipped { format: self.format, skipped }))
+    }
+
+    /// Ends a log that has more records elsewhere, so that it is no error if all these were skipped. O(1).
+    pub fn into_summary(self) -> Summary {
+        let Reader { parser, times, ledger, .. } = self;
         let doubts = [ledger.doubt(), parser.doubt(), times.and_then(|times| times.doubt())];
         let (skipped, Ledger { mut summary, first, .. }) = (ledger.skipped(), ledger);
         summary.skipped = skipped;
-        if let (0, Some(mut skipped)) = (summary.records, summary.skipped.clone()) {
-            let advice = likelier.map(|other| {
-                format!("; with --format {other}, which it looks like, options name fields")
-            });
-            skipped.commonest.iter_mut().for_each(|most| most.reason.extend(advice.clone()));
-            skipped.reason.extend(advice);
-            return Err(parser
-                .absent_field(summary.fields)
-                .unwrap_or(Error::AllSkipped { format, skipped }));
-        }
         let warn = |assumption: Assumption| Some(Warning { place: first.clone()?, assumption });
         summary.warnings.extend(doubts.into_iter().flatten().filter_map(warn));
-        Ok(summary)
+        summary
     }
 
     /// Begins and ends a table, which `drive` reads and counts the rows of.

@@ -142,13 +142,10 @@ impl<'a> Gatherer<'a> {
 
     /// What was skipped or assumed in the plain files.
     pub(crate) fn finish(self) -> Result<Summary, Error> {
-        let mut summary: Summary = match self.reader.finish() {
-            Err(event_log::Error::AllSkipped { skipped, .. }) if self.has_stored_events => {
-                let mut summary = Summary::default();
-                summary.skipped = Some(skipped);
-                summary
-            }
-            outcome => outcome?,
+        let mut summary: Summary = if self.has_stored_events {
+            self.reader.into_summary()
+        } else {
+            self.reader.finish()?
         };
         summary.zone = summary.zone.or(self.stored_zone);
         Ok(summary)

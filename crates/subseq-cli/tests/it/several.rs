@@ -49,3 +49,11 @@ fn info_describes_a_folder_as_one_input() {
     );
     folder.fails("info parts --verify", &["parts/1", "not an archive"]);
 }
+
+#[test]
+fn a_file_whose_records_all_lack_a_field_is_skipped_beside_an_archive() {
+    let folder = Folder::with("late.jsonl", "{\"other\":1}\n");
+    folder.run_on("pack - --format jsonl --event e -o early.slp", b"{\"e\":\"A\"}\n");
+    let run = folder.run("count early.slp --also late.jsonl A");
+    assert!(run.out == "1\n" && run.err.contains("skipped 1 record"), "{run:?}");
+}
