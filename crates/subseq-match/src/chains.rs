@@ -98,6 +98,11 @@ impl<T: Copy + Default> Chains<T> {
         }
     }
 
+    /// The labels that later calls may still give back. Some may be stale, or the default. O(m).
+    pub fn labels(&self) -> impl Iterator<Item = T> {
+        self.candidates.iter().flat_map(|candidate| [candidate.first, candidate.last])
+    }
+
     /// Reads `event`, whose steps must be in descending order, and returns the chains that end with it, the longest first.
     ///
     /// `is_soon` is given a hop and the label of the event before it, and says whether this event

@@ -113,6 +113,17 @@ impl<T: Copy + Default> Sweep<T> {
         })
     }
 
+    /// [Reads](Sweep::reach) `event` for a funnel in which every window counts.
+    #[inline(always)]
+    pub fn count(&mut self, event: Event<'_, T>) {
+        let Ok(()) = self.reach(event, None::<fn(T) -> Result<bool, std::convert::Infallible>>);
+    }
+
+    /// The labels that later calls may still give back. Some may be stale, or the default. O(m).
+    pub fn labels(&self) -> impl Iterator<Item = T> {
+        self.prefixes.iter().map(|prefix| prefix.label)
+    }
+
     /// Whether the group that begins at `group` has [reached](Sweep::reach) the last step, so that
     /// its other events may be left out.
     #[inline]
