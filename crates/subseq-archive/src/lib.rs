@@ -1,33 +1,28 @@
 #![doc = include_str!("../README.md")]
 
+mod advice;
+mod answer;
 mod archive;
+mod batch;
+mod driver;
 mod error;
-mod exchange;
-mod folder;
-mod gather;
-mod group;
-mod info;
 mod input;
-mod interner;
 mod interrupt;
-mod managed;
 mod memory;
+mod opened;
 mod output;
 mod pack;
+mod patterns;
+mod plan;
 mod query;
-mod reread;
-mod residues;
-mod rules;
-mod series;
-mod spill;
-mod stream;
+mod run;
+mod search;
+mod sort;
+mod source;
 mod survey;
 #[cfg(test)]
 mod testing;
-mod text;
-mod unheld;
 mod warning;
-mod years;
 
 // The crates whose types stand in errors, in warnings and in `Archive::grammar`.
 #[doc(no_inline)]
@@ -39,15 +34,18 @@ pub use slp_file::repair::Layout;
 pub use subseq_match::Engine;
 pub use subseq_store::Damage;
 
+pub use answer::{Answer, Stage, Stats};
 pub use archive::Archive;
+pub use archive::exchange::{Export, Import};
+pub use archive::info::{EventCount, Info, SectionSize};
 pub use error::Error;
-pub use exchange::{Export, Import};
-pub use folder::Folder;
-pub use info::{EventCount, Info, SectionSize};
 pub use input::Input;
+pub use input::folder::Folder;
 pub use interrupt::Interrupt;
 pub use output::OutputFile;
 pub use pack::{Packed, Packer};
-pub use query::{Answer, Cohort, Context, Found, Key, Query, Stage, Stats, Step};
+pub use plan::Plan;
+pub use query::{Cohort, IntoStep, Query};
+pub use source::{Context, Found, Key, Step};
 pub use survey::{Contents, Survey};
 pub use warning::Warning;

@@ -33,13 +33,13 @@ impl Memory {
         self.0 / 4
     }
 
-    /// For the rows that have been dealt into shards.
+    /// For the rows that have been partitioned into shards.
     pub(crate) fn shards(self) -> usize {
         self.0 / 6
     }
 
-    /// The fewest rows that are dealt at once.
-    pub(crate) fn dealt_rows(self) -> usize {
+    /// The fewest rows that are partitioned at once.
+    pub(crate) fn sharded_rows(self) -> usize {
         (self.part_len() / 2).min(1 << 13)
     }
 

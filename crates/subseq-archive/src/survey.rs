@@ -6,12 +6,12 @@ use event_log::{Format, Options, Reader, Summary};
 use slp::Symbol;
 use subseq_store::{Coding, Strings};
 
-use crate::gather::{Gatherer, Sieve};
-use crate::group::Batch;
-use crate::interner::Interner;
+use crate::batch::{BatchReader, Projection};
+use crate::input::series::{OpenArchives, Series};
+use crate::input::symbols::{Item, Stream};
 use crate::memory::Memory;
-use crate::series::{Held, Series};
-use crate::stream::{Item, Stream};
+use crate::sort::Batch;
+use crate::sort::Interner;
 use crate::{Archive, Error, EventCount, Input, Warning};
 
 /// What an [`Input`] turns out to hold.
@@ -110,8 +110,8 @@ impl Survey {
         let has_keys: bool = reader.has_key();
         self.options = reader.options().clone();
         let (mut events, mut keys): (Counter, Counter) = Default::default();
-        let mut gatherer = Gatherer::new(reader, Sieve::all(Memory::new(None)));
-        gatherer.read_all(series, &mut |mut batch: Batch| {
+        let mut batches = BatchReader::new(reader, Projection::all(Memory::new(None)));
+        batches.read_all(series, &mut |mut batch: Batch| {
             if self.format.has_line_keys() {
                 batch.keys = line_keys(&batch);
             }
@@ -121,8 +121,8 @@ impl Survey {
             }
             Ok::<(), Error>(())
         })?;
-        (self.lines, self.skipped) = (Some(gatherer.lines()), gatherer.stored_skipped);
-        let summary: Summary = gatherer.finish()?;
+        (self.lines, self.skipped) = (Some(batches.lines()), batches.stored_skipped);
+        let summary: Summary = batches.finish()?;
         let skipped: u64 = summary.skipped.as_ref().map_or(0, |skipped| skipped.count);
         self.skipped = self.skipped.saturating_add(skipped);
         self.fields.clone_from(&summary.fields);
@@ -131,9 +131,9 @@ impl Survey {
     }
 
     fn read_text(&mut self, series: Series) -> Result<Counted, Error> {
-        let (name, held): (String, Held) = (series.name.clone(), series.held());
+        let (name, open): (String, OpenArchives) = (series.name.clone(), series.open_archives());
         let (stream, coding) = (
-            Stream::new(&name, self.format, &self.options, series.files(&held))?,
+            Stream::new(&name, self.format, &self.options, series.files(&open))?,
             Coding::of_names(self.format),
         );
         let mut keys: Option<Vec<EventCount>> = stream.has_keys().then(Vec::new);

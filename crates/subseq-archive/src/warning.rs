@@ -139,6 +139,15 @@ impl Warning {
         input.has_trailing_bytes().then(|| Warning::TrailingBytes { file: input.name().to_owned() })
     }
 
+    /// Adds those of `more` that are not among `warnings` yet.
+    pub(crate) fn add_new(warnings: &mut Vec<Warning>, more: Vec<Warning>) {
+        for warning in more {
+            if !warnings.contains(&warning) {
+                warnings.push(warning);
+            }
+        }
+    }
+
     pub(crate) fn from_summary(summary: Summary) -> Vec<Warning> {
         let assumed = summary.warnings.into_iter().map(Warning::Assumed);
         summary.skipped.into_iter().map(Warning::Skipped).chain(assumed).collect()

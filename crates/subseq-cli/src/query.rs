@@ -148,9 +148,10 @@ pub(crate) fn funnel(args: FunnelArgs) -> anyhow::Result<Outcome> {
 fn conclude<T>(answer: &Answer<T>, found: u64, stats: bool) -> Outcome {
     terminal::warn(&answer.warnings);
     if stats {
-        let Stats { engine, load, search, .. } = answer.stats;
+        let Stats { engine, load, search, plan, .. } = answer.stats;
         let [load, search] = [load, search].map(|time| time.as_secs_f64() * 1e3);
         terminal::tell(&format_args!("engine {engine}, load {load:.3} ms, search {search:.3} ms"));
+        terminal::tell(&format_args!("plan: {plan}"));
     }
     if found > 0 { Outcome::Done } else { Outcome::NoWindow }
 }

@@ -8,17 +8,17 @@ use slp::Symbol;
 use slp_compress::{Compressor, Method};
 use subseq_store::{Event, File, Manifest, NameEntry, Piece, Writer};
 
-use crate::gather::{Gatherer, Sieve};
-use crate::group::{Grouped, Grouper, List, Row};
+use crate::batch::{BatchReader, Projection};
 use crate::memory::Memory;
-use crate::spill::{Sorted, Sorter};
+use crate::sort::{Grouped, Grouper, List, Row};
+use crate::sort::{Sorted, Sorter};
 use crate::{Archive, Error, Interrupt, Warning};
 
 /// A segment of the grammar ends once its compressor holds so many times the length of a part.
 const SEGMENT_PARTS: u64 = 3;
 
 pub(super) struct LogPacker {
-    gatherer: Gatherer<'static>,
+    batches: BatchReader<'static>,
     grouper: Grouper,
     has_source: bool,
     memory: Memory,
@@ -34,13 +34,13 @@ impl LogPacker {
         memory: Memory,
         interrupt: Interrupt,
     ) -> LogPacker {
-        let gatherer = Gatherer::new(reader, Sieve::all(memory));
+        let batches = BatchReader::new(reader, Projection::all(memory));
         let grouper = Grouper::new(name, true, memory);
-        LogPacker { gatherer, grouper, has_source, memory, files: Vec::new(), interrupt }
+        LogPacker { batches, grouper, has_source, memory, files: Vec::new(), interrupt }
     }
 
     pub(super) fn options(&self) -> &Options {
-        self.gatherer.options()
+        self.batches.options()
     }
 
     /// Adds a file, whose length may be known.
@@ -56,7 +56,7 @@ impl LogPacker {
             len += bytes.len() as u64;
             if has_source { out.source(bytes, layout).map_err(io::Error::other) } else { Ok(()) }
         });
-        let items: u64 = self.gatherer.read(file, &mut |batch| {
+        let items: u64 = self.batches.read(file, &mut |batch| {
             self.interrupt.check().and_then(|()| self.grouper.add(batch))
         })?;
         if len == 0 {
@@ -70,7 +70,7 @@ impl LogPacker {
     /// Adds the events of an archive that was packed with the same options. No source is kept.
     pub(super) fn add_stored(&mut self, archive: Archive) -> Result<(), Error> {
         self.files.extend(archive.store.files()?);
-        self.gatherer.read_stored([Ok(archive)].into_iter(), &mut |batch| {
+        self.batches.read_stored([Ok(archive)].into_iter(), &mut |batch| {
             self.interrupt.check().and_then(|()| self.grouper.add(batch))
         })
     }
@@ -83,10 +83,10 @@ impl LogPacker {
         warnings: &mut Vec<Warning>,
         mut out: Writer,
     ) -> Result<(u64, u64), Error> {
-        let LogPacker { gatherer, grouper, memory, files, interrupt, .. } = self;
-        let skipped: u64 = gatherer.stored_skipped;
-        let (has_keys, has_times) = (gatherer.reader().has_key(), gatherer.reader().has_time());
-        let summary: Summary = gatherer.finish()?;
+        let LogPacker { batches, grouper, memory, files, interrupt, .. } = self;
+        let skipped: u64 = batches.stored_skipped;
+        let (has_keys, has_times) = (batches.reader().has_key(), batches.reader().has_time());
+        let summary: Summary = batches.finish()?;
         manifest.skipped =
             skipped.saturating_add(summary.skipped.as_ref().map_or(0, |all| all.count));
         summary.zone.iter().for_each(|zone| out.zone(zone));
@@ -155,7 +155,7 @@ struct Body<'a, 'queue, 'out> {
     name: &'a str,
     method: Method,
     part_len: usize,
-    /// That of the open segment.
+    /// The compressor of the segment that is open.
     compressor: Option<Box<Compressor>>,
     queue: &'a mut Queue<'queue, Task, Made>,
     out: &'a mut Writer<'out>,
@@ -209,7 +209,7 @@ impl Body<'_, '_, '_> {
         Ok(())
     }
 
-    /// Hands on a full part, up to the end of a key unless that would leave it under half full.
+    /// Writes a full part, up to the end of a key unless that would leave it under half full.
     #[cold]
     fn cut(&mut self, part: &mut Vec<Row>, barrier: Option<Symbol>) -> Result<(), Error> {
         let half: usize = part.len() / 2;

@@ -3,19 +3,20 @@
 mod log;
 
 use std::cell::OnceCell;
-use std::io::{self, Write};
+use std::io::{self, BufWriter, Write};
 
 use event_log::{Format, Layout, Options, Reader};
 use log::LogPacker;
 use slp::Slp;
 use slp_compress::{Compressor, Method};
 use subseq_store::{File, Manifest, Writer};
+use tempfile::SpooledTempFile;
 
 use crate::input::Opened;
+use crate::input::residues::RecordsBuilder;
+use crate::input::series::{Member, Series};
+use crate::input::text::{self, Run, TextReader};
 use crate::memory::Memory;
-use crate::residues::{Records, RecordsBuilder};
-use crate::series::{Member, Series};
-use crate::text::{self, Run, TextReader};
 use crate::{Archive, Error, Input, Interrupt, Warning};
 
 /// How to make an archive. The [crate's front page](crate) has an example.
@@ -63,12 +64,27 @@ impl Packer {
         inputs: impl IntoIterator<Item = Input>,
         mut output: impl Write + Send,
     ) -> Result<Packed, Error> {
-        self.pack_all(&mut inputs.into_iter().flat_map(Input::into_parts), &mut output)
-            .map_err(Error::unwrapped)
+        self.pack_all(&mut inputs.into_iter(), &mut output).map_err(Error::unwrapped)
     }
 
     fn keeps_source(&self, format: Format) -> bool {
         !self.events_only && format != Format::Parquet
+    }
+
+    /// The archive that `pack` writes, kept in memory while it is small and otherwise in a file with no name.
+    pub(crate) fn pack_temporary(
+        &self,
+        name: &str,
+        pack: impl FnOnce(&mut (dyn Write + Send)) -> Result<Packed, Error>,
+    ) -> Result<(Archive, Vec<Warning>), Error> {
+        let mut file = BufWriter::new(SpooledTempFile::new(Memory::new(self.memory).notes()));
+        let packed: Packed = pack(&mut file).map_err(|error| match error.unwrapped() {
+            Error::Output(cause) => Error::temporary(cause),
+            other => other,
+        })?;
+        let file: SpooledTempFile =
+            file.into_inner().map_err(|error| Error::temporary(error.into_error()))?;
+        Ok((Archive::from_reader(name, file)?, packed.warnings))
     }
 
     /// Packs the inputs of a query, which has settled how they are read.
@@ -78,10 +94,10 @@ impl Packer {
         output: &mut (dyn Write + Send),
     ) -> Result<Packed, Error> {
         let packer = &Packer { options: series.options.clone(), ..self.clone() };
-        let mut packing = Packing { packer, out: Writer::new(output), begun: None, empty: None };
+        let mut packing = Packing { packer, out: Writer::new(output), started: None, empty: None };
         for member in series {
             match member? {
-                Member::Stored(archive) if self.events_only && archive.stands_alone() => {
+                Member::Stored(archive) if self.events_only && archive.is_self_contained() => {
                     packing.add_stored(archive)?
                 }
                 other => other
@@ -98,22 +114,17 @@ impl Packer {
         output: &mut (dyn Write + Send),
     ) -> Result<Packed, Error> {
         let mut packing =
-            Packing { packer: self, out: Writer::new(output), begun: None, empty: None };
+            Packing { packer: self, out: Writer::new(output), started: None, empty: None };
+        let mut warnings: Vec<Warning> = Vec::new();
         for input in inputs {
-            match input.open()? {
-                Opened::Plain { file, len } => packing.add(*file, len, &self.options)?,
-                Opened::Archive(archive)
-                    if !self.keeps_source(archive.format()) && !archive.store.has_original() =>
-                {
-                    packing.add_stored(archive)?;
-                }
-                Opened::Archive(archive) => {
-                    let options: Options = archive.options_under(&self.options);
-                    archive.originals()?.try_for_each(|file| packing.add(file?, None, &options))?;
-                }
-            }
+            input
+                .into_files(&mut warnings)?
+                .into_iter()
+                .try_for_each(|file| packing.add_input(file))?;
         }
-        packing.finish()
+        let mut packed: Packed = packing.finish()?;
+        packed.warnings.splice(..0, warnings);
+        Ok(packed)
     }
 }
 
@@ -121,7 +132,7 @@ impl Packer {
 struct Packing<'a> {
     packer: &'a Packer,
     out: Writer<'a>,
-    begun: Option<Begun>,
+    started: Option<Started>,
     /// The first input, while all have been empty. They say little of the format.
     empty: Option<Empty>,
 }
@@ -131,7 +142,7 @@ struct Empty {
     options: Options,
 }
 
-struct Begun {
+struct Started {
     /// The latest file.
     name: String,
     manifest: Manifest,
@@ -147,6 +158,22 @@ enum Content {
 }
 
 impl Packing<'_> {
+    fn add_input(&mut self, input: Input) -> Result<(), Error> {
+        let packer: &Packer = self.packer;
+        match input.open()? {
+            Opened::Plain { file, len } => self.add(*file, len, &packer.options),
+            Opened::Archive(archive)
+                if !packer.keeps_source(archive.format()) && !archive.store.has_original() =>
+            {
+                self.add_stored(archive)
+            }
+            Opened::Archive(archive) => {
+                let options: Options = archive.options_under(&packer.options);
+                archive.originals()?.try_for_each(|file| self.add(file?, None, &options))
+            }
+        }
+    }
+
     /// Adds a file, whose length may be known. Only the first file's `options` count.
     fn add(
         &mut self,
@@ -159,11 +186,11 @@ impl Packing<'_> {
             self.empty.get_or_insert(empty);
             return Ok(());
         }
-        let begun: &mut Begun = match &mut self.begun {
-            Some(begun) => begun,
-            none => none.insert(Begun::new(self.packer, &file, options)?),
+        let started: &mut Started = match &mut self.started {
+            Some(started) => started,
+            none => none.insert(Started::new(self.packer, &file, options)?),
         };
-        begun.add(file, len, self.packer, &mut self.out)
+        started.add(file, len, self.packer, &mut self.out)
     }
 
     /// Adds an archive that has only events, if they are those that its original would give.
@@ -173,14 +200,14 @@ impl Packing<'_> {
         if archive.original_len()? == 0 {
             return self.add(nothing, None, &options);
         }
-        let begun: &mut Begun = match &mut self.begun {
-            Some(begun) => begun,
-            none => none.insert(Begun::new(self.packer, &nothing, &options)?),
+        let started: &mut Started = match &mut self.started {
+            Some(started) => started,
+            none => none.insert(Started::new(self.packer, &nothing, &options)?),
         };
-        self.out.begin(&begun.manifest, Memory::new(self.packer.memory).source());
-        match &mut begun.content {
+        self.out.begin(&started.manifest, Memory::new(self.packer.memory).source());
+        match &mut started.content {
             Content::Log(log)
-                if archive.stands_alone() && archive.answers_for(log.options())? =>
+                if archive.is_self_contained() && archive.answers_for(log.options())? =>
             {
                 log.add_stored(archive)
             }
@@ -189,22 +216,22 @@ impl Packing<'_> {
     }
 
     fn finish(mut self) -> Result<Packed, Error> {
-        let begun: Begun = match (self.begun, self.empty) {
-            (Some(begun), _) => begun,
+        let started: Started = match (self.started, self.empty) {
+            (Some(started), _) => started,
             (None, Some(Empty { name, options })) => {
                 let file = event_log::Input::new(name, io::empty())?;
-                let mut begun = Begun::new(self.packer, &file, &options)?;
-                begun.add(file, None, self.packer, &mut self.out)?;
-                begun
+                let mut started = Started::new(self.packer, &file, &options)?;
+                started.add(file, None, self.packer, &mut self.out)?;
+                started
             }
             (None, None) => return Err(Error::NoInput),
         };
-        begun.finish(self.packer.method, self.out)
+        started.finish(self.packer.method, self.out)
     }
 }
 
-impl Begun {
-    fn new(packer: &Packer, first: &event_log::Input, options: &Options) -> Result<Begun, Error> {
+impl Started {
+    fn new(packer: &Packer, first: &event_log::Input, options: &Options) -> Result<Started, Error> {
         let (name, mut format) = (first.name().to_owned(), first.format(options));
         let mut warnings: Vec<Warning> = Vec::from_iter(Warning::of_format(first, options));
         let is_unasked: bool = *options == Options::default() && !packer.events_only;
@@ -242,7 +269,13 @@ impl Begun {
             Content::Text { reader, known_len: 0 }
         };
         let manifest = Manifest { format, options, method: packer.method.to_string(), skipped: 0 };
-        Ok(Begun { name, manifest, compressor: Compressor::new(packer.method), content, warnings })
+        Ok(Started {
+            name,
+            manifest,
+            compressor: Compressor::new(packer.method),
+            content,
+            warnings,
+        })
     }
 
     fn add(
@@ -282,7 +315,7 @@ impl Begun {
     }
 
     fn finish(self, method: Method, mut out: Writer) -> Result<Packed, Error> {
-        let Begun { name, manifest, mut compressor, content, mut warnings } = self;
+        let Started { name, manifest, mut compressor, content, mut warnings } = self;
         let files: Vec<File> = match content {
             Content::Text { reader, .. } => {
                 reader.finish(&mut |run| push(&mut compressor, run, &name))?
@@ -294,7 +327,7 @@ impl Begun {
                 return Ok(Packed { format, original_len, archive_len, warnings });
             }
             Content::Fasta { records, files } => {
-                let (Records(keys), skeleton) = records.finish();
+                let (keys, skeleton) = records.finish();
                 out.fasta(&keys, skeleton)?;
                 files
             }
@@ -302,32 +335,6 @@ impl Begun {
         let grammar: Slp = compressor.finish().map_err(Error::compress(&name))?;
         Ok(Packed { warnings, ..write_rest(&grammar, &manifest, &files, out)? })
     }
-}
-
-/// The grammar of a text that is not to be stored.
-pub(crate) fn compress_text<'a>(
-    name: &str,
-    reader: TextReader,
-    files: impl Iterator<Item = Result<event_log::Input<'a>, Error>>,
-    warnings: &mut Vec<Warning>,
-) -> Result<Slp, Error> {
-    let mut compressor = Compressor::new(Method::Auto);
-    reader.read_all(files, warnings, &mut |run| push(&mut compressor, run, name))?;
-    compressor.finish().map_err(Error::compress(name))
-}
-
-/// The grammar and the records of FASTA files that are not to be stored.
-pub(crate) fn compress_fasta<'a>(
-    name: &str,
-    format: Format,
-    files: impl Iterator<Item = Result<event_log::Input<'a>, Error>>,
-    warnings: &mut Vec<Warning>,
-) -> Result<(Slp, Records), Error> {
-    let (mut compressor, mut records) = (Compressor::new(Method::Auto), RecordsBuilder::default());
-    for file in files {
-        records.read(format, file?, &mut compressor, warnings)?;
-    }
-    Ok((compressor.finish().map_err(Error::compress(name))?, records.finish().0))
 }
 
 fn push(compressor: &mut Compressor, run: Run<'_>, file: &str) -> Result<(), Error> {

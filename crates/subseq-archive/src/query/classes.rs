@@ -1,53 +1,54 @@
-//! Small numbers for the distinct lists of terms that names match.
+//! Classes of names: those that match the same terms of a query get one small number.
+//!
+//! A name is tested once, and from then on its events carry only the class.
 
 use std::borrow::Cow;
 use std::sync::atomic::{AtomicU32, Ordering};
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use foldhash::{HashMap, HashMapExt};
 
 use super::steps::{Steps, Term};
-use crate::gather::{Class, Classify, NO_CLASS};
+use crate::batch::{Class, Classify, NO_CLASS};
+
+/// The terms that an event matches, last first, as the matchers want them.
+pub(crate) type Terms = Arc<[Term]>;
 
 #[derive(Debug)]
-pub(super) struct Classes {
-    lists: Vec<Vec<Term>>,
+pub(crate) struct Classes {
+    /// By class.
+    pub(crate) lists: Vec<Terms>,
     numbers: HashMap<Vec<Term>, Class>,
 }
 
 impl Classes {
-    pub(super) fn new() -> Classes {
-        Classes { lists: vec![Vec::new()], numbers: HashMap::new() }
+    pub(crate) fn new() -> Classes {
+        Classes { lists: vec![Terms::default()], numbers: HashMap::new() }
     }
 
-    pub(super) fn number(&mut self, terms: &[Term]) -> Class {
+    pub(crate) fn number(&mut self, terms: &[Term]) -> Class {
         if terms.is_empty() {
             return NO_CLASS;
         }
         self.numbers.get(terms).copied().unwrap_or_else(|| {
             let class = self.lists.len() as Class;
-            self.lists.push(terms.to_vec());
+            self.lists.push(terms.into());
             self.numbers.insert(terms.to_vec(), class);
             class
         })
     }
-
-    #[inline]
-    pub(super) fn terms(&self, class: Class) -> &[Term] {
-        &self.lists[class as usize]
-    }
 }
 
 /// Gives names their classes, on any thread. Which number a class has depends on chance.
-pub(super) struct Classifier<'a> {
-    pub(super) steps: &'a Steps,
+pub(crate) struct Classifier<'a> {
+    pub(crate) steps: &'a Steps,
     classes: Mutex<Classes>,
     /// Where names are exact: by its first term, the class of each that has been met.
     met: Vec<AtomicU32>,
 }
 
 impl<'a> Classifier<'a> {
-    pub(super) fn new(steps: &'a Steps) -> Classifier<'a> {
+    pub(crate) fn new(steps: &'a Steps) -> Classifier<'a> {
         let exact: usize = steps.exact_names().map_or(0, <[_]>::len);
         Classifier {
             steps,
@@ -57,14 +58,14 @@ impl<'a> Classifier<'a> {
     }
 
     /// Adds to `copy` the classes that it lacks. Others can then go on while it is read.
-    pub(super) fn update(&self, copy: &mut Classes) {
+    pub(crate) fn update(&self, copy: &mut Classes) {
         for terms in &self.lock().lists[copy.lists.len()..] {
             copy.number(terms);
         }
     }
 
     /// The classes so far.
-    pub(super) fn classes(&self) -> Classes {
+    pub(crate) fn classes(&self) -> Classes {
         let mut copy = Classes::new();
         self.update(&mut copy);
         copy
@@ -94,7 +95,11 @@ impl Classify for Classifier<'_> {
 
     fn has_unmatched(&self) -> bool {
         let mut is_matched: Vec<bool> = vec![false; self.steps.term_count()];
-        self.lock().lists.iter().flatten().for_each(|&term| is_matched[term as usize] = true);
+        self.lock()
+            .lists
+            .iter()
+            .flat_map(|terms| terms.iter())
+            .for_each(|&term| is_matched[term as usize] = true);
         is_matched.contains(&false)
     }
 

@@ -4,30 +4,31 @@ use std::ops::Range;
 use std::time::Duration;
 
 use event_log::{Options, Reader, Time};
-use subseq_match::Hop;
+use subseq_match::{Engine, Hop};
 
 use super::Query;
+use super::goal::Goal;
 use crate::Error;
-use crate::gather::Period;
+use crate::batch::Period;
 
 /// The options that must fit the number of steps.
-pub(super) const ON_HOPS: [&str; 3] = ["--hop-within", "--hop-span", "--not-between"];
+pub(crate) const ON_HOPS: [&str; 3] = ["--hop-within", "--hop-span", "--not-between"];
 
 #[derive(Debug)]
-pub(super) struct Conditions {
+pub(crate) struct Conditions {
     /// When the first step may come.
-    pub(super) start: Period,
+    pub(crate) start: Period,
     /// The most nanoseconds for a window, and for each hop.
-    pub(super) within: Option<i128>,
-    pub(super) hop_within: Vec<Option<i128>>,
-    pub(super) hops: Vec<Hop>,
+    pub(crate) within: Option<i128>,
+    pub(crate) hop_within: Vec<Option<i128>>,
+    pub(crate) hops: Vec<Hop>,
     /// The terms of `without`.
-    pub(super) barriers: Range<u32>,
+    pub(crate) barriers: Range<u32>,
 }
 
 impl Conditions {
     /// The terms that follow the `barriers` are each forbidden after the step that `forbidden` numbers.
-    pub(super) fn new(
+    pub(crate) fn new(
         query: &Query,
         barriers: Range<u32>,
         forbidden: &[usize],
@@ -83,7 +84,7 @@ impl Conditions {
     }
 
     /// When any step of a window that counts may come.
-    pub(super) fn period(&self) -> Period {
+    pub(crate) fn period(&self) -> Period {
         let by_hops: Option<i128> = self.hop_within.iter().copied().sum();
         let longest: i128 = by_hops.into_iter().chain(self.within).min().unwrap_or(i128::MAX);
         let until: i128 =
@@ -93,12 +94,12 @@ impl Conditions {
 }
 
 /// The numbers from 1 to `most`, in words.
-pub(super) fn up_to(most: usize) -> String {
+pub(crate) fn up_to(most: usize) -> String {
     if most == 1 { "1".to_owned() } else { format!("from 1 to {most}") }
 }
 
 /// Says why an archive's source was wanted, if the zone that was `given` seems to be meant for the range alone.
-pub(super) fn explain_zone(query: &Query, given: &Options, error: Error) -> Error {
+pub(crate) fn explain_zone(query: &Query, given: &Options, error: Error) -> Error {
     match error {
         Error::NoSource { file }
             if given.time_zone.is_some() && query.option_on_start().is_some() =>
@@ -138,19 +139,42 @@ fn for_each_hop<T: Copy>(
     Ok((0..count).map(|hop| given.get(hop).or(given.first()).copied().flatten()))
 }
 
+impl Query {
+    /// Whether the user asks for an engine that needs a grammar.
+    pub(crate) fn names_engine(&self) -> bool {
+        !matches!(self.engine, Engine::Auto | Engine::Scan)
+    }
+
+    /// Refuses a named engine that cannot reach `goal`.
+    pub(crate) fn check_engine(&self, goal: Goal) -> Result<(), Error> {
+        let Some(option) = self.option_beyond_engines(goal).filter(|_| self.names_engine()) else {
+            return Ok(());
+        };
+        let problem: String =
+            format!("the {} engine cannot apply it; give --engine auto or scan", self.engine);
+        Err(Error::condition(option, problem))
+    }
+}
+
 /// Each gives the first option of its kind that the query has.
 impl Query {
-    pub(super) fn option_on_hops(&self) -> Option<&'static str> {
+    /// Those that keep the engines on a grammar from reaching `goal`.
+    pub(crate) fn option_beyond_engines(&self, goal: Goal) -> Option<&'static str> {
+        let is_timed_width: bool = matches!(goal, Goal::Stretches(_)) && self.within.is_some();
+        self.option_on_chains().or(is_timed_width.then_some("--width with --within"))
+    }
+
+    pub(crate) fn option_on_hops(&self) -> Option<&'static str> {
         let lens: [usize; 3] = [self.hop_within.len(), self.hop_span.len(), self.not_between.len()];
         ON_HOPS.into_iter().zip(lens).find_map(|(option, len)| (len > 0).then_some(option))
     }
 
-    /// Those that no grammar can apply.
-    pub(super) fn option_on_chains(&self) -> Option<&'static str> {
+    /// The conditions on chains: on hops, and on when the first step comes.
+    pub(crate) fn option_on_chains(&self) -> Option<&'static str> {
         self.option_on_hops().or(self.option_on_start())
     }
 
-    pub(super) fn option_with_times(&self) -> Option<&'static str> {
+    pub(crate) fn option_with_times(&self) -> Option<&'static str> {
         let others = [
             ("--within", self.within.is_some()),
             ("--hop-within", !self.hop_within.is_empty()),

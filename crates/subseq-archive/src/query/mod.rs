@@ -1,47 +1,22 @@
-//! Queries, and the choice of how to run one on an input.
+//! What is asked: a [`Query`] as its user gives it, and a [`Request`] once it is checked against an input.
 
-mod absent_residues;
-mod answer;
 mod classes;
 mod conditions;
-mod doubts;
-mod durations;
-mod each;
-mod follower;
-mod found;
-mod funnel;
-mod job;
-mod lists;
-mod long_regex;
-mod merge;
-mod nearest;
-mod online;
-mod pager;
-mod places;
-mod plan;
-mod route;
-mod rows;
-mod sources;
+mod goal;
+mod request;
 mod steps;
-mod stream_log;
-mod stream_text;
-mod subject;
-mod table;
-mod totals;
-mod windows;
 
-use std::io;
 use std::time::Duration;
 
-use event_log::Options;
 use subseq_match::Engine;
 
-pub use answer::{Answer, Stage, Stats};
-pub use found::{Context, Found, Key, Step};
-pub use job::Cohort;
-use job::{Goal, Job, Roster, Stop, Tally};
-
-use crate::{Error, Input, Interrupt};
+pub(crate) use self::classes::{Classes, Classifier, Terms};
+pub(crate) use self::conditions::{Conditions, ON_HOPS, explain_zone};
+pub use self::goal::Cohort;
+pub(crate) use self::goal::Goal;
+pub(crate) use self::request::Request;
+pub(crate) use self::steps::{Steps, Term};
+use crate::Interrupt;
 
 /// Steps that must occur in order, and which of their minimal windows count.
 ///
@@ -98,14 +73,14 @@ pub struct Query {
     pub skip: u64,
     /// Then keeps at most so many.
     pub limit: Option<u64>,
-    /// Fills in the [steps](Found::steps) of each window that is found.
+    /// Fills in the [steps](crate::Found::steps) of each window that is found.
     pub show: bool,
-    /// Fills in the [times](Found::times) of each window, and the [durations](Stage::median) of a funnel.
+    /// Fills in the [times](crate::Found::times) of each window, and the [durations](crate::Stage::median) of a funnel.
     pub times: bool,
     /// Makes a count that of the stretches of exactly so many events, within one key, that hold a
     /// window and no event of `without`. `disjoint`, `skip` and `limit` then make no difference.
     pub width: Option<u64>,
-    /// How to find the windows. To use one other than `Scan` on a plain text, it is compressed.
+    /// How to find the windows. To use one other than `Scan` on plain files, they are packed first.
     pub engine: Engine,
     /// The bytes of memory to search a log in; 512 MiB if `None`. What does not fit goes to
     /// temporary files. An engine that is named, and an archive of version 1, take what they need.
@@ -116,77 +91,46 @@ pub struct Query {
 
 impl Query {
     /// A query for these steps, with no other conditions.
-    pub fn new(steps: impl IntoIterator<Item: Into<Vec<u8>>>) -> Query {
-        Query { steps: steps.into_iter().map(Into::into).collect(), ..Query::default() }
+    ///
+    /// ```
+    /// use subseq_archive::Query;
+    ///
+    /// let steps: Vec<&str> = vec!["cart", "pay"];
+    /// assert_eq!(Query::new(&steps), Query::new(steps));
+    /// ```
+    pub fn new<const BORROWED: bool>(steps: impl IntoIterator<Item: IntoStep<BORROWED>>) -> Query {
+        Query { steps: steps.into_iter().map(IntoStep::into_step).collect(), ..Query::default() }
     }
+}
 
-    /// The number of windows. [`Query`] gives the cost.
-    ///
-    /// # Errors
-    /// If the input cannot be read, or the query is malformed or does not suit it.
-    pub fn count(&self, input: Input, options: &Options) -> Result<Answer<u64>, Error> {
-        let goal: Goal = self.width.map_or(Goal::Windows, Goal::Stretches);
-        Ok(route::run(self, input, options, Job::Count(goal))?.map(|tally| tally.count))
+/// What [`Query::new`] takes for a step: text or bytes, or a reference to either, as a slice yields.
+///
+/// `BORROWED` is always inferred. It only keeps the two kinds of implementation from overlapping.
+pub trait IntoStep<const BORROWED: bool> {
+    /// The bytes of the step.
+    fn into_step(self) -> Vec<u8>;
+}
+
+impl<T: Into<Vec<u8>>> IntoStep<false> for T {
+    fn into_step(self) -> Vec<u8> {
+        self.into()
     }
+}
 
-    /// The [count](Query::count) for each of `patterns`, which take the place of [`Query::steps`].
-    ///
-    /// Files are read once for each of a few patterns. Otherwise, unless the input is one archive,
-    /// it is first packed into a temporary file. Short patterns
-    /// then [share a pass](subseq_match::Index::counts) over its grammar. They are counted one by
-    /// one if the query has a width, a named engine or a condition on times or hops, or if a log's
-    /// grammar does not fit in [memory](Query::memory).
-    ///
-    /// # Errors
-    /// As for [`Query::count`]. One that a single pattern causes comes as [`Error::InPattern`].
-    pub fn count_each(
-        &self,
-        patterns: &[Vec<Vec<u8>>],
-        input: Input,
-        options: &Options,
-    ) -> Result<Answer<Vec<u64>>, Error> {
-        each::count(self, patterns, input, options).map_err(Error::unwrapped)
+impl<T: AsRef<[u8]> + ?Sized> IntoStep<true> for &&T {
+    fn into_step(self) -> Vec<u8> {
+        self.as_ref().to_vec()
     }
+}
 
-    /// Calls `visit` with each window, and returns their number. Keys come in order of first
-    /// appearance, and a key's windows in order of position.
-    ///
-    /// # Errors
-    /// As for [`Query::count`]. An error from `visit` ends the search, as [`Error::Output`].
-    pub fn find(
-        &self,
-        input: Input,
-        options: &Options,
-        mut visit: impl FnMut(&Found<'_>) -> io::Result<()>,
-    ) -> Result<Answer<u64>, Error> {
-        Ok(route::run(self, input, options, Job::Find(&mut visit))?.map(|tally| tally.count))
+impl IntoStep<true> for &String {
+    fn into_step(self) -> Vec<u8> {
+        self.clone().into()
     }
+}
 
-    /// For each step, how many keys reached it. An input with no keys counts as one key.
-    ///
-    /// `disjoint`, `skip`, `limit` and `show` make no difference. On a log with keys, the
-    /// automatic engine answers for all m steps in one pass: over their occurrences, or over the
-    /// rules in O(nm) time.
-    ///
-    /// # Errors
-    /// As for [`Query::count`].
-    pub fn funnel(&self, input: Input, options: &Options) -> Result<Answer<Vec<Stage>>, Error> {
-        Ok(route::run(self, input, options, Job::Count(Goal::Funnel))?.map(|tally| tally.stages))
-    }
-
-    /// Calls `visit` with each key of a [funnel](Query::funnel) that is in `cohort`, in order of
-    /// first appearance, and returns their number.
-    ///
-    /// # Errors
-    /// As for [`Query::find`], or if the input has no keys or the steps have none of that number.
-    pub fn keys(
-        &self,
-        cohort: Cohort,
-        input: Input,
-        options: &Options,
-        mut visit: impl FnMut(Key<'_>) -> io::Result<()>,
-    ) -> Result<Answer<u64>, Error> {
-        Ok(route::run(self, input, options, Job::Keys(Roster::new(cohort, &mut visit)))?
-            .map(|tally| tally.count))
+impl IntoStep<true> for &Vec<u8> {
+    fn into_step(self) -> Vec<u8> {
+        self.clone()
     }
 }

@@ -3,29 +3,29 @@
 use std::borrow::Cow;
 
 use event_log::{Format, Options};
-use foldhash::{HashMap, HashMapExt, HashSet};
+use foldhash::{HashMap, HashMapExt};
 use regex::bytes::{Regex, RegexBuilder};
 use regex_syntax::hir::{ClassUnicode, ClassUnicodeRange};
 use slp::Symbol;
 use subseq_match::{Pattern, SymbolSet};
-use subseq_store::{Coding, Strings, log};
+use subseq_store::{Coding, Strings, fasta, log};
 
+use super::Query;
 use super::conditions::Conditions;
-use super::{Query, nearest};
-use crate::{Error, Warning};
+use crate::Error;
 
 /// The number of a step, of a barrier, or of an event that a hop forbids, in that order.
-pub(super) type Term = u32;
+pub(crate) type Term = u32;
 
 /// A query's steps and barriers, ready to be tested on names.
 #[derive(Debug)]
-pub(super) struct Steps {
+pub(crate) struct Steps {
     /// Each term as it was given.
     labels: Vec<Vec<u8>>,
     step_count: usize,
-    pub(super) conditions: Conditions,
+    pub(crate) conditions: Conditions,
     /// How symbols are named in a text.
-    pub(super) coding: Coding,
+    pub(crate) coding: Coding,
     ignore_case: bool,
     tests: Tests,
     /// Whether a name with each [`sketch`] could match.
@@ -47,7 +47,7 @@ struct RegexTest {
 }
 
 impl Steps {
-    pub(super) fn new(
+    pub(crate) fn new(
         query: &Query,
         file: &str,
         format: Format,
@@ -62,7 +62,7 @@ impl Steps {
     }
 
     /// The label of each step that `strings` stand for.
-    pub(super) fn labels(
+    pub(crate) fn labels(
         query: &Query,
         strings: &[Vec<u8>],
         file: &str,
@@ -83,7 +83,7 @@ impl Steps {
     }
 
     /// With these `labels` in the place of the query's steps. There is at least one.
-    pub(super) fn with_labels(
+    pub(crate) fn with_labels(
         mut labels: Vec<Vec<u8>>,
         query: &Query,
         format: Format,
@@ -131,19 +131,19 @@ impl Steps {
     }
 
     /// m, the number of steps.
-    pub(super) fn len(&self) -> usize {
+    pub(crate) fn len(&self) -> usize {
         self.step_count
     }
 
     /// A quick test, which most names that match no term fail.
     #[inline]
-    pub(super) fn may_match(&self, name: &[u8]) -> bool {
+    pub(crate) fn may_match(&self, name: &[u8]) -> bool {
         self.may_match[sketch(name)]
     }
 
     /// The terms that match the event `name`, last first. A barrier therefore leads.
     #[inline]
-    pub(super) fn terms(&self, name: &[u8]) -> Cow<'_, [Term]> {
+    pub(crate) fn terms(&self, name: &[u8]) -> Cow<'_, [Term]> {
         match &self.tests {
             Tests::Names(names) if self.ignore_case => {
                 let mut folded: Vec<u8> = Vec::new();
@@ -161,7 +161,7 @@ impl Steps {
     }
 
     /// The terms that match a symbol: of a log with these `names`, or else of a text.
-    pub(super) fn terms_of_symbol(
+    pub(crate) fn terms_of_symbol(
         &self,
         symbol: Symbol,
         names: Option<&Strings>,
@@ -174,7 +174,7 @@ impl Steps {
     }
 
     /// The pattern for a string of these `symbols`, with the query's barriers and span.
-    pub(super) fn pattern(
+    pub(crate) fn pattern(
         &self,
         query: &Query,
         symbols: &[Symbol],
@@ -185,7 +185,7 @@ impl Steps {
     }
 
     /// The same for symbols whose terms are known, and the `barrier` after each key.
-    pub(super) fn pattern_of(
+    pub(crate) fn pattern_of(
         &self,
         query: &Query,
         symbols: impl Iterator<Item = (Symbol, impl AsRef<[Term]>)>,
@@ -196,7 +196,7 @@ impl Steps {
     }
 
     /// The symbols of each step, and the barriers.
-    pub(super) fn sets(
+    pub(crate) fn sets(
         &self,
         symbols: impl Iterator<Item = (Symbol, impl AsRef<[Term]>)>,
         barrier: Option<Symbol>,
@@ -211,8 +211,9 @@ impl Steps {
     }
 
     /// All the symbols of a text that could match a term, if they are few.
-    pub(super) fn candidates(&self) -> Option<Vec<Symbol>> {
+    pub(crate) fn candidates(&self, format: Format) -> Option<Vec<Symbol>> {
         let names = match &self.tests {
+            _ if format.has_residues() => return Some((0..fasta::BARRIER.into()).collect()),
             _ if self.coding == Coding::Bytes => return Some((0..=0xff).collect()),
             Tests::Names(names) => names.keys(),
             Tests::Regexes(_) => return None,
@@ -232,65 +233,23 @@ impl Steps {
     }
 
     /// The names that the terms match, if they match no others.
-    pub(super) fn exact_names(&self) -> Option<&[Vec<u8>]> {
+    pub(crate) fn exact_names(&self) -> Option<&[Vec<u8>]> {
         (matches!(self.tests, Tests::Names(_)) && !self.ignore_case).then_some(&self.labels)
     }
 
-    pub(super) fn are_regexes(&self) -> bool {
+    pub(crate) fn are_regexes(&self) -> bool {
         matches!(self.tests, Tests::Regexes(_))
     }
 
     /// How many terms there are.
-    pub(super) fn term_count(&self) -> usize {
+    pub(crate) fn term_count(&self) -> usize {
         self.labels.len()
     }
 
-    /// A warning for each term that has matched nothing, with the nearest of `names`.
-    pub(super) fn unmatched(&self, has_matched: &[bool], names: &Strings) -> Vec<Warning> {
-        let is_exact: bool = matches!(self.tests, Tests::Names(_));
-        let mut seen: HashSet<&[u8]> = HashSet::default();
-        let mut labels: Vec<&[u8]> = (self.labels.iter().zip(has_matched))
-            .filter(|&(label, &has_matched)| !has_matched && seen.insert(label))
-            .map(|(label, _)| &label[..])
-            .collect();
-        let more: Option<Warning> = cut_unmatched(&mut labels);
-        let as_regexes: String =
-            if labels.is_empty() { String::new() } else { self.as_regexes(has_matched) };
-        let warn =
-            |label| nearest::warning(&String::from_utf8_lossy(label), is_exact, &as_regexes, names);
-        labels.into_iter().map(warn).chain(more).collect()
+    /// A `term` as it was given.
+    pub(crate) fn label(&self, term: usize) -> &[u8] {
+        &self.labels[term]
     }
-
-    /// The arguments under which each term that has matched nothing matches part of a name.
-    /// `-E` applies to all terms, so the others are anchored, and all are escaped.
-    fn as_regexes(&self, has_matched: &[bool]) -> String {
-        const MAX_TERMS: usize = 12;
-        if self.labels.len() > MAX_TERMS.min(self.conditions.barriers.end as usize) {
-            return "-E, with ^ and $ around the other steps".to_owned();
-        }
-        let mut arguments: String = "-E".to_owned();
-        for (term, (label, &has_matched)) in self.labels.iter().zip(has_matched).enumerate() {
-            let regex: String =
-                regex::escape(&String::from_utf8_lossy(label)).replace('\'', r"\x27");
-            let option: &str = if term < self.step_count { "" } else { " --without" };
-            let [start, end] = if has_matched { ["^", "$"] } else { ["", ""] };
-            arguments += &format!("{option} '{start}{regex}{end}'");
-        }
-        arguments
-    }
-
-    /// Step `step` as it was given.
-    pub(super) fn label(&self, step: usize) -> &[u8] {
-        &self.labels[step]
-    }
-}
-
-/// Keeps as many `unmatched` steps as get a warning of their own, and returns that for the rest.
-pub(super) fn cut_unmatched<T>(unmatched: &mut Vec<T>) -> Option<Warning> {
-    const MAX_WARNINGS: usize = 20;
-    let steps: usize = unmatched.len().saturating_sub(MAX_WARNINGS);
-    unmatched.truncate(MAX_WARNINGS);
-    (steps > 0).then_some(Warning::MoreUnmatched { steps })
 }
 
 /// Whether each symbol of a string is a step.

@@ -18,6 +18,7 @@ mod parquet;
 mod parquet_columns;
 #[cfg(feature = "parquet")]
 mod parquet_writers;
+mod plans;
 mod queries;
 mod round_trip;
 mod several;

@@ -12,9 +12,9 @@ use subseq_archive::event_log::arrow_array::{
     TimestampNanosecondArray, TimestampSecondArray, UInt8Array,
 };
 use subseq_archive::event_log::{self, Reader, Record};
-use subseq_archive::{Error, Format, Input, Options, Query, Warning};
+use subseq_archive::{Engine, Error, Format, Input, Options, Query, Warning};
 
-use crate::common::{MEMORIES, input, open, options, pack, packer, unpack};
+use crate::common::{MEMORIES, input, listing, open, options, pack, packer, unpack};
 
 const FIELDS: [&str; 3] = ["e", "k", "t"];
 
@@ -282,4 +282,15 @@ fn a_range_in_utc_on_a_column_in_another_zone_draws_a_warning_whose_advice_works
             }
         }
     }
+}
+
+#[test]
+fn a_named_engine_shows_the_rows_of_a_table_as_the_others_do() {
+    let mut query = Query::new(["1", "2"]);
+    query.show = true;
+    let [automatic, named] = [Engine::Auto, Engine::Walk].map(|engine| {
+        query.engine = engine;
+        listing(&query, input("f", &in_zone(None)), &options(Format::Parquet, FIELDS)).unwrap()
+    });
+    assert!(automatic.len() == 1 && automatic == named, "{named:?}");
 }

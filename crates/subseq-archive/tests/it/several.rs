@@ -309,3 +309,39 @@ fn the_folder_of_a_table_or_a_running_job_is_refused_by_name() {
         }
     }
 }
+
+#[test]
+fn the_path_of_a_folder_is_an_input() {
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::write(folder.path().join("a.log.1"), "A\n").unwrap();
+    std::fs::write(folder.path().join("a.log"), "B\n").unwrap();
+    std::fs::create_dir(folder.path().join("older")).unwrap();
+    let (query, options) = (Query::new(["A", "B"]), Options::default());
+    let answer = query.count(Input::file(&folder), &options).unwrap();
+    assert_eq!((answer.value, answer.warnings.len()), (1, 1));
+    let each = query.count_each(std::slice::from_ref(&query.steps), Input::file(&folder), &options);
+    assert_eq!(each.unwrap().value, [1]);
+    let mut bytes = Vec::new();
+    let packed = packer(options).pack([Input::file(&folder)], &mut bytes).unwrap();
+    assert_eq!(
+        (unpack(&open(&bytes).unwrap()).unwrap(), packed.warnings),
+        (b"A\nB\n".to_vec(), answer.warnings)
+    );
+}
+
+#[test]
+fn a_window_keeps_its_first_step_however_many_rows_lie_between() {
+    let filler: String =
+        (1..20_000).map(|second| format!("c,k,{}\n", 1_700_000_000 + second)).collect();
+    let file = format!("e,k,t\nb,other,1700000000\na,k,1700000000\n{filler}b,k,1700020000\n");
+    let mut query = Query::new(["a", "c", "b"]);
+    (query.show, query.max_span) = (true, Some(20_001));
+    for fields in [["e", "k", "t"], ["e", "", ""]] {
+        let options = options(Format::Csv, fields);
+        query.times = !fields[2].is_empty();
+        let archive = open(&pack(&packer(options.clone()), &[file.as_bytes()])).unwrap();
+        let found = listing(&query, input("a", file.as_bytes()), &options).unwrap();
+        assert!(found.len() == 1 && found[0].contains("a,k,1700000000"), "{found:?}");
+        assert_eq!(found, listing(&query, (&archive).into(), &options).unwrap());
+    }
+}

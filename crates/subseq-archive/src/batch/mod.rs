@@ -1,0 +1,193 @@
+//! Reads the plain files and the archives of a log as batches of rows, on all cores and in order.
+//!
+//! A [`Projection`] says which events become rows, and what those hold. Packing keeps all of every
+//! event. A query keeps those that match a term, with the class of their name in its place.
+
+mod key_numbers;
+mod plain;
+mod projection;
+mod selection;
+mod stored;
+pub(crate) mod time_sample;
+
+use std::cell::OnceCell;
+use std::iter;
+use std::sync::Arc;
+
+use event_log::{Options, Reader, Summary};
+use plain::Records;
+pub(crate) use projection::{Class, Classify, NO_CLASS, Period, Projection};
+pub(crate) use selection::Selection;
+use stored::{Stored, Task};
+use subseq_store::log::Log;
+use subseq_store::{Damage, Store};
+
+use crate::input::series::{Member, Series};
+use crate::sort::Batch;
+use crate::{Archive, Error, memory};
+
+pub(crate) struct BatchReader<'a> {
+    reader: Reader,
+    projection: Projection<'a>,
+    /// How many bytes of a plain file may be read ahead.
+    pub(crate) ahead: usize,
+    /// Set if no input has a time before one of an earlier input. Rows then need no times to be sorted.
+    pub(crate) is_in_order: bool,
+    /// The lines so far that the reader has seen, and those of archives, which it has not.
+    read_lines: u64,
+    stored_lines: u64,
+    has_stored_events: bool,
+    /// The first zone that an archive has noted.
+    stored_zone: Option<String>,
+    /// How many records the archives left out when they were packed.
+    pub(crate) stored_skipped: u64,
+    /// Where rows have notes: each archive, after the number of lines before it.
+    pub(crate) archives: Vec<(u64, Archive)>,
+}
+
+impl<'a> BatchReader<'a> {
+    pub(crate) fn new(reader: Reader, projection: Projection<'a>) -> BatchReader<'a> {
+        memory::keep_freed_pages(8 << 20);
+        BatchReader {
+            ahead: projection.memory.reading(),
+            is_in_order: !reader.has_time(),
+            reader,
+            projection,
+            read_lines: 0,
+            stored_lines: 0,
+            has_stored_events: false,
+            stored_skipped: 0,
+            stored_zone: None,
+            archives: Vec::new(),
+        }
+    }
+
+    pub(crate) fn reader(&self) -> &Reader {
+        &self.reader
+    }
+
+    pub(crate) fn options(&self) -> &Options {
+        self.reader.options()
+    }
+
+    /// Gives `take` the batches of a plain file, and returns its number of lines.
+    pub(crate) fn read<E: From<Error> + From<event_log::Error>>(
+        &mut self,
+        file: event_log::Input<'_>,
+        take: &mut impl FnMut(Batch) -> Result<(), E>,
+    ) -> Result<u64, E> {
+        let records = Records { projection: self.projection, stored_lines: self.stored_lines };
+        let lines: u64 = self
+            .reader
+            .read_in_batches(file, self.ahead, &records, |batch| take(batch.finish()))?;
+        self.read_lines += lines;
+        Ok(lines)
+    }
+
+    /// Gives `take` the batches of `archives`, which were packed with the reader's options.
+    pub(crate) fn read_stored<E: From<Error>>(
+        &mut self,
+        archives: impl Iterator<Item = Result<Archive, E>>,
+        take: &mut impl FnMut(Batch) -> Result<(), E>,
+    ) -> Result<(), E> {
+        let projection: Projection<'_> = self.projection;
+        let work = |(stored, task): (Arc<Stored>, Task)| stored.batch(task, projection);
+        let mut seen: Vec<i128> = Vec::new();
+        ordered_tasks::run(projection.memory.parts(), work, |queue| {
+            for archive in archives {
+                let archive: Archive = archive?;
+                if projection.keeps_clocks {
+                    time_sample::add_stored(&mut seen, &archive.store)?;
+                    take(Batch { clocks: seen.clone(), ..Batch::default() })?;
+                }
+                if projection.keeps_extent {
+                    take(Batch {
+                        extent: time_sample::extent_of(&archive.store)?,
+                        ..Batch::default()
+                    })?;
+                }
+                let tasks: Vec<Task> = self.tasks(&archive.store)?;
+                let stored = Arc::new(self.admit(archive)?);
+                for task in tasks {
+                    queue.push((Arc::clone(&stored), task)).map_or(Ok(()), |batch| take(batch?))?;
+                }
+            }
+            queue.try_for_each(|batch| take(batch?))
+        })
+    }
+
+    /// Gives `take` the batches of all the inputs of `series`.
+    pub(crate) fn read_all<E: From<Error> + From<event_log::Error>>(
+        &mut self,
+        series: Series,
+        take: &mut impl FnMut(Batch) -> Result<(), E>,
+    ) -> Result<(), E> {
+        let mut members = series.peekable();
+        loop {
+            let stored = |member: Result<Member, Error>| match member {
+                Ok(Member::Stored(archive)) if archive.is_self_contained() => Ok(Ok(archive)),
+                other => Err(other),
+            };
+            let mut archives = iter::from_fn(|| members.next_if_map(stored)).peekable();
+            if archives.peek().is_some() {
+                self.read_stored(archives, take)?;
+            }
+            let Some(member) = members.next() else { return Ok(()) };
+            member?
+                .files(&OnceCell::new())?
+                .try_for_each(|file| self.read(file?, take).map(drop))?;
+        }
+    }
+
+    /// The lines of all inputs so far, if the rows keep lines.
+    pub(crate) fn lines(&self) -> u64 {
+        self.read_lines.saturating_add(self.stored_lines)
+    }
+
+    /// What was skipped or assumed in the plain files.
+    pub(crate) fn finish(self) -> Result<Summary, Error> {
+        let mut summary: Summary = if self.has_stored_events {
+            self.reader.into_summary()
+        } else {
+            self.reader.finish()?
+        };
+        summary.zone = summary.zone.or(self.stored_zone);
+        Ok(summary)
+    }
+
+    fn tasks(&self, store: &Store) -> Result<Vec<Task>, Error> {
+        /// How many blocks of names are offered in the place of a step that matches none.
+        const SAMPLED_BLOCKS: usize = 64;
+        let blocks: usize = match self.projection.classify {
+            None => store.name_blocks()?,
+            Some(classify) if classify.has_unmatched() => store.name_blocks()?.min(SAMPLED_BLOCKS),
+            Some(_) => 0,
+        };
+        Ok((0..blocks).map(Task::Names).chain((0..store.parts()?.len()).map(Task::Part)).collect())
+    }
+
+    /// Checks that `archive` has the keys and times that the log has, and gives it its lines among all.
+    fn admit(&mut self, archive: Archive) -> Result<Stored, Error> {
+        let store: &Store = &archive.store;
+        if (store.has_keys(), store.has_times()?) != (self.reader.has_key(), self.reader.has_time())
+        {
+            let damage = Damage::Malformed { section: "manifest" };
+            return Err(Error::Damaged { file: store.name().to_owned(), damage });
+        }
+        let before: u64 = self.lines();
+        self.stored_skipped = self.stored_skipped.saturating_add(store.manifest().skipped);
+        if self.projection.keeps_lines {
+            let lines: u64 = store.files()?.iter().map(|file| file.items).sum();
+            self.stored_lines = self.stored_lines.saturating_add(lines);
+        } else {
+            // Without lines, the number only tells the keys of one archive's sequences from another's.
+            self.stored_lines += 1;
+        }
+        if self.projection.keeps_notes {
+            self.archives.push((before, archive.without_handle()?));
+        }
+        self.stored_zone = self.stored_zone.take().or(store.zone()?);
+        self.has_stored_events |= store.string_len()? > 0;
+        Ok(Stored::new(archive, before, self.is_in_order))
+    }
+}

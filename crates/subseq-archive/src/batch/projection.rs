@@ -1,0 +1,87 @@
+//! Which events of a log become rows, and which of their columns those keep.
+
+use std::ops::RangeInclusive;
+
+use crate::memory::Memory;
+use crate::sort::ShardFormat;
+
+/// What a query makes of a name. Names that it cannot tell apart have one class.
+pub(crate) type Class = u32;
+/// The class of the names that match nothing.
+pub(crate) const NO_CLASS: Class = 0;
+
+/// Tells a query's names from the others, on any thread.
+pub(crate) trait Classify: Sync {
+    fn class(&self, name: &str) -> Class;
+
+    /// Whether a step has matched no name so far, so that names are wanted to offer in its place.
+    fn has_unmatched(&self) -> bool;
+
+    /// The only names that can have a class, if those are known.
+    fn exact_names(&self) -> Option<&[Vec<u8>]>;
+}
+
+/// The times from `since` up to `until`, in nanoseconds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Period {
+    pub(crate) since: i128,
+    pub(crate) until: i128,
+}
+
+impl Period {
+    pub(crate) const ALWAYS: Period = Period { since: i128::MIN, until: i128::MAX };
+
+    #[inline]
+    pub(crate) fn contains(self, time: i128) -> bool {
+        (self.since..self.until).contains(&time)
+    }
+
+    pub(crate) fn meets(self, times: &RangeInclusive<i128>) -> bool {
+        self.since <= *times.end() && *times.start() < self.until
+    }
+}
+
+/// Says which events become rows, and what those hold.
+#[derive(Clone, Copy)]
+pub(crate) struct Projection<'a> {
+    /// The query's test of names. With none, every event is a row and keeps its name and not a class.
+    pub(crate) classify: Option<&'a dyn Classify>,
+    /// Events at other times need no rows.
+    pub(crate) period: Period,
+    /// Whether there are rows for the events of [`NO_CLASS`]. Their payload is how many they stand for.
+    pub(crate) counts_others: bool,
+    /// Whether a key is listed even where it has no row, so that keys are in order of first appearance.
+    pub(crate) lists_all_keys: bool,
+    /// Whether a row's payload must tell its source line.
+    pub(crate) keeps_lines: bool,
+    /// Whether the payload does so through a [note](crate::sort::Note), which also has the text to show.
+    pub(crate) keeps_notes: bool,
+    /// Whether times are needed for more than to put rows in order.
+    pub(crate) keeps_times: bool,
+    /// Whether batches give a few of their times of day, for the warning about times that are only dates.
+    pub(crate) keeps_clocks: bool,
+    /// Whether batches give their earliest and latest time, for the warning about a range that misses those.
+    pub(crate) keeps_extent: bool,
+    /// If the rows will go to shards, their format. A large batch is then partitioned by the thread that makes it.
+    pub(crate) shard_format: Option<ShardFormat>,
+    pub(crate) memory: Memory,
+}
+
+impl Projection<'_> {
+    /// All that an archive stores.
+    pub(crate) fn all(memory: Memory) -> Projection<'static> {
+        Projection {
+            classify: None,
+            period: Period::ALWAYS,
+            counts_others: true,
+            lists_all_keys: true,
+            keeps_lines: true,
+            keeps_notes: false,
+            keeps_times: true,
+            keeps_clocks: false,
+            keeps_extent: false,
+            shard_format: None,
+            memory,
+        }
+    }
+}

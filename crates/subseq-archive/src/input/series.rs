@@ -1,0 +1,263 @@
+//! The inputs of a query as one text or log, opened one at a time.
+
+use std::cell::OnceCell;
+use std::{iter, vec};
+
+use event_log::{Format, Options, Reader};
+use slp::{RuleId, Slp, SlpBuilder, Symbol};
+use subseq_store::Coding;
+
+use crate::archive::rules;
+use crate::input::Opened;
+use crate::input::symbols::Files;
+use crate::{Archive, Error, Input, Warning};
+
+/// One input, and where its events are to be had.
+pub(crate) enum Member {
+    Plain(Box<event_log::Input<'static>>),
+    /// An archive that holds the events.
+    Stored(Archive),
+    /// An archive whose original must be read again.
+    Reread(Archive),
+}
+
+/// Inputs, and how all are read. As an iterator it opens each, and passes over the empty ones.
+pub(crate) struct Series {
+    /// The name of the first input that is not empty, which decides the format and the options.
+    pub(crate) name: String,
+    pub(crate) format: Format,
+    pub(crate) options: Options,
+    /// Whether all the inputs are empty.
+    pub(crate) is_empty: bool,
+    /// Whether none of the inputs is a pipe, or the like, that may keep its reader waiting.
+    pub(crate) is_on_disk: bool,
+    /// The user's options.
+    given: Options,
+    /// The user's options laid over those of the first input, if that is an archive, with no defaults filled in.
+    asked: Options,
+    first: Option<Member>,
+    rest: vec::IntoIter<Input>,
+}
+
+/// Keeps archives open while their originals are read.
+pub(crate) struct OpenArchives(Vec<OnceCell<Archive>>);
+
+impl Series {
+    pub(crate) fn open(
+        input: Input,
+        given: &Options,
+        warnings: &mut Vec<Warning>,
+    ) -> Result<Series, Error> {
+        let mut rest: vec::IntoIter<Input> = input.into_files(warnings)?.into_iter();
+        let is_on_disk: bool = rest.as_slice().iter().all(|input| input.again().is_some());
+        let mut opened: Opened = rest.next().ok_or(Error::NoInput)?.open_for_search()?;
+        if is_empty(&opened)? {
+            opened = next_with_content(&mut rest)?.unwrap_or(opened);
+        }
+        let is_empty: bool = is_empty(&opened)?;
+        let asked: Options = match &opened {
+            Opened::Plain { .. } => given.clone(),
+            Opened::Archive(archive) => archive.options_under(given),
+        };
+        let mut settle = |file: &event_log::Input<'_>| -> (String, Format, Options) {
+            let options: Options = file.settle(&asked);
+            warnings.extend(Warning::of_format(file, &asked));
+            warnings.extend(Warning::of_encoding(file, &options));
+            (file.name().to_owned(), file.format(&asked), options)
+        };
+        let ((name, format, options), first) = match opened {
+            Opened::Plain { file, .. } => (settle(&file), Member::Plain(file)),
+            Opened::Archive(archive) if archive.answers_for(&asked)? => {
+                let format: Format = asked.format.unwrap_or(archive.format());
+                ((archive.name().to_owned(), format, asked.clone()), Member::Stored(archive))
+            }
+            Opened::Archive(archive) => {
+                let settled = settle(&archive.originals()?.next().ok_or(Error::NoInput)??);
+                (settled, Member::Reread(archive))
+            }
+        };
+        let (given, first) = (given.clone(), Some(first));
+        Ok(Series { name, format, options, is_empty, is_on_disk, given, asked, first, rest })
+    }
+
+    /// The archive that holds all the events, if one does.
+    pub(crate) fn sole_archive(&self) -> Option<&Archive> {
+        match &self.first {
+            Some(Member::Stored(archive)) if self.rest.len() == 0 => Some(archive),
+            _ => None,
+        }
+    }
+
+    /// Whether some events may be had from an archive, with no need for its original.
+    pub(crate) fn may_be_stored(&self) -> bool {
+        match self.first {
+            Some(Member::Stored(_)) => true,
+            _ => self.rest.as_slice().iter().any(Input::is_archive),
+        }
+    }
+
+    /// A second series of the same inputs, if the first is an archive and all can be read twice.
+    fn again(&self) -> Option<Series> {
+        let Some(Member::Stored(first)) = &self.first else { return None };
+        let rest: Option<Vec<Input>> = self.rest.as_slice().iter().map(Input::again).collect();
+        Some(Series {
+            name: self.name.clone(),
+            options: self.options.clone(),
+            given: self.given.clone(),
+            asked: self.asked.clone(),
+            first: Some(Member::Stored(first.clone())),
+            rest: rest?.into_iter(),
+            ..*self
+        })
+    }
+
+    /// Whether every input is an archive that holds its events and passes `test`, in order.
+    /// An input that fails to open does not pass; its error comes when it is read.
+    pub(crate) fn all_stored(&mut self, mut test: impl FnMut(&Archive) -> bool) -> bool {
+        /// So many archives stay open, with what the test has read of them.
+        const KEPT_OPEN: usize = 64;
+
+        if !matches!(&self.first, Some(Member::Stored(first)) if test(first)) {
+            return false;
+        }
+        (0..self.rest.len()).all(|place| {
+            let Some(Ok(opened)) = self.rest.as_slice()[place].again().map(Input::open_for_search)
+            else {
+                return false;
+            };
+            if is_empty(&opened).unwrap_or(false) {
+                return true;
+            }
+            let Ok(Member::Stored(archive)) = self.member(opened) else { return false };
+            if place < KEPT_OPEN {
+                self.rest.as_mut_slice()[place] = Input::from(&archive);
+            }
+            test(&archive)
+        })
+    }
+
+    /// One grammar for a text that is all in archives, made from theirs. O(n).
+    ///
+    /// `None` if some input must be read, or a character may be split between two.
+    pub(crate) fn joined_grammar(&self) -> Result<Option<Slp>, Error> {
+        let Some(mut series) = self.again() else { return Ok(None) };
+        let too_large = |cause: slp::Error| Error::grammar(&self.name)(cause.into());
+        let (mut builder, mut start): (SlpBuilder, Vec<RuleId>) = Default::default();
+        while let Some(member) = series.next() {
+            let Member::Stored(archive) = member? else { return Ok(None) };
+            let grammar: &Slp = archive.grammar()?;
+            let last: Option<Symbol> = grammar.get(grammar.len().saturating_sub(1));
+            if series.rest.len() > 0 && last.is_some_and(|symbol| !Coding::is_whole(symbol)) {
+                return Ok(None);
+            }
+            start.extend(
+                rules::copy(grammar, &mut builder, SlpBuilder::terminal).map_err(too_large)?,
+            );
+        }
+        builder.finish(start).map(Some).map_err(too_large)
+    }
+
+    /// A place for each archive that [`Series::files`] opens, which must outlive its readers.
+    pub(crate) fn open_archives(&self) -> OpenArchives {
+        OpenArchives(iter::repeat_with(OnceCell::new).take(1 + self.rest.len()).collect())
+    }
+
+    /// The plain files, and the originals of the archives.
+    pub(crate) fn files(self, open: &OpenArchives) -> Files<'_> {
+        Box::new(self.zip(&open.0).flat_map(|(member, cell)| {
+            member
+                .and_then(|member| member.files(cell))
+                .unwrap_or_else(|error| Box::new(iter::once(Err(error))))
+        }))
+    }
+
+    /// Where the events of a later input are to be had.
+    fn member(&self, opened: Opened) -> Result<Member, Error> {
+        let archive: Archive = match opened {
+            Opened::Plain { file, .. } => return Ok(Member::Plain(file)),
+            Opened::Archive(archive) => archive,
+        };
+        if archive.answers_for(&self.options)? {
+            return Ok(Member::Stored(archive));
+        }
+        let theirs: Options = archive.options_under(&self.given);
+        if theirs == self.asked {
+            return Ok(Member::Reread(archive));
+        }
+        match difference(&with_defaults(&theirs)?, &with_defaults(&self.options)?) {
+            None => Ok(Member::Reread(archive)),
+            Some(option) => Err(Error::OtherOptions {
+                file: archive.name().to_owned(),
+                first: self.name.clone(),
+                option,
+            }),
+        }
+    }
+}
+
+impl Iterator for Series {
+    type Item = Result<Member, Error>;
+
+    fn next(&mut self) -> Option<Result<Member, Error>> {
+        if let Some(first) = self.first.take() {
+            return Some(Ok(first));
+        }
+        let opened: Result<Opened, Error> = next_with_content(&mut self.rest).transpose()?;
+        Some(opened.and_then(|opened| self.member(opened)))
+    }
+}
+
+impl Member {
+    /// Its file, or the originals of its archive, which `cell` then holds.
+    pub(crate) fn files(self, cell: &OnceCell<Archive>) -> Result<Files<'_>, Error> {
+        Ok(match self {
+            Member::Plain(file) => Box::new(iter::once(Ok(*file))),
+            Member::Stored(archive) | Member::Reread(archive) => {
+                let archive: Archive = archive.without_handle()?;
+                Box::new(cell.get_or_init(|| archive).originals()?)
+            }
+        })
+    }
+}
+
+fn is_empty(opened: &Opened) -> Result<bool, Error> {
+    Ok(match opened {
+        Opened::Plain { file, .. } => file.head().is_empty(),
+        Opened::Archive(archive) => {
+            archive.store.string_len()? == 0 && archive.original_len()? == 0
+        }
+    })
+}
+
+fn next_with_content(inputs: &mut vec::IntoIter<Input>) -> Result<Option<Opened>, Error> {
+    for input in inputs {
+        let opened: Opened = input.open_for_search()?;
+        if !is_empty(&opened)? {
+            return Ok(Some(opened));
+        }
+    }
+    Ok(None)
+}
+
+fn with_defaults(options: &Options) -> Result<Options, Error> {
+    Ok(match options.format {
+        Some(format) if format.is_log() => Reader::new(format, options)?.options().clone(),
+        _ => options.clone(),
+    })
+}
+
+/// The first option in which they differ.
+fn difference(a: &Options, b: &Options) -> Option<&'static str> {
+    let differences = [
+        ("--format", a.format != b.format),
+        ("--fields", a.fields != b.fields),
+        ("--no-header", a.no_header != b.no_header),
+        ("--event", a.event != b.event),
+        ("--by", a.by != b.by),
+        ("--time", a.time != b.time),
+        ("--time-format", a.time_format != b.time_format),
+        ("--time-zone", a.time_zone != b.time_zone),
+        ("--encoding", a.encoding != b.encoding),
+    ];
+    differences.into_iter().find_map(|(option, differs)| differs.then_some(option))
+}

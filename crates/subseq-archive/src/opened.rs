@@ -1,0 +1,149 @@
+//! The inputs of a request, opened as far as a plan needs.
+
+use event_log::{Format, Reader};
+use slp::Slp;
+use subseq_store::log::{self, Log};
+use subseq_store::{Coding, Store};
+
+use crate::advice::{AbsentResidues, Observations};
+use crate::batch::Selection;
+use crate::input::series::Series;
+use crate::query::{Classes, Classifier, Request, Terms};
+use crate::{Archive, Error, Packer, Query, Warning};
+
+pub(crate) enum Opened {
+    Log(OpenedLog),
+    /// One archive of a text, FASTA or FASTQ.
+    Text(Archive),
+    /// The grammars of several archives of a text, as one.
+    Joined(Box<Slp>),
+    /// Inputs that must be read. A log has a reader.
+    Files(Box<Series>, Option<Box<Reader>>),
+}
+
+/// One archive of a log, and the names that the steps select in it.
+pub(crate) struct OpenedLog {
+    pub(crate) archive: Archive,
+    pub(crate) selection: Selection,
+    /// The terms of each of those names.
+    pub(crate) terms: Vec<Terms>,
+}
+
+impl Opened {
+    /// Also checks that the inputs have the keys and times that `request` needs.
+    pub(crate) fn new(
+        request: &Request,
+        series: Series,
+        warnings: &mut Vec<Warning>,
+    ) -> Result<Opened, Error> {
+        let (format, archive): (Format, Option<&Archive>) = (request.format, series.sole_archive());
+        let is_read: bool = format.is_log() && archive.is_none();
+        let reader: Option<Reader> =
+            is_read.then(|| Reader::new(format, &request.options)).transpose()?;
+        let store: Option<&Store> =
+            archive.filter(|_| format.is_log()).map(|archive| &*archive.store);
+        let (has_keys, has_times): (bool, bool) = match (&reader, store) {
+            (Some(reader), _) => (reader.has_key(), reader.has_time()),
+            (_, Some(store)) => (store.has_keys() || store.string_len()? == 0, store.has_times()?),
+            _ => (format.has_residues(), false),
+        };
+        // An empty file, such as a log just rotated, cannot show that it has them, and needs none.
+        if !series.is_empty {
+            warnings.extend(request.check_input(has_keys, has_times)?);
+        }
+        let mut check_encoding = |grammar: &Slp| {
+            if format == Format::Text
+                && request.options.encoding.is_none()
+                && Coding::has_mostly_strays(grammar)
+            {
+                warnings.push(Warning::NotUtf8 { file: request.name.clone() });
+            }
+        };
+        let may_use_grammar: bool = request.query.option_on_chains().is_none();
+        match archive {
+            Some(archive) if format.is_log() => {
+                if request.query.show {
+                    archive.check_source()?;
+                }
+                Opened::archive(request, archive.clone(), warnings)
+            }
+            Some(archive) if may_use_grammar => {
+                check_encoding(archive.grammar()?);
+                Opened::archive(request, archive.clone(), warnings)
+            }
+            None if may_use_grammar
+                && !log::has_log(format)
+                && let Some(grammar) = series.joined_grammar()? =>
+            {
+                check_encoding(&grammar);
+                Ok(Opened::Joined(Box::new(grammar)))
+            }
+            _ => Ok(Opened::Files(Box::new(series), reader.map(Box::new))),
+        }
+    }
+
+    /// The same with a grammar: files become a temporary archive.
+    pub(crate) fn into_packed(
+        self,
+        request: &Request,
+        warnings: &mut Vec<Warning>,
+    ) -> Result<Opened, Error> {
+        let Opened::Files(series, _) = self else { return Ok(self) };
+        Opened::archive(
+            request,
+            pack(&request.query, *series, request.query.show, warnings)?,
+            warnings,
+        )
+    }
+
+    /// The grammar of what is [packed](Opened::into_packed), and its archive if it has one.
+    pub(crate) fn grammar(&self) -> Result<(&Slp, Option<&Store>), Error> {
+        match self {
+            Opened::Log(OpenedLog { archive, .. }) | Opened::Text(archive) => {
+                Ok((archive.grammar()?, Some(&archive.store)))
+            }
+            Opened::Joined(grammar) => Ok((grammar, None)),
+            Opened::Files(..) => unreachable!("files are packed first"),
+        }
+    }
+
+    /// An archive knows its names and times, so its warnings need not wait for the search.
+    fn archive(
+        request: &Request,
+        archive: Archive,
+        warnings: &mut Vec<Warning>,
+    ) -> Result<Opened, Error> {
+        let Request { query, steps, format, options, .. } = request;
+        if !format.is_log() {
+            warnings.extend(AbsentResidues::in_grammar(steps, *format, archive.grammar()?));
+            return Ok(Opened::Text(archive));
+        }
+        let classifier = Classifier::new(steps);
+        let selection = Selection::new(&archive.store, Some(&classifier), false)?;
+        let classes: Classes = classifier.classes();
+        let seen = Observations::of_store(query, steps, &archive.store, &selection, &classes)?;
+        warnings.extend(seen.warnings(query, options));
+        let terms: Vec<Terms> =
+            selection.classes.iter().map(|&class| classes.lists[class as usize].clone()).collect();
+        Ok(Opened::Log(OpenedLog { archive, selection, terms }))
+    }
+}
+
+/// A temporary archive of `series`, within the memory of `query`. A log has its source only if it `needs_source`.
+pub(crate) fn pack(
+    query: &Query,
+    series: Series,
+    needs_source: bool,
+    warnings: &mut Vec<Warning>,
+) -> Result<Archive, Error> {
+    let packer = Packer {
+        events_only: series.format == Format::Parquet || (series.format.is_log() && !needs_source),
+        memory: query.memory,
+        interrupt: query.interrupt.clone(),
+        ..Packer::default()
+    };
+    let (archive, more) =
+        packer.pack_temporary(&series.name.clone(), |out| packer.pack_series(series, out))?;
+    Warning::add_new(warnings, more);
+    Ok(archive)
+}

@@ -1,0 +1,121 @@
+//! A query that has been checked against its input, with the options that its goal ignores turned off.
+
+use event_log::{Format, Options};
+
+use super::Query;
+use super::conditions::up_to;
+use super::goal::Goal;
+use super::steps::Steps;
+use crate::input::series::Series;
+use crate::memory::Memory;
+use crate::{Error, Warning};
+
+#[derive(Debug)]
+pub(crate) struct Request {
+    pub(crate) query: Query,
+    pub(crate) goal: Goal,
+    pub(crate) steps: Steps,
+    /// The input's name, and how it is read.
+    pub(crate) name: String,
+    pub(crate) format: Format,
+    pub(crate) options: Options,
+    pub(crate) memory: Memory,
+}
+
+impl Request {
+    pub(crate) fn new(query: &Query, goal: Goal, series: &Series) -> Result<Request, Error> {
+        let mut query: Query = query.clone();
+        query.show &= goal == Goal::Windows;
+        query.times &= matches!(goal, Goal::Windows | Goal::Funnel);
+        query.width.take_if(|_| !matches!(goal, Goal::Stretches(_)));
+        if !goal.is_paged() {
+            (query.disjoint, query.skip, query.limit) = (false, 0, None);
+        }
+        let (name, format, options) = (series.name.clone(), series.format, series.options.clone());
+        let steps = Steps::new(&query, &name, format, &options)?;
+        query.check_engine(goal)?;
+        let memory = Memory::new(query.memory);
+        let request = Request { query, goal, steps, name, format, options, memory };
+        request.check_cohort().map(|()| request)
+    }
+
+    /// Whether the answer shows source lines. The key of a sequence is one.
+    pub(crate) fn needs_lines(&self) -> bool {
+        self.goal == Goal::Windows || (self.goal.is_list() && self.format.has_line_keys())
+    }
+
+    pub(crate) fn needs_times(&self) -> bool {
+        self.query.option_with_times().is_some()
+    }
+
+    /// Whether positions must count the events that match no term too: spans are measured, or words numbered.
+    pub(crate) fn needs_exact_positions(&self) -> bool {
+        self.query.max_span.or(self.query.width).is_some()
+            || !self.query.hop_span.is_empty()
+            || (self.goal == Goal::Windows && self.format.has_line_keys())
+    }
+
+    /// Whether sources must say where each key ends.
+    pub(crate) fn needs_key_ends(&self) -> bool {
+        matches!(self.goal, Goal::Stretches(_))
+    }
+
+    /// How many of the steps decide the answer.
+    pub(crate) fn steps_followed(&self) -> usize {
+        if let Goal::Keys(cohort) = self.goal { cohort.decisive() } else { self.steps.len() }
+    }
+
+    pub(crate) fn max_span(&self) -> u64 {
+        self.query.max_span.unwrap_or(u64::MAX)
+    }
+
+    /// How many windows settle the answer: those that are skipped, and those up to the limit.
+    pub(crate) fn enough_windows(&self) -> u64 {
+        self.query.limit.map_or(u64::MAX, |limit| limit.saturating_add(self.query.skip))
+    }
+
+    /// Refuses what needs keys or times that the input lacks, before a long one is read in vain.
+    /// Warns of a funnel on a log with no key, unless the user has turned the key off.
+    pub(crate) fn check_input(
+        &self,
+        has_keys: bool,
+        has_times: bool,
+    ) -> Result<Option<Warning>, Error> {
+        let Request { name: file, format, .. } = self;
+        let advice = |option: &str| match format.is_log() {
+            true => format!("{option} says where they are"),
+            false => format!("it is read as {format}, and only a log has them"),
+        };
+        match (self.query.option_with_times().filter(|_| !has_times), self.goal) {
+            (Some("--within"), _) => Err(Error::NoTimes { file: file.clone() }),
+            (Some(option), _) => Err(Error::condition(
+                option,
+                format!("it needs times, and the events of {file} have none; {}", advice("--time")),
+            )),
+            (None, Goal::Keys(cohort)) if !has_keys => Err(Error::condition(
+                cohort.option(),
+                format!("it lists keys, and {file} has none; {}", advice("--by")),
+            )),
+            (None, Goal::Funnel) if !has_keys && format.is_log() && self.options.by.is_none() => {
+                Ok(Some(Warning::NoKey))
+            }
+            _ => Ok(None),
+        }
+    }
+
+    /// Refuses a cohort whose step the funnel does not have.
+    fn check_cohort(&self) -> Result<(), Error> {
+        let Goal::Keys(cohort) = self.goal else { return Ok(()) };
+        let (step, steps): (usize, usize) = (cohort.reached(), self.steps.len());
+        let problem: String = match steps - (cohort.decisive() - step) {
+            most if (1..=most).contains(&step) => return Ok(()),
+            0 => "nobody can drop off a funnel of one step; give two steps or more".to_owned(),
+            most if step == steps => format!(
+                "step {step} is the last, which nobody drops off; give {}, or --reached",
+                up_to(most)
+            ),
+            most => format!("there is no step {step}; give {}", up_to(most)),
+        };
+        Err(Error::condition(cohort.option(), problem))
+    }
+}

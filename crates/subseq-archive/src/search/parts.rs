@@ -1,0 +1,211 @@
+//! Runs the plan's matcher on parts. Its state carries a key from one part into the next.
+
+use subseq_match::{Chains, Event, Link, Scanner, Sweep, Window};
+use subseq_store::{Strings, fasta};
+
+use super::path::Path;
+use super::start_filter::StartFilter;
+use crate::Error;
+use crate::input::text::Run;
+use crate::plan::Matcher;
+use crate::query::{Conditions, Request};
+use crate::source::{Columns, Part, Stop};
+
+/// A window for the steps up to `step`, which counts from 0.
+#[derive(Clone, Copy)]
+pub(crate) struct Match<'a> {
+    pub(crate) step: usize,
+    pub(crate) window: Window,
+    /// The position of each step, if steps are shown.
+    pub(crate) positions: &'a [u64],
+}
+
+pub(crate) struct PartMatcher<'a> {
+    request: &'a Request,
+    algorithm: Algorithm,
+    start: StartFilter,
+    /// If steps are shown: the latest match up to each step.
+    paths: Vec<Path>,
+}
+
+/// The state of each [`Matcher`]. An event's label is its position.
+enum Algorithm {
+    Scanner(Box<Scanner>, Vec<Window>),
+    Sweep(Sweep<u64>),
+    Chains(Chains<u64>),
+    FunnelSweep(Sweep<u64>),
+    /// With the start of the last key that reached a step, and how many steps it has reached.
+    FunnelChains {
+        chains: Chains<u64>,
+        key: u64,
+        reached: usize,
+    },
+}
+
+impl<'a> PartMatcher<'a> {
+    pub(crate) fn new(request: &'a Request, matcher: Matcher) -> Result<PartMatcher<'a>, Error> {
+        let Request { query, steps, format, .. } = request;
+        let sweep = || Sweep::new(steps.len(), request.max_span());
+        let chains = || Chains::new(&steps.conditions.hops);
+        let algorithm: Algorithm = match matcher {
+            Matcher::Scanner => {
+                let names: Option<&Strings> = format.has_residues().then(fasta::names);
+                let pattern =
+                    steps.pattern(query, &steps.candidates(*format).unwrap_or_default(), names)?;
+                Algorithm::Scanner(Box::new(Scanner::new(&pattern)), Vec::new())
+            }
+            Matcher::Sweep => Algorithm::Sweep(sweep()),
+            Matcher::Chains => Algorithm::Chains(chains()),
+            Matcher::FunnelSweep => Algorithm::FunnelSweep(sweep()),
+            Matcher::FunnelChains => {
+                Algorithm::FunnelChains { chains: chains(), key: 0, reached: 0 }
+            }
+        };
+        let paths: Vec<Path> = vec![Path::default(); if query.show { steps.len() } else { 0 }];
+        Ok(PartMatcher { request, algorithm, start: StartFilter::new(&steps.conditions), paths })
+    }
+
+    /// Gives `take` each match that ends in `part` and meets the conditions.
+    #[inline]
+    pub(crate) fn read(
+        &mut self,
+        part: &Part<'_>,
+        columns: &mut dyn Columns,
+        mut take: impl FnMut(Match<'_>, &mut dyn Columns) -> Result<(), Stop>,
+    ) -> Result<(), Stop> {
+        let PartMatcher { request, algorithm, start, paths } = self;
+        let conditions: &Conditions = &request.steps.conditions;
+        let (last, max_span): (usize, u64) = (request.steps_followed() - 1, request.max_span());
+        // Says whether the window was in time.
+        let mut offer = |step: usize, window: Window, paths: &[Path], columns: &mut dyn Columns| {
+            let is_in_time: bool = columns.is_in_time(window, conditions.within)?;
+            if is_in_time {
+                let positions: Vec<u64> = paths.last().map_or_else(Vec::new, Path::in_order);
+                take(Match { step, window, positions: &positions }, columns)?;
+            }
+            Ok::<bool, Stop>(is_in_time)
+        };
+        let events = part.events.iter().map(|&occurrence| part.event(occurrence));
+        match algorithm {
+            Algorithm::Scanner(scanner, windows) => {
+                match part.symbols.unwrap_or(Run::Bytes(&[])) {
+                    Run::Bytes(bytes) => scanner.feed(bytes, |window| windows.push(window)),
+                    Run::Symbols(symbols) => scanner.feed(symbols, |window| windows.push(window)),
+                }
+                for window in windows.drain(..) {
+                    offer(last, window, &[], columns)?;
+                }
+            }
+            Algorithm::Sweep(sweep) => {
+                for mut event in events {
+                    event.steps = start.terms(event, columns)?;
+                    let found: Option<(Window, u64)> = match paths.is_empty() {
+                        true => sweep.find(event, |_| ()),
+                        false => {
+                            sweep.find(event, |step| Path::extend(paths, step, event.position))
+                        }
+                    };
+                    if let Some((window, _)) = found {
+                        offer(last, window, paths, columns)?;
+                    }
+                }
+            }
+            Algorithm::Chains(chains) => {
+                for event in events {
+                    let links: &[Link<u64>] = advance(chains, start, conditions, event, columns)?;
+                    if !paths.is_empty() {
+                        links
+                            .iter()
+                            .for_each(|link| Path::extend(paths, link.step, event.position));
+                    }
+                    if let Some(window) = window_for(links, last, max_span) {
+                        offer(last, window, paths, columns)?;
+                    }
+                }
+            }
+            Algorithm::FunnelSweep(sweep) => count_arrivals(sweep, conditions, part, columns)?,
+            Algorithm::FunnelChains { chains, key, reached } => {
+                for event in events {
+                    let step: usize = if *key == event.group { *reached } else { 0 };
+                    if step <= last
+                        && let links = advance(chains, start, conditions, event, columns)?
+                        && let Some(window) = window_for(links, step, max_span)
+                        && offer(step, window, &[], columns)?
+                    {
+                        (*key, *reached) = (event.group, step + 1);
+                    }
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// How many keys have arrived at each step, if the matcher counts those and reports none.
+    pub(crate) fn counts(&self) -> Option<Vec<u64>> {
+        if let Algorithm::FunnelSweep(sweep) = &self.algorithm {
+            Some(sweep.groups().collect())
+        } else {
+            None
+        }
+    }
+
+    pub(crate) fn live_positions(&self) -> Vec<u64> {
+        let shown = self.paths.iter().flat_map(Path::in_order);
+        match &self.algorithm {
+            Algorithm::Scanner(..) => Vec::new(),
+            Algorithm::Sweep(sweep) | Algorithm::FunnelSweep(sweep) => {
+                sweep.labels().chain(shown).collect()
+            }
+            Algorithm::Chains(chains) | Algorithm::FunnelChains { chains, .. } => {
+                chains.labels().chain(shown).collect()
+            }
+        }
+    }
+}
+
+/// The chains that end with `event` and keep the conditions on times, the longest first.
+#[inline(always)]
+fn advance<'c>(
+    chains: &'c mut Chains<u64>,
+    start: &mut StartFilter,
+    conditions: &Conditions,
+    mut event: Event<'_, u64>,
+    columns: &mut dyn Columns,
+) -> Result<&'c [Link<u64>], Error> {
+    event.steps = start.terms(event, columns)?;
+    chains.advance(event, |hop, before| {
+        conditions.hop_within[hop]
+            .map_or(Ok(true), |most| columns.is_within(before, event.position, most))
+    })
+}
+
+/// The minimal window up to `step` among `links`, if there is one within the span.
+#[inline(always)]
+fn window_for(links: &[Link<u64>], step: usize, max_span: u64) -> Option<Window> {
+    let fits = |link: &&Link<u64>| {
+        (link.step == step) & link.is_minimal & (link.window.span() <= max_span)
+    };
+    links.iter().find(fits).map(|link| link.window)
+}
+
+/// The commonest loop of all, so it does nothing else. A long key that has reached the last step
+/// is passed over a block at a time.
+#[inline(never)]
+fn count_arrivals(
+    sweep: &mut Sweep<u64>,
+    conditions: &Conditions,
+    part: &Part<'_>,
+    columns: &mut dyn Columns,
+) -> Result<(), Error> {
+    for block in part.events.chunks(128) {
+        let mut events = block.iter().map(|&occurrence| part.event(occurrence));
+        match conditions.within {
+            _ if sweep.is_done(part.event(block[block.len() - 1]).group) => {}
+            None => events.for_each(|event| sweep.count(event)),
+            Some(most) => events.try_for_each(|event| {
+                sweep.reach(event, Some(|first| columns.is_within(first, event.position, most)))
+            })?,
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,25 @@
+//! The sort by key: groups a log's events by key and sorts them by time, in bounded memory.
+//!
+//! [`Batch`]es of [`Row`]s go in, in the order of the log. A [`Grouper`] gives back all keys in
+//! order of first appearance. Where that order does not matter, [`Shards`] partition the keys by
+//! hash, so that each core can sort some.
+
+mod batch;
+mod grouper;
+mod interner;
+mod notes;
+mod numbering;
+mod row;
+mod sharded;
+mod shards;
+mod spill;
+
+pub(crate) use batch::Batch;
+pub(crate) use grouper::{Grouped, Grouper};
+pub(crate) use interner::Interner;
+pub(crate) use notes::{Note, Notes, Shown};
+pub(crate) use numbering::List;
+pub(crate) use row::Row;
+pub(crate) use sharded::{SHARDS, ShardFormat, ShardedWriter};
+pub(crate) use shards::Shards;
+pub(crate) use spill::{Sorted, Sorter, Spool};

@@ -1,0 +1,220 @@
+//! Parts from a log that is in plain files, in several archives, or in both.
+//!
+//! The inputs are read as batches of rows. Those are in order already if the log has no keys and
+//! no times. Otherwise they go through the sort by key, as a whole or in shards.
+
+use event_log::{Reader, Summary};
+
+use super::archived_lines::ArchivedLines;
+use super::part::{PartReader, Partitioned, Stop};
+use super::rows::{RowParts, Tables};
+use crate::advice::{self, Observations};
+use crate::batch::{BatchReader, NO_CLASS, Period, Projection};
+use crate::input::series::Series;
+use crate::memory::Memory;
+use crate::query::{Classes, Classifier, Goal, Request};
+use crate::sort::{Batch, Grouped, Grouper, Notes, Row, SHARDS, ShardFormat, Shards, Sorted};
+use crate::{Archive, Error, Warning};
+
+/// A log that is yet to be read.
+pub(crate) struct Log<'a, 'w> {
+    pub(crate) request: &'a Request,
+    pub(crate) series: Series,
+    pub(crate) reader: Reader,
+    pub(crate) warnings: &'w mut Vec<Warning>,
+}
+
+/// How the batches are made.
+#[derive(Default)]
+struct Reading {
+    /// Each input is known to have no time before one of an earlier input.
+    is_in_order: bool,
+    /// Nothing may be read ahead.
+    is_urgent: bool,
+    shard_format: Option<ShardFormat>,
+}
+
+/// What the rows of a log refer to, once it has been read.
+struct Remains {
+    classes: Classes,
+    /// If steps are shown: each archive, after the number of lines before it.
+    archives: Vec<(u64, Archive)>,
+}
+
+impl<'a> Log<'a, '_> {
+    /// Hands `reader` the rows as they are read.
+    pub(crate) fn stream(self, reader: &mut dyn PartReader) -> Result<(), Error> {
+        let request: &Request = self.request;
+        // Windows are due as soon as a pipe has given their lines.
+        let is_urgent: bool =
+            !self.series.is_on_disk && (request.goal.is_list() || request.query.limit.is_some());
+        let mut parts = RowParts::new(request);
+        let read = self.read(
+            Reading { is_urgent, ..Reading::default() },
+            &mut |batch: Batch, classes: &Classes| {
+                let mut notes = Notes::new(usize::MAX);
+                notes.extend(&batch.notes)?;
+                let notes = request
+                    .query
+                    .show
+                    .then_some((&notes, ArchivedLines::new(&[], request.memory)?));
+                let mut tables = Tables { terms: &classes.lists, keys: None, notes };
+                parts.push(&batch.rows, &mut tables, reader)?;
+                parts.flush(&mut tables, reader)
+            },
+        );
+        read.map(drop)
+    }
+
+    /// Reads all of it, and sorts its keys into their order of first appearance.
+    pub(crate) fn sort(self, is_in_order: bool) -> Result<SortedLog<'a>, Error> {
+        let (request, has_keys): (&Request, bool) = (self.request, self.reader.has_key());
+        let mut grouper = Grouper::new(&request.name, false, request.memory);
+        let mut notes = Notes::new(request.memory.notes());
+        let remains: Remains = self.read(
+            Reading { is_in_order, ..Reading::default() },
+            &mut |mut batch: Batch, _: &Classes| {
+                if request.query.show {
+                    let start: u64 = notes.extend(&batch.notes)?;
+                    for row in batch.rows.iter_mut().filter(|row| row.name != NO_CLASS) {
+                        *row = Row::new(row.key, row.name, row.time(), start + row.payload());
+                    }
+                }
+                Ok(grouper.add(batch)?)
+            },
+        )?;
+        Ok(SortedLog { request, grouped: grouper.finish()?, has_keys, notes, remains })
+    }
+
+    /// Reads all of it into shards, which so many `threads` will sort and search.
+    pub(crate) fn shard(self, is_in_order: bool, threads: usize) -> Result<ShardedLog<'a>, Error> {
+        let request: &Request = self.request;
+        let format = ShardFormat {
+            has_times: request.needs_times() || (self.reader.has_time() && !is_in_order),
+            has_payloads: request.needs_exact_positions(),
+            min_rows: request.memory.sharded_rows(),
+        };
+        let mut shards = Shards::new(&request.name, format, request.memory);
+        let reading = Reading { is_in_order, shard_format: Some(format), is_urgent: false };
+        let Remains { classes, .. } = self.read(reading, &mut |batch, _| Ok(shards.add(batch)?))?;
+        shards.flush()?;
+        Ok(ShardedLog { request, shards, classes, memory: request.memory.for_each_of(threads) })
+    }
+
+    /// Gives `take` each batch with the classes so far, and notes the warnings.
+    fn read(
+        self,
+        Reading { is_in_order, is_urgent, shard_format }: Reading,
+        take: &mut dyn FnMut(Batch, &Classes) -> Result<(), Stop>,
+    ) -> Result<Remains, Error> {
+        let Request { query, steps, goal, .. } = self.request;
+        let classifier = Classifier::new(steps);
+        let projection = Projection {
+            classify: Some(&classifier),
+            period: if matches!(goal, Goal::Stretches(_)) {
+                Period::ALWAYS
+            } else {
+                steps.conditions.period()
+            },
+            counts_others: self.request.needs_exact_positions(),
+            lists_all_keys: goal.is_list(),
+            keeps_lines: self.request.needs_lines(),
+            keeps_notes: query.show,
+            keeps_times: self.request.needs_times(),
+            keeps_clocks: advice::needs_clock(query),
+            keeps_extent: steps.conditions.start != Period::ALWAYS,
+            shard_format,
+            memory: self.request.memory,
+        };
+        let mut batches = BatchReader::new(self.reader, projection);
+        batches.is_in_order |= is_in_order;
+        if is_urgent {
+            batches.ahead = 0;
+        }
+        let (mut classes, mut seen) = (Classes::new(), Observations::new(steps));
+        let is_complete: bool = Stop::is_complete(batches.read_all(self.series, &mut |batch| {
+            query.interrupt.check()?;
+            classifier.update(&mut classes);
+            seen.see(&batch, &classes);
+            take(batch, &classes)
+        }))?;
+        let archives: Vec<(u64, Archive)> = std::mem::take(&mut batches.archives);
+        let mut summary: Summary = batches.finish()?;
+        seen.zone = summary.zone.take();
+        self.warnings.extend(Warning::from_summary(summary));
+        if is_complete {
+            self.warnings.extend(seen.warnings(query, &self.request.options));
+        }
+        Ok(Remains { classes, archives })
+    }
+}
+
+pub(crate) struct SortedLog<'a> {
+    request: &'a Request,
+    grouped: Grouped,
+    has_keys: bool,
+    notes: Notes,
+    remains: Remains,
+}
+
+impl SortedLog<'_> {
+    pub(crate) fn read(self, reader: &mut dyn PartReader) -> Result<(), Stop> {
+        let SortedLog { request, grouped: Grouped { rows, keys, .. }, has_keys, notes, remains } =
+            self;
+        let notes = request
+            .query
+            .show
+            .then_some((&notes, ArchivedLines::new(&remains.archives, request.memory)?));
+        let tables =
+            Tables { terms: &remains.classes.lists, keys: has_keys.then_some(keys), notes };
+        read_rows(request, rows, tables, reader)
+    }
+}
+
+/// Each shard is a partition, and is sorted by the thread that reads it.
+pub(crate) struct ShardedLog<'a> {
+    request: &'a Request,
+    shards: Shards,
+    classes: Classes,
+    /// The limit for each thread.
+    memory: Memory,
+}
+
+impl Partitioned for ShardedLog<'_> {
+    type Loaded = usize;
+    type Cursor = ();
+
+    fn len(&self) -> usize {
+        SHARDS
+    }
+
+    fn is_whole(&self, _: usize) -> bool {
+        true
+    }
+
+    fn load(&self, shard: usize) -> Result<usize, Error> {
+        Ok(shard)
+    }
+
+    fn cursor(&self) -> Result<(), Error> {
+        Ok(())
+    }
+
+    fn read(&self, &shard: &usize, (): &mut (), reader: &mut dyn PartReader) -> Result<(), Stop> {
+        let tables = Tables { terms: &self.classes.lists, keys: None, notes: None };
+        read_rows(self.request, self.shards.group(shard, self.memory)?, tables, reader)
+    }
+}
+
+fn read_rows(
+    request: &Request,
+    mut rows: Sorted<Row>,
+    mut tables: Tables<'_>,
+    reader: &mut dyn PartReader,
+) -> Result<(), Stop> {
+    let mut parts = RowParts::new(request);
+    while let some @ [_, ..] = rows.next_items()? {
+        parts.push(some, &mut tables, reader)?;
+    }
+    parts.flush(&mut tables, reader)
+}
