@@ -1,5 +1,6 @@
 //! An online matcher for steps with conditions on the hops between them.
 
+use crate::sweep::descending;
 use crate::{Event, Window};
 
 /// The conditions between a step and the next.
@@ -58,6 +59,8 @@ pub struct Chains<T> {
     /// The position after the last barrier.
     free_from: u64,
     links: Vec<Link<T>>,
+    /// The buffer for [`descending`].
+    sorted_steps: Vec<u32>,
 }
 
 /// The chain up to a step that ends last.
@@ -95,6 +98,7 @@ impl<T: Copy + Default> Chains<T> {
             forbidding,
             free_from: 0,
             links: Vec::new(),
+            sorted_steps: Vec::new(),
         }
     }
 
@@ -103,7 +107,7 @@ impl<T: Copy + Default> Chains<T> {
         self.candidates.iter().flat_map(|candidate| [candidate.first, candidate.last])
     }
 
-    /// Reads `event`, whose steps must be in descending order, and returns the chains that end with it, the longest first.
+    /// Reads `event`, and returns the chains that end with it, the longest first.
     ///
     /// `is_soon` is given a hop and the label of the event before it, and says whether this event
     /// comes soon enough after that. Such a test may only get harder with distance, as one on time does.
@@ -116,7 +120,8 @@ impl<T: Copy + Default> Chains<T> {
         Event { position, group, steps, label }: Event<'_, T>,
         mut is_soon: impl FnMut(usize, T) -> Result<bool, E>,
     ) -> Result<&[Link<T>], E> {
-        let Chains { candidates, forbidding, free_from, links } = self;
+        let Chains { candidates, forbidding, free_from, links, sorted_steps } = self;
+        let steps: &[u32] = descending(steps, sorted_steps);
         links.clear();
         let count: usize = candidates.len();
         let (others, steps) =

@@ -11,10 +11,29 @@ pub struct Event<'a, T> {
     pub position: u64,
     /// The first position of its group. No window begins before that.
     pub group: u64,
-    /// The steps that it matches, from 0 and last first. A number past the last makes it a barrier.
+    /// The steps that it matches, from 0. A number past the last makes it a barrier.
+    ///
+    /// They may be in any order, and may repeat. Strictly descending order is quickest, since any
+    /// other is sorted for each event.
     pub steps: &'a [u32],
     /// What a match that begins with it carries along, such as its time.
     pub label: T,
+}
+
+/// `steps` in strictly descending order: the slice itself if it is so, or else a copy in `buffer`.
+///
+/// A matcher must take the later steps first, or one event would serve for two steps of a match.
+#[inline(always)]
+pub(crate) fn descending<'a>(steps: &'a [u32], buffer: &'a mut Vec<u32>) -> &'a [u32] {
+    #[cold]
+    #[inline(never)]
+    fn sorted<'a>(steps: &[u32], buffer: &'a mut Vec<u32>) -> &'a [u32] {
+        steps.clone_into(buffer);
+        buffer.sort_unstable_by(|a, b| b.cmp(a));
+        buffer.dedup();
+        buffer
+    }
+    if steps.is_sorted_by(|a, b| a > b) { steps } else { sorted(steps, buffer) }
 }
 
 /// Finds windows, or counts a funnel, among events that come in order of position.
@@ -41,6 +60,8 @@ pub struct Sweep<T> {
     /// The position after the last barrier.
     free_from: u64,
     max_span: u64,
+    /// The buffer for [`descending`].
+    sorted_steps: Vec<u32>,
 }
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -57,7 +78,8 @@ struct Prefix<T> {
 impl<T: Copy + Default> Sweep<T> {
     /// For a pattern of so many `steps`, and windows of up to `max_span` positions. O(m).
     pub fn new(steps: usize, max_span: u64) -> Sweep<T> {
-        Sweep { prefixes: vec![Prefix::default(); steps + 1], free_from: 0, max_span }
+        let prefixes: Vec<Prefix<T>> = vec![Prefix::default(); steps + 1];
+        Sweep { prefixes, free_from: 0, max_span, sorted_steps: Vec::new() }
     }
 
     /// Reads `event`, and returns the minimal window that ends with it and the label of its start.
@@ -85,7 +107,7 @@ impl<T: Copy + Default> Sweep<T> {
     }
 
     /// Reads `event` for a funnel. Its group reaches a step after the first only by a window that
-    /// passes `test`, which is given the label of its start.
+    /// passes `test`, which is given the label of its start. With no test, call [`Sweep::count`].
     ///
     /// # Errors
     /// The first that `test` returns.
@@ -114,6 +136,17 @@ impl<T: Copy + Default> Sweep<T> {
     }
 
     /// [Reads](Sweep::reach) `event` for a funnel in which every window counts.
+    ///
+    /// ```
+    /// use subseq_match::{Event, Sweep};
+    ///
+    /// // The visit at positions 0 and 1 takes both steps. The next takes them in the wrong order.
+    /// let mut sweep = Sweep::new(2, u64::MAX);
+    /// for (position, group, step) in [(0, 0, 0), (1, 0, 1), (2, 2, 1), (3, 2, 0)] {
+    ///     sweep.count(Event { position, group, steps: &[step], label: () });
+    /// }
+    /// assert_eq!(Vec::from_iter(sweep.groups()), [2, 1]);
+    /// ```
     #[inline(always)]
     pub fn count(&mut self, event: Event<'_, T>) {
         let Ok(()) = self.reach(event, None::<fn(T) -> Result<bool, std::convert::Infallible>>);
@@ -145,7 +178,7 @@ impl<T: Copy + Default> Sweep<T> {
     ) -> Result<(), E> {
         let free_from: u64 = self.free_from.max(group);
         (self.prefixes[0].after_start, self.prefixes[0].label) = (position + 1, label);
-        for step in steps.iter().map(|&step| step as usize) {
+        for step in descending(steps, &mut self.sorted_steps).iter().map(|&step| step as usize) {
             let Some(both) = self.prefixes.get_mut(step..).and_then(<[_]>::first_chunk_mut) else {
                 self.free_from = position + 1;
                 break;

@@ -8,4 +8,5 @@ mod huge;
 mod limits;
 mod many;
 mod oracle;
+mod step_order;
 mod summary;
