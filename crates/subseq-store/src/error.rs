@@ -15,7 +15,8 @@ pub enum Error {
         #[source]
         cause: io::Error,
     },
-    /// The caller's writer failed.
+    /// The caller's writer failed; or, with the kind [`io::ErrorKind::InvalidInput`], a
+    /// [`Writer`](crate::Writer) was used in a way that would give a damaged archive.
     #[error("cannot write the output: {0}")]
     Output(io::Error),
     /// The archive is cut short or has been changed.
@@ -68,6 +69,11 @@ impl Error {
     /// Turns a failure on `file` into an [`Error::Io`].
     pub(crate) fn io(file: &str) -> impl FnOnce(io::Error) -> Error {
         move |cause| Error::Io { file: file.to_owned(), cause }
+    }
+
+    /// A mistake of the program that writes an archive.
+    pub(crate) fn misuse(message: impl Into<String>) -> Error {
+        Error::Output(io::Error::new(io::ErrorKind::InvalidInput, message.into()))
     }
 }
 

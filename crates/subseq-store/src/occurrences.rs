@@ -1,4 +1,7 @@
-//! Where some names occur in a log, a part at a time. Version 1 must expand its grammar for that.
+//! Finds the events of a log that have given names, one part at a time.
+//!
+//! Version 2 of the format stores a list of occurrences for each name. Version 1 has no lists, so
+//! its grammar is expanded instead.
 
 use std::borrow::Cow;
 use std::ops::Range;
@@ -12,9 +15,9 @@ use crate::log::{self, Log};
 use crate::store::cached;
 use crate::{Error, Keys, Occurrence, Part, Store, name_index};
 
-/// These are for a log. Each fails if what it needs cannot be read, or is damaged.
+/// These methods are for the archive of a log. Each fails if what it needs cannot be read, or is damaged.
 impl Store {
-    /// Whether [`Store::occurrences`] reads only those, and not every event.
+    /// Whether [`Store::occurrences`] can read just the events asked for, from lists of them.
     pub fn has_lists(&self) -> bool {
         self.container.has(Tag::PARTS)
     }
@@ -32,25 +35,46 @@ impl Store {
         Ok(cached(&self.cuts, || Ok(cut(self.grammar()?, self.keys()?)))?)
     }
 
-    /// The events of `part` that have one of these `names`, which are in order.
-    /// O(k log w) for k events and w names.
+    /// The events of `part` that have one of these `names`, in order of position.
+    /// O(w + k log w) for k events and w names.
+    ///
+    /// The names may be in any order, though ascending order saves a sort. If one repeats, its
+    /// events come once, with the [place](Occurrence::name) of its first copy.
     pub fn occurrences(&self, part: &Part, names: &[Symbol]) -> Result<Vec<Occurrence>, Error> {
         if names.is_empty() {
             return Ok(Vec::new());
+        }
+        if !names.is_sorted() {
+            return self.occurrences_of_unsorted(part, names);
         }
         if self.has_lists() {
             return part.read_lists(&self.container, names);
         }
         let (grammar, barrier) = (self.grammar()?, log::barrier(self.names()?));
-        let code = |symbol: Symbol| match names.binary_search(&symbol) {
-            Ok(place) => FIRST_NAME + place as u32,
-            Err(_) => u32::from(symbol == barrier),
+        let code = |symbol: Symbol| match names.partition_point(|&name| name < symbol) {
+            place if names.get(place) == Some(&symbol) => FIRST_NAME + place as u32,
+            _ => u32::from(symbol == barrier),
         };
         Ok(if names.len() + (FIRST_NAME as usize) <= u8::MAX.into() {
             expand(grammar, part.positions.clone(), |symbol| code(symbol) as u8)
         } else {
             expand(grammar, part.positions.clone(), code)
         })
+    }
+
+    /// Asks for `names` in ascending order, and then gives each event its place in the caller's order.
+    #[cold]
+    fn occurrences_of_unsorted(
+        &self,
+        part: &Part,
+        names: &[Symbol],
+    ) -> Result<Vec<Occurrence>, Error> {
+        let mut pairs: Vec<(Symbol, u32)> = names.iter().copied().zip(0..).collect();
+        pairs.sort_unstable();
+        let (sorted, places): (Vec<Symbol>, Vec<u32>) = pairs.into_iter().unzip();
+        let mut found: Vec<Occurrence> = self.occurrences(part, &sorted)?;
+        found.iter_mut().for_each(|event| event.name = places[event.name as usize]);
+        Ok(found)
     }
 
     /// The offsets of the barriers of `part`, one for each of its [keys](Part::keys).
@@ -87,14 +111,22 @@ impl Store {
     }
 
     /// The names in one of the [blocks](Store::name_blocks). They have counts only if there are lists.
+    ///
+    /// # Panics
+    /// If `block` is not below [`Store::name_blocks`].
     pub fn name_block(&self, block: usize) -> Result<Entries<'_>, Error> {
+        let blocks: usize = self.name_blocks()?;
+        assert!(block < blocks, "there is no block {block} of names, only {blocks} blocks");
         match self.name_dictionary()? {
             Some(names) => names.read(&mut FrameReader::new(&self.container, Tag::NAMES), block),
             None => Ok(Entries { strings: Cow::Borrowed(self.names()?), ..Entries::default() }),
         }
     }
 
-    /// The same, always with counts.
+    /// Like [`Store::name_block`], but always with counts. Version 1 takes them from its grammar.
+    ///
+    /// # Panics
+    /// If `block` is not below [`Store::name_blocks`].
     pub fn counted_name_block(&self, block: usize) -> Result<Entries<'_>, Error> {
         let entries: Entries<'_> = self.name_block(block)?;
         if self.has_lists() {
@@ -128,7 +160,8 @@ impl Store {
     }
 }
 
-/// Parts for a log of version 1. Each is worth the pass over the rules that expanding it takes.
+/// Cuts a log of version 1 into parts. Expanding a part takes a pass over all the rules, so a large
+/// grammar gets long parts.
 fn cut(grammar: &Slp, keys: Option<&Keys>) -> Vec<Part> {
     let len: u64 = (2 * grammar.rule_count() as u64).clamp(Part::MAX_LEN as u64, 1 << 30);
     let ends: &[u64] = keys.map_or(&[], |keys| &keys.ends);

@@ -8,6 +8,7 @@ use slp::{Slp, Symbol};
 
 use crate::container::{ContainerWriter, Tag};
 use crate::dictionary::DictionaryWriter;
+use crate::log::has_log;
 use crate::parts::{Contents, Piece};
 use crate::source::SourceWriter;
 use crate::{Error, File, Keys, Manifest, NameEntry, SkeletonWriter, name_index};
@@ -17,11 +18,22 @@ pub type Push<'a> = &'a mut dyn FnMut(&str, u64) -> Result<(), Error>;
 
 /// An archive that is being written. It never seeks, so the output may be a pipe.
 ///
-/// A text needs only [`Writer::finish`]. FASTA calls [`Writer::begin`] and [`Writer::fasta`] before
-/// that. A log calls `begin`, and then the methods from [`Writer::source`] to [`Writer::finish_log`]
-/// in their order. Each method fails only if the output does.
+/// The methods must be called in this order:
+///
+/// - A text needs only [`finish`](Writer::finish).
+/// - FASTA and FASTQ take [`begin`](Writer::begin), [`fasta`](Writer::fasta) and `finish`.
+/// - A log takes `begin`. If its source is kept, each file then takes any number of
+///   [`source`](Writer::source) and one [`end_source`](Writer::end_source). Then come
+///   [`names`](Writer::names), perhaps [`name_index`](Writer::name_index), perhaps
+///   [`keys`](Writer::keys), any number of [`piece`](Writer::piece), and
+///   [`finish_log`](Writer::finish_log).
+///
+/// # Errors
+/// A method fails with [`Error::Output`] if the output does. It also does so, with the kind
+/// [`InvalidInput`](std::io::ErrorKind::InvalidInput) and before it writes anything, if it is called out of order.
 pub struct Writer<'a> {
     out: ContainerWriter<'a>,
+    stage: Stage,
     memory: usize,
     source: Option<SourceWriter>,
     /// The entries of a log's pieces.
@@ -29,11 +41,49 @@ pub struct Writer<'a> {
     zone: Option<String>,
 }
 
+/// What a [`Writer`] did last, which decides what it may do next.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Stage {
+    /// Nothing, or only `begin` for a text.
+    New,
+    Begun,
+    Fasta,
+    Source,
+    SourceEnded,
+    Names,
+    NameIndex,
+    Keys,
+    Pieces,
+}
+
+impl Stage {
+    /// The stages at which a log's source may go on.
+    const BEFORE_NAMES: &[Stage] = &[Stage::Begun, Stage::Source, Stage::SourceEnded];
+    /// The stages at which a log may take a piece, or end.
+    const AFTER_NAMES: &[Stage] = &[Stage::Names, Stage::NameIndex, Stage::Keys, Stage::Pieces];
+
+    /// Ends the sentence "A method cannot be called …".
+    fn description(self) -> &'static str {
+        match self {
+            Stage::New => "before `begin` with the manifest of a log or of FASTA",
+            Stage::Begun => "straight after `begin`",
+            Stage::Fasta => "straight after `fasta`",
+            Stage::Source => "between `source` and `end_source`",
+            Stage::SourceEnded => "straight after `end_source`",
+            Stage::Names => "straight after `names`",
+            Stage::NameIndex => "straight after `name_index`",
+            Stage::Keys => "straight after `keys`",
+            Stage::Pieces => "straight after `piece`",
+        }
+    }
+}
+
 impl<'a> Writer<'a> {
     /// Nothing is written yet, so that a refused input leaves nothing in a pipe.
     pub fn new(output: &'a mut (dyn Write + Send)) -> Writer<'a> {
         Writer {
             out: ContainerWriter::new(output),
+            stage: Stage::New,
             memory: 0,
             source: None,
             entries: Vec::new(),
@@ -42,8 +92,14 @@ impl<'a> Writer<'a> {
     }
 
     /// Chooses the version for `manifest`. Compressing a log's text will take about `memory` bytes.
+    ///
+    /// It may be called again, as for each input. Once writing has started, the version stays.
     pub fn begin(&mut self, manifest: &Manifest, memory: usize) {
-        (self.out.version, self.memory) = (manifest.version(), memory);
+        self.memory = memory;
+        if matches!(self.stage, Stage::New | Stage::Begun) {
+            self.out.version = manifest.version();
+            self.stage = if has_log(manifest.format) { Stage::Begun } else { Stage::New };
+        }
     }
 
     /// Notes the [zone](crate::Store::zone) of a log's times, at any point before the end.
@@ -53,12 +109,14 @@ impl<'a> Writer<'a> {
 
     /// Adds `bytes` to the source of a log's present file, if the source is kept.
     pub fn source(&mut self, bytes: &[u8], layout: Layout) -> Result<(), Error> {
+        self.advance("source", Stage::BEFORE_NAMES, Stage::Source)?;
         let source = self.source.get_or_insert_with(|| SourceWriter::new(self.memory));
         source.push(bytes, layout, &mut self.out)
     }
 
     /// Ends the source of the present file, which may be empty.
     pub fn end_source(&mut self, layout: Layout) -> Result<(), Error> {
+        self.advance("end_source", Stage::BEFORE_NAMES, Stage::SourceEnded)?;
         let source = self.source.get_or_insert_with(|| SourceWriter::new(self.memory));
         source.end_frame(layout, &mut self.out)
     }
@@ -68,16 +126,19 @@ impl<'a> Writer<'a> {
         &mut self,
         list: impl FnOnce(Push<'_>) -> Result<(), E>,
     ) -> Result<(), E> {
+        self.advance("names", &[Stage::Begun, Stage::SourceEnded], Stage::Names)?;
         self.source.take().map_or(Ok(()), |source| source.finish(&mut self.out))?;
         self.dictionary(Tag::NAMES, list)
     }
 
     /// Writes the index of so many `names`, which is worth it from [`NameEntry::MIN_NAMES`].
+    /// It fails if the `entries` are not in ascending order of their hashes.
     pub fn name_index<E: From<Error>>(
         &mut self,
         names: Symbol,
         entries: impl Iterator<Item = Result<NameEntry, E>>,
     ) -> Result<(), E> {
+        self.advance("name_index", &[Stage::Names], Stage::NameIndex)?;
         name_index::write(names, entries, self.memory, &mut self.out)
     }
 
@@ -86,11 +147,13 @@ impl<'a> Writer<'a> {
         &mut self,
         list: impl FnOnce(Push<'_>) -> Result<(), E>,
     ) -> Result<(), E> {
+        self.advance("keys", &[Stage::Names, Stage::NameIndex], Stage::Keys)?;
         self.dictionary(Tag::KEYS, list)
     }
 
     /// Writes the next part of a log, or the next segment of its grammar.
     pub fn piece(&mut self, piece: &Piece) -> Result<(), Error> {
+        self.advance("piece", Stage::AFTER_NAMES, Stage::Pieces)?;
         self.entries.extend_from_slice(&piece.entry);
         self.out.append(&piece.body)
     }
@@ -103,14 +166,19 @@ impl<'a> Writer<'a> {
         manifest: &Manifest,
         files: &[File],
     ) -> Result<u64, Error> {
+        self.check("finish_log", Stage::AFTER_NAMES)?;
+        if !manifest.format.is_log() {
+            return Err(Error::misuse("`Writer::finish_log` needs the manifest of a log"));
+        }
         self.out.end_section(Tag::BODY);
         self.out.append(&Contents::head(names, has_times))?;
         self.out.section(Tag::PARTS, &self.entries)?;
         self.close(manifest, files)
     }
 
-    /// Writes what stands beside the grammar of FASTA files.
+    /// Writes the parts of FASTA files that are not in the grammar: their records and their layout.
     pub fn fasta(&mut self, records: &Keys, skeleton: SkeletonWriter) -> Result<(), Error> {
+        self.advance("fasta", &[Stage::Begun], Stage::Fasta)?;
         skeleton.finish(&mut self.out)?;
         records.write(&mut self.out)
     }
@@ -122,9 +190,28 @@ impl<'a> Writer<'a> {
         manifest: &Manifest,
         files: &[File],
     ) -> Result<u64, Error> {
+        if manifest.format.is_log() {
+            return Err(Error::misuse("a log ends with `Writer::finish_log`, not `finish`"));
+        }
+        let is_fasta: bool = manifest.format.has_residues();
+        self.check("finish", if is_fasta { &[Stage::Fasta] } else { &[Stage::New, Stage::Begun] })?;
         self.out.version = manifest.version();
         self.out.section(Tag::GRAMMAR, &slp_file::encode(grammar))?;
         self.close(manifest, files)
+    }
+
+    /// Fails unless `method` is called at one of the `allowed` stages.
+    fn check(&self, method: &str, allowed: &[Stage]) -> Result<(), Error> {
+        if allowed.contains(&self.stage) {
+            return Ok(());
+        }
+        let when: &str = self.stage.description();
+        Err(Error::misuse(format!("`Writer::{method}` cannot be called {when}")))
+    }
+
+    /// Moves on to the stage `next`, if `method` is called at one of the `allowed` stages.
+    fn advance(&mut self, method: &str, allowed: &[Stage], next: Stage) -> Result<(), Error> {
+        self.check(method, allowed).map(|()| self.stage = next)
     }
 
     fn dictionary<E: From<Error>>(

@@ -22,4 +22,5 @@ mod plans;
 mod queries;
 mod round_trip;
 mod several;
+mod store;
 mod warnings;
