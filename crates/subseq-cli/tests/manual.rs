@@ -18,8 +18,7 @@ fn check(root: &Path, page: &Path) -> usize {
     let mut commands = 0;
     for step in blocks.flat_map(|block| block.split("\n$ ").skip(1)) {
         let (command, expected) = step.split_once('\n').unwrap_or((step, ""));
-        let script =
-            format!("exec 2>&1; {}", command.replace("cargo run -q --release --", "subseq"));
+        let script = format!("exec 2>&1; {}", command.replace("cargo run --release --", "subseq"));
         let mut shell = Command::new("sh");
         shell.args(["-c", &script]).current_dir(&directory).env("PATH", &search_path);
         let printed = String::from_utf8(shell.output().unwrap().stdout).unwrap();

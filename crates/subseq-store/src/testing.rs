@@ -1,1 +1,0 @@
-../../slp-testing/src/lib.rs
