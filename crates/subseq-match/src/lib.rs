@@ -26,7 +26,7 @@ mod tree;
 mod windows;
 mod word;
 
-// A link to `slp-testing`, so that the unit tests also compile in the published crate.
+// `slp-testing` exports this module, and the unit tests here use only some of it.
 #[cfg(test)]
 #[allow(dead_code, unreachable_pub)]
 mod testing;

@@ -20,17 +20,14 @@ mod source;
 mod storage;
 mod store;
 mod strings;
+#[cfg(test)]
+mod testing;
 mod unpack;
 // For the temporary files of `subseq-archive`, which is pinned to this version.
 #[doc(hidden)]
 pub mod varint;
 mod verify;
 mod writer;
-
-// A link to `slp-testing`, so that the unit tests also compile in the published crate.
-#[cfg(test)]
-#[allow(dead_code, unreachable_pub)]
-mod testing;
 
 #[doc(no_inline)]
 pub use {event_log, slp, slp_file};

@@ -5,8 +5,8 @@ mod cases;
 mod contract;
 mod files;
 mod folder;
-#[cfg(unix)]
 mod memory;
+#[cfg(unix)]
 mod outputs;
 mod reading;
 mod several;
