@@ -1,28 +1,28 @@
 //! Reads the blocks of a file on several threads.
 //!
 //! What a line means can depend on the lines above it: a header, an open quote, the order of day
-//! and month. But such things seldom change. So each block is read by a copy of the parser as it
-//! was when the threads set out, and its records count only if it leaves that copy as it found it.
-//! The first block that does not is read again in its turn, and the threads set out anew.
+//! and month. But such things seldom change. So blocks are parsed speculatively: each by a copy of
+//! a snapshot of the parser, and its records count only if it leaves that copy unchanged. The first
+//! block that changes it is read again on the calling thread, and then a new snapshot is taken.
 
 use std::cell::RefCell;
 use std::ops::ControlFlow;
 
 use crate::blocks::{Block, Blocks};
 use crate::formats::Parser;
-use crate::ledger::Ledger;
-use crate::lines::{Flaws, Lines};
+use crate::lines::{DecodingErrors, Lines};
 use crate::pass::Pass;
 use crate::sink::{Sink, Stop};
+use crate::statistics::Statistics;
 use crate::time::TimeParser;
 use crate::{Error, Layout, Record};
 
-/// A block is worth a task, and stays in one core's cache with its text.
+/// Long enough to be worth a task, and short enough to stay in one core's cache with its decoded text.
 const MAX_BLOCK_LEN: usize = 192 << 10;
-/// With less memory than for so many blocks, they are made shorter.
+/// Blocks are made shorter if fewer than this many would fit in the memory for reading ahead.
 const MIN_DEPTH: usize = 8;
-/// The most blocks that are read in turn after the threads have set out in vain.
-const MAX_PAUSE: u32 = 256;
+/// The longest back-off after a failed speculation, in blocks that are read on the calling thread.
+const MAX_BACKOFF: u32 = 256;
 
 /// Gathers records into batches, on any thread. See [`Reader::read_in_batches`](crate::Reader::read_in_batches).
 pub trait Batcher: Sync {
@@ -37,7 +37,7 @@ pub trait Batcher: Sync {
 }
 
 /// Takes the batches of one file in order.
-type Take<'a, B> = &'a mut dyn FnMut(B) -> ControlFlow<()>;
+type Consumer<'a, B> = &'a mut dyn FnMut(B) -> ControlFlow<()>;
 
 pub(crate) struct Batches<'a, B: Batcher> {
     pub(crate) batcher: &'a B,
@@ -52,7 +52,7 @@ struct Open<'a, B> {
     batch: Option<B>,
     /// About how many bytes it holds.
     len: usize,
-    take: Take<'a, B>,
+    take: Consumer<'a, B>,
 }
 
 impl<B> Open<'_, B> {
@@ -64,7 +64,11 @@ impl<B> Open<'_, B> {
 
 impl<'a, B: Batcher> Batches<'a, B> {
     /// About `ahead` bytes of the file may be under way.
-    pub(crate) fn new(batcher: &'a B, ahead: usize, take: Take<'a, B::Batch>) -> Batches<'a, B> {
+    pub(crate) fn new(
+        batcher: &'a B,
+        ahead: usize,
+        take: Consumer<'a, B::Batch>,
+    ) -> Batches<'a, B> {
         let block_len: usize = (ahead / MIN_DEPTH).clamp(1, MAX_BLOCK_LEN);
         Batches {
             batcher,
@@ -83,8 +87,8 @@ impl<'a, B: Batcher> Batches<'a, B> {
         if is_full { open.flush() } else { ControlFlow::Continue(()) }
     }
 
-    /// Hands on the records that were [added](Batches::add), and then any `batch` that a thread has made.
-    pub(crate) fn hand_on(&self, batch: Option<B::Batch>) -> Result<(), Stop> {
+    /// Emits the records that were [added](Batches::add), and then any `batch` that a thread has made.
+    pub(crate) fn emit(&self, batch: Option<B::Batch>) -> Result<(), Stop> {
         let mut open = self.open.borrow_mut();
         Stop::unless(open.flush())?;
         batch.map_or(Ok(()), |batch| Stop::unless((open.take)(batch)))
@@ -92,28 +96,29 @@ impl<'a, B: Batcher> Batches<'a, B> {
 
     /// Reads the whole file. The sink of `pass` hands its records to [`Batches::add`].
     pub(crate) fn read(&self, pass: &mut Pass<'_, '_>) -> Result<(), Stop> {
-        let (mut pause, mut waited): (u32, u32) = (0, 0);
+        let (mut backoff, mut waited): (u32, u32) = (0, 0);
         loop {
             let outcome: Result<bool, Stop> = pass.read_block();
-            self.hand_on(None)?;
+            self.emit(None)?;
             if !outcome? {
                 return Ok(());
             }
             waited += 1;
-            if waited > pause && self.depth > 1 && !pass.sink.is_holding() {
-                let was_worth_it: bool = self.read_at_once(pass)? >= MIN_DEPTH;
-                (pause, waited) = (if was_worth_it { 0 } else { MAX_PAUSE.min(2 * pause + 1) }, 0);
+            if waited > backoff && self.depth > 1 && !pass.sink.is_holding() {
+                let was_worth_it: bool = self.read_in_parallel(pass)? >= MIN_DEPTH;
+                (backoff, waited) =
+                    (if was_worth_it { 0 } else { MAX_BACKOFF.min(2 * backoff + 1) }, 0);
             }
         }
     }
 
     /// Reads blocks on all threads, up to the first that must be read in turn. Returns how many.
-    fn read_at_once(&self, pass: &mut Pass<'_, '_>) -> Result<usize, Stop> {
+    fn read_in_parallel(&self, pass: &mut Pass<'_, '_>) -> Result<usize, Stop> {
         let Some(mut blocks) = pass.lines.blocks.take_if(|blocks| !blocks.has_ended()) else {
             return Ok(0);
         };
-        let outset = Outset::new(pass, &blocks);
-        let work = |block: Block| (outset.read(&block, self.batcher), block);
+        let snapshot = Snapshot::new(pass, &blocks);
+        let work = |block: Block| (snapshot.read(&block, self.batcher), block);
         let (mut count, mut unread): (usize, Vec<Result<Block, Error>>) = (0, Vec::new());
         let outcome: Result<(), Stop> = ordered_tasks::run(self.depth, work, |queue| {
             let mut failure: Option<Error> = None;
@@ -128,9 +133,9 @@ impl<'a, B: Batcher> Batches<'a, B> {
                         blocks.recycle(block);
                         count += 1;
                         pass.lines.consume(0, read.lines);
-                        pass.lines.flaws.extend(read.flaws);
-                        pass.sink.ledger.extend(read.ledger);
-                        self.hand_on(Some(read.batch))?;
+                        pass.lines.decoding_errors.extend(read.decoding_errors);
+                        pass.sink.stats.merge(read.stats);
+                        self.emit(Some(read.batch))?;
                     }
                     Some((_, block)) => unread.push(Ok(block)),
                     None if has_next => {}
@@ -146,56 +151,57 @@ impl<'a, B: Batcher> Batches<'a, B> {
     }
 }
 
-/// All that decides how a block is read, as it was when the threads set out.
-struct Outset {
+/// The state that decides how a block is parsed, copied before the threads start.
+struct Snapshot {
     file: String,
     layout: Layout,
     has_key: bool,
     parser: Parser,
     times: Option<TimeParser>,
-    ledger: Ledger,
+    stats: Statistics,
 }
 
-/// What a block came to.
-struct Read<B> {
+/// The result of parsing one block.
+struct Parsed<B> {
     batch: B,
     lines: u64,
-    flaws: Flaws,
-    ledger: Ledger,
+    decoding_errors: DecodingErrors,
+    stats: Statistics,
 }
 
-impl Outset {
-    fn new(pass: &Pass<'_, '_>, blocks: &Blocks<'_>) -> Outset {
-        Outset {
+impl Snapshot {
+    fn new(pass: &Pass<'_, '_>, blocks: &Blocks<'_>) -> Snapshot {
+        Snapshot {
             file: blocks.input.name().to_owned(),
             layout: blocks.layout,
             has_key: pass.sink.has_key,
             parser: pass.parser.clone(),
             times: pass.sink.times.as_deref().cloned(),
-            ledger: pass.sink.ledger.sequel(),
+            stats: pass.sink.stats.for_later_block(),
         }
     }
 
-    /// `None` if the block fails, or needs the next one, or changes how that is to be read.
-    fn read<B: Batcher>(&self, block: &Block, batcher: &B) -> Option<Read<B::Batch>> {
+    /// Parses `block`. `None` if it fails, needs the next block, or changes how the next is to be parsed.
+    fn read<B: Batcher>(&self, block: &Block, batcher: &B) -> Option<Parsed<B::Batch>> {
         if block.continues_line {
             return None;
         }
         let (mut parser, mut times) = (self.parser.clone(), self.times.clone());
-        let (mut batch, mut ledger) = (batcher.begin(), self.ledger.sequel());
+        let (mut batch, mut stats) = (batcher.begin(), self.stats.for_later_block());
         let mut visit = |record: &Record<'_>| {
             batcher.add(&mut batch, record);
             ControlFlow::Continue(())
         };
         let mut lines = Lines::of_block(block, self.layout);
         let mut sink =
-            Sink::new(self.file.clone(), self.has_key, times.as_mut(), &mut ledger, &mut visit);
+            Sink::new(self.file.clone(), self.has_key, times.as_mut(), &mut stats, &mut visit);
         parser.read(&mut lines, &mut sink).ok()?;
-        let stands_alone: bool = sink.needs_no_context()
-            && !lines.is_starved
-            && parser.is_like(&self.parser)
-            && times.iter().zip(&self.times).all(|(after, before)| after.is_like(before));
-        let (flaws, lines) = (lines.flaws, lines.consumed() - block.lines_before);
-        stands_alone.then_some(Read { batch, lines, flaws, ledger })
+        let is_independent: bool = sink.needs_no_context()
+            && !lines.needs_next_block
+            && parser.has_same_state(&self.parser)
+            && times.iter().zip(&self.times).all(|(after, before)| after.has_same_state(before));
+        let (decoding_errors, lines) =
+            (lines.decoding_errors, lines.consumed() - block.lines_before);
+        is_independent.then_some(Parsed { batch, lines, decoding_errors, stats })
     }
 }

@@ -223,8 +223,8 @@ impl Wanted {
         Ok(Wanted { format, options, names, picks, were_found: 0, surveyed: 0, first: None })
     }
 
-    /// Whether it has seen no more than `earlier`, of which it was a copy.
-    pub(crate) fn is_like(&self, earlier: &Wanted) -> bool {
+    /// Whether this copy of `earlier` has learnt nothing new about the fields.
+    pub(crate) fn has_same_state(&self, earlier: &Wanted) -> bool {
         (self.were_found, self.surveyed) == (earlier.were_found, earlier.surveyed)
     }
 
@@ -289,7 +289,7 @@ impl Wanted {
         if self.options[Role::Event as usize].is_none() {
             return Err(Error::NoEventField { place, format: self.format, known: names });
         }
-        sink.ledger.declare(&names);
+        sink.stats.declare(&names);
         self.first.get_or_insert(place);
         self.surveyed += 1;
         Ok(())

@@ -12,7 +12,6 @@ mod formats;
 mod head;
 mod input;
 mod layout;
-mod ledger;
 mod lines;
 mod options;
 mod pass;
@@ -21,6 +20,7 @@ mod reader;
 mod record;
 mod role;
 mod sink;
+mod statistics;
 mod summary;
 #[cfg(feature = "parquet")]
 mod table;

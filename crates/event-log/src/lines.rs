@@ -14,16 +14,16 @@ pub(crate) struct Line<'a> {
 
 /// The first lines of a file at which its bytes were not as its layout says.
 #[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Flaws {
+pub(crate) struct DecodingErrors {
     /// Bytes that are not sound in the encoding.
     pub(crate) unsound: Option<u64>,
     /// A line feed, in a file whose lines end with carriage returns.
     pub(crate) stray_feed: Option<u64>,
 }
 
-impl Flaws {
+impl DecodingErrors {
     /// Takes in those of the lines that follow.
-    pub(crate) fn extend(&mut self, later: Flaws) {
+    pub(crate) fn extend(&mut self, later: DecodingErrors) {
         self.unsound = self.unsound.or(later.unsound);
         self.stray_feed = self.stray_feed.or(later.stray_feed);
     }
@@ -40,9 +40,9 @@ pub(crate) struct Lines<'a> {
     position: usize,
     consumed: u64,
     lacks_last_line_end: bool,
-    /// Whether more was asked for than its only block.
-    pub(crate) is_starved: bool,
-    pub(crate) flaws: Flaws,
+    /// Whether the parser asked for lines past the one block that it was given.
+    pub(crate) needs_next_block: bool,
+    pub(crate) decoding_errors: DecodingErrors,
 }
 
 impl<'a> Lines<'a> {
@@ -65,8 +65,8 @@ impl<'a> Lines<'a> {
             position: 0,
             consumed: 0,
             lacks_last_line_end: false,
-            is_starved: false,
-            flaws: Flaws::default(),
+            needs_next_block: false,
+            decoding_errors: DecodingErrors::default(),
         }
     }
 
@@ -123,7 +123,7 @@ impl<'a> Lines<'a> {
     /// Drops what is consumed and decodes at least one more line, unless the file has ended.
     fn decode_more(&mut self) -> Result<bool, Error> {
         self.text.drain(..std::mem::take(&mut self.position));
-        self.is_starved = self.blocks.is_none();
+        self.needs_next_block = self.blocks.is_none();
         let Some(block) = self.blocks.as_mut().and_then(Iterator::next).transpose()? else {
             return Ok(false);
         };
@@ -136,7 +136,7 @@ impl<'a> Lines<'a> {
 
     fn decode(&mut self, block: &Block) {
         let number = |before: u64| block.lines_before + before + 1;
-        self.flaws.extend(Flaws {
+        self.decoding_errors.extend(DecodingErrors {
             unsound: self.layout.decode(block.bytes(), &mut self.text).map(number),
             stray_feed: self.layout.lines_before_stray_feed(block.bytes()).map(number),
         });

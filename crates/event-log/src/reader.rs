@@ -5,11 +5,11 @@ use std::ops::ControlFlow;
 use crate::batches::{Batcher, Batches};
 use crate::blocks::Blocks;
 use crate::formats::{self, Parser};
-use crate::ledger::Ledger;
 use crate::lines::Lines;
 use crate::pass::Pass;
 use crate::role::ByRole;
 use crate::sink::{Sink, Stop};
+use crate::statistics::Statistics;
 #[cfg(feature = "parquet")]
 use crate::table::Rows;
 use crate::time::TimeParser;
@@ -28,7 +28,7 @@ pub struct Reader {
     parser: Parser,
     has_key: bool,
     times: Option<TimeParser>,
-    ledger: Ledger,
+    stats: Statistics,
     /// What a file that is read by regexes looks like, in case they find nothing.
     likelier: Option<Format>,
 }
@@ -66,7 +66,7 @@ impl Reader {
             parser,
             has_key,
             times,
-            ledger: Ledger::default(),
+            stats: Statistics::default(),
             likelier: None,
         })
     }
@@ -151,7 +151,7 @@ impl Reader {
     /// # Errors
     /// If there were records, and all were skipped.
     pub fn finish(self) -> Result<Summary, Error> {
-        let Some(mut skipped) = self.ledger.skipped().filter(|_| self.ledger.summary.records == 0)
+        let Some(mut skipped) = self.stats.skipped().filter(|_| self.stats.summary.records == 0)
         else {
             return Ok(self.into_summary());
         };
@@ -160,18 +160,22 @@ impl Reader {
         });
         skipped.commonest.iter_mut().for_each(|most| most.reason.extend(advice.clone()));
         skipped.reason.extend(advice);
-        let absent: Option<Error> = self.parser.absent_field(self.ledger.summary.fields);
+        let absent: Option<Error> = self.parser.absent_field(self.stats.summary.fields);
         Err(absent.unwrap_or(Error::AllSkipped { format: self.format, skipped }))
     }
 
     /// Ends a log that has more records elsewhere, so that it is no error if all these were skipped. O(1).
     pub fn into_summary(self) -> Summary {
-        let Reader { parser, times, ledger, .. } = self;
-        let doubts = [ledger.doubt(), parser.doubt(), times.and_then(|times| times.doubt())];
-        let (skipped, Ledger { mut summary, first, .. }) = (ledger.skipped(), ledger);
+        let Reader { parser, times, stats, .. } = self;
+        let assumptions = [
+            stats.final_assumption(),
+            parser.final_assumption(),
+            times.and_then(|times| times.final_assumption()),
+        ];
+        let (skipped, Statistics { mut summary, first, .. }) = (stats.skipped(), stats);
         summary.skipped = skipped;
         let warn = |assumption: Assumption| Some(Warning { place: first.clone()?, assumption });
-        summary.warnings.extend(doubts.into_iter().flatten().filter_map(warn));
+        summary.warnings.extend(assumptions.into_iter().flatten().filter_map(warn));
         summary
     }
 
@@ -187,8 +191,8 @@ impl Reader {
             return Ok(0);
         }
         let file: String = input.name().to_owned();
-        let rows = Rows::open(input, &self.options.by_role(), &mut self.ledger)?;
-        let mut sink = Sink::new(file, self.has_key, self.times.as_mut(), &mut self.ledger, visit);
+        let rows = Rows::open(input, &self.options.by_role(), &mut self.stats)?;
+        let mut sink = Sink::new(file, self.has_key, self.times.as_mut(), &mut self.stats, visit);
         let count: u64 = drive(rows, &mut sink)?;
         sink.finish(count)?;
         Ok(count)
@@ -207,7 +211,7 @@ impl Reader {
             return Err(Error::NotALog { file, kind }.into());
         }
         if self.format == Format::Lines
-            && self.ledger.first.is_none()
+            && self.stats.first.is_none()
             && self.options.by_role().iter().any(Option::is_some)
         {
             self.likelier = input.format_with_fields(&self.options);
@@ -217,11 +221,11 @@ impl Reader {
         let mut pass = Pass {
             parser: &mut self.parser,
             lines: Lines::new(Blocks::new(input, layout, block_len, self.format == Format::Jsonl)),
-            sink: Sink::new(file, self.has_key, self.times.as_mut(), &mut self.ledger, visit),
+            sink: Sink::new(file, self.has_key, self.times.as_mut(), &mut self.stats, visit),
         };
         drive(&mut pass)?;
         let Pass { lines, mut sink, .. } = pass;
-        match (lines.flaws.unsound, layout.encoding()) {
+        match (lines.decoding_errors.unsound, layout.encoding()) {
             (None, _) => {}
             (Some(_), Encoding::Windows1252) if self.options.encoding.is_some() => {}
             (Some(line), Encoding::Utf8 | Encoding::Windows1252) => {
@@ -229,7 +233,7 @@ impl Reader {
             }
             (Some(line), encoding) => sink.warn(line, Assumption::Replacement(encoding)),
         }
-        if let Some(line) = lines.flaws.stray_feed {
+        if let Some(line) = lines.decoding_errors.stray_feed {
             sink.warn(line, Assumption::CarriageReturns);
         }
         if lines.blocks.as_ref().is_some_and(|blocks| blocks.input.has_trailing_bytes()) {

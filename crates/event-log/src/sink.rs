@@ -4,10 +4,10 @@ use std::ops::ControlFlow;
 use std::rc::Rc;
 
 use crate::error::Quoted;
-use crate::ledger::Ledger;
 use crate::lines::Line;
 use crate::role::{ByRole, Role};
-use crate::time::{DateOrder, Fault, Moment, Order, Reading, TimeParser};
+use crate::statistics::Statistics;
+use crate::time::{DateOrder, Moment, Order, Reading, TimeError, TimeParser};
 use crate::{Assumption, Error, Place, Record};
 
 /// How many bytes of records may wait for a date that shows whether the day or the month is first.
@@ -50,12 +50,12 @@ pub(crate) struct Sink<'a> {
     file: String,
     pub(crate) has_key: bool,
     pub(crate) times: Option<&'a mut TimeParser>,
-    pub(crate) ledger: &'a mut Ledger,
+    pub(crate) stats: &'a mut Statistics,
     visit: &'a mut dyn FnMut(&Record<'_>) -> ControlFlow<()>,
     held: Vec<Held>,
     held_bytes: usize,
     /// The time of the first held record, as it is written.
-    doubtful: String,
+    ambiguous_time: String,
 }
 
 impl<'a> Sink<'a> {
@@ -63,11 +63,11 @@ impl<'a> Sink<'a> {
         file: String,
         has_key: bool,
         times: Option<&'a mut TimeParser>,
-        ledger: &'a mut Ledger,
+        stats: &'a mut Statistics,
         visit: &'a mut dyn FnMut(&Record<'_>) -> ControlFlow<()>,
     ) -> Sink<'a> {
-        let doubtful = String::new();
-        Sink { file, has_key, times, ledger, visit, held: Vec::new(), held_bytes: 0, doubtful }
+        let ambiguous_time = String::new();
+        Sink { file, has_key, times, stats, visit, held: Vec::new(), held_bytes: 0, ambiguous_time }
     }
 
     /// Takes a record, or skips it if it lacks a field that is wanted. `why` then adds to the message.
@@ -94,7 +94,7 @@ impl<'a> Sink<'a> {
         Ok(())
     }
 
-    /// The same for a record whose time needs no reading: nanoseconds since 1970, on the clocks of
+    /// Like [`Sink::record`], for a time that is already a number: nanoseconds since 1970, on the clocks of
     /// the log's zone if it `is_local`.
     #[inline]
     pub(crate) fn record_at(
@@ -117,11 +117,11 @@ impl<'a> Sink<'a> {
         if let Some(assumption) = self.times.as_mut().and_then(|times| times.take_assumption()) {
             self.warn(line.number, assumption);
         }
-        if self.ledger.first.is_none() {
-            self.ledger.first = Some(self.place(line.number));
+        if self.stats.first.is_none() {
+            self.stats.first = Some(self.place(line.number));
         }
         let number: u64 = self.running_number(line);
-        self.hand_on_at(Record { event, key, time: None, line: number, source: line.text }, moment)
+        self.emit_at(Record { event, key, time: None, line: number, source: line.text }, moment)
     }
 
     /// Counts a record that is left out for `cause`.
@@ -129,7 +129,7 @@ impl<'a> Sink<'a> {
         self.skip_with(line, cause, || cause.to_owned());
     }
 
-    /// The same, where the first record of each cause gives a fuller `reason`.
+    /// Like [`Sink::skip`], with a fuller `reason` that is asked for only at the first record of each cause.
     #[cold]
     pub(crate) fn skip_with(
         &mut self,
@@ -137,12 +137,12 @@ impl<'a> Sink<'a> {
         cause: &'static str,
         reason: impl FnOnce() -> String,
     ) {
-        self.ledger.skip(cause, 1, || (Place { file: self.file.clone(), line }, reason()));
+        self.stats.skip(cause, 1, || (Place { file: self.file.clone(), line }, reason()));
     }
 
     #[cold]
     pub(crate) fn warn(&mut self, line: u64, assumption: Assumption) {
-        self.ledger.warn(assumption, || Place { file: self.file.clone(), line });
+        self.stats.warn(assumption, || Place { file: self.file.clone(), line });
     }
 
     /// Whether records wait for a date that shows the order of day and month.
@@ -150,10 +150,10 @@ impl<'a> Sink<'a> {
         !self.held.is_empty()
     }
 
-    /// Whether the records so far would be the same after any others, so that they count though
-    /// they were read out of turn.
+    /// Whether the records so far do not depend on earlier ones. Only then does a block count that
+    /// was parsed speculatively.
     pub(crate) fn needs_no_context(&self) -> bool {
-        !self.is_holding() && !self.ledger.order.has_repeated_hour
+        !self.is_holding() && !self.stats.order.has_repeated_hour
     }
 
     pub(crate) fn place(&self, line: u64) -> Place {
@@ -163,19 +163,19 @@ impl<'a> Sink<'a> {
     /// The number of `line`, counted through all files.
     #[inline]
     pub(crate) fn running_number(&self, line: Line<'_>) -> u64 {
-        self.ledger.summary.lines + line.number
+        self.stats.summary.lines + line.number
     }
 
     /// Ends a file of `lines` lines.
     pub(crate) fn finish(mut self, lines: u64) -> Result<(), Error> {
         if !self.held.is_empty() {
-            return Err(self.unsettled());
+            return Err(self.ambiguous_date_error());
         }
-        let order: Order = std::mem::take(&mut self.ledger.order);
+        let order: Order = std::mem::take(&mut self.stats.order);
         for (line, assumption) in order.assumptions() {
-            self.warn(line - self.ledger.summary.lines, assumption);
+            self.warn(line - self.stats.summary.lines, assumption);
         }
-        self.ledger.summary.lines += lines;
+        self.stats.summary.lines += lines;
         Ok(())
     }
 
@@ -187,14 +187,14 @@ impl<'a> Sink<'a> {
         key: Option<&str>,
         time: &str,
     ) -> Result<(), Stop> {
-        if self.ledger.first.is_none() {
-            self.ledger.first = Some(self.place(line.number));
+        if self.stats.first.is_none() {
+            self.stats.first = Some(self.place(line.number));
         }
         let number: u64 = self.running_number(line);
         let record = Record { event, key, time: None, line: number, source: line.text };
-        let Some(times) = &mut self.times else { return self.hand_on(&record) };
+        let Some(times) = &mut self.times else { return self.emit(&record) };
         match times.parse_next(time) {
-            Some(moment) if self.held.is_empty() => self.hand_on_at(record, moment),
+            Some(moment) if self.held.is_empty() => self.emit_at(record, moment),
             _ => self.accept_any_time(line, record, time),
         }
     }
@@ -206,10 +206,10 @@ impl<'a> Sink<'a> {
         record: Record<'_>,
         time: &str,
     ) -> Result<(), Stop> {
-        let Some(times) = &mut self.times else { return self.hand_on(&record) };
+        let Some(times) = &mut self.times else { return self.emit(&record) };
         let reading: Reading = match times.parse(time) {
             Ok(reading) => reading,
-            Err(fault) => return self.refuse_time(line.number, time, fault),
+            Err(error) => return self.refuse_time(line.number, time, error),
         };
         let order: Option<DateOrder> = times.order();
         if let Some(assumption) = times.take_assumption() {
@@ -223,36 +223,36 @@ impl<'a> Sink<'a> {
                 reading.under(order)
             }
         };
-        self.hand_on_at(record, moment)
+        self.emit_at(record, moment)
     }
 
     #[inline]
-    fn hand_on_at(&mut self, mut record: Record<'_>, moment: Moment) -> Result<(), Stop> {
-        record.time = Some(self.ledger.order.push(moment, record.key, record.line));
-        self.hand_on(&record)
+    fn emit_at(&mut self, mut record: Record<'_>, moment: Moment) -> Result<(), Stop> {
+        record.time = Some(self.stats.order.push(moment, record.key, record.line));
+        self.emit(&record)
     }
 
     #[inline]
-    fn hand_on(&mut self, record: &Record<'_>) -> Result<(), Stop> {
-        self.ledger.summary.records += 1;
+    fn emit(&mut self, record: &Record<'_>) -> Result<(), Stop> {
+        self.stats.summary.records += 1;
         Stop::unless((self.visit)(record))
     }
 
     #[cold]
-    fn refuse_time(&mut self, line: u64, time: &str, fault: Fault) -> Result<(), Stop> {
-        let cause = || format!("the time {} {}", Quoted(time), fault.cause());
-        if fault.is_fatal() {
-            let (place, remedy) = (self.place(line), fault.remedy().to_owned());
+    fn refuse_time(&mut self, line: u64, time: &str, error: TimeError) -> Result<(), Stop> {
+        let cause = || format!("the time {} {}", Quoted(time), error.cause());
+        if error.is_fatal() {
+            let (place, remedy) = (self.place(line), error.remedy().to_owned());
             return Err(Error::Ambiguous { place, cause: cause(), remedy }.into());
         }
-        self.skip_with(line, fault.cause(), || format!("{}; {}", cause(), fault.remedy()));
+        self.skip_with(line, error.cause(), || format!("{}; {}", cause(), error.remedy()));
         Ok(())
     }
 
     #[cold]
     fn hold(&mut self, record: &Record<'_>, time: Reading, written: &str) -> Result<(), Stop> {
         if self.held.is_empty() {
-            written.clone_into(&mut self.doubtful);
+            written.clone_into(&mut self.ambiguous_time);
         }
         let &Record { event, key, line, source, .. } = record;
         self.held_bytes += size_of::<Held>() + event.len() + key.map_or(0, str::len);
@@ -265,7 +265,11 @@ impl<'a> Sink<'a> {
         };
         let (event, key) = (event.to_owned(), key.map(str::to_owned));
         self.held.push(Held { event, key, time, line, source });
-        if self.held_bytes > MAX_HELD_BYTES { Err(self.unsettled().into()) } else { Ok(()) }
+        if self.held_bytes > MAX_HELD_BYTES {
+            Err(self.ambiguous_date_error().into())
+        } else {
+            Ok(())
+        }
     }
 
     #[cold]
@@ -273,18 +277,18 @@ impl<'a> Sink<'a> {
         for Held { event, key, time, line, source } in std::mem::take(&mut self.held) {
             let record =
                 Record { event: &event, key: key.as_deref(), time: None, line, source: &source };
-            self.hand_on_at(record, time.under(order))?;
+            self.emit_at(record, time.under(order))?;
         }
         Ok(())
     }
 
-    fn unsettled(&self) -> Error {
-        let mark: char = self.doubtful.chars().find(|&c| c == '/' || c == '-').unwrap_or('/');
+    fn ambiguous_date_error(&self) -> Error {
+        let mark: char = self.ambiguous_time.chars().find(|&c| c == '/' || c == '-').unwrap_or('/');
         Error::Ambiguous {
-            place: self.place(self.held[0].line - self.ledger.summary.lines),
+            place: self.place(self.held[0].line - self.stats.summary.lines),
             cause: format!(
                 "the date in {} is ambiguous: either the day or the month may come first",
-                Quoted(&self.doubtful)
+                Quoted(&self.ambiguous_time)
             ),
             remedy: format!(
                 "give --time-format '%d{mark}%m{mark}%Y' or --time-format '%m{mark}%d{mark}%Y'"

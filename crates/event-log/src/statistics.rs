@@ -1,4 +1,7 @@
-//! What has been read, skipped and assumed so far, in all files.
+//! Running counts of what has been read, skipped and assumed, from which the [`Summary`] is made.
+//!
+//! A block that is read on another thread has counts of its own, which are merged in the order of
+//! the file.
 
 use std::mem::discriminant;
 
@@ -9,31 +12,31 @@ use crate::{Assumption, Place, Skipped, Summary, Warning};
 const MAX_DECLARED: usize = 1000;
 
 #[derive(Debug, Default)]
-pub(crate) struct Ledger {
-    /// It lacks the skipped records. Its `lines` are those of the files that have ended.
+pub(crate) struct Statistics {
+    /// The summary so far, without the skipped records. Its `lines` count only the files that have ended.
     pub(crate) summary: Summary,
-    /// The first record.
+    /// Where the first record is.
     pub(crate) first: Option<Place>,
-    /// By cause, in the order in which the causes arose.
+    /// The skipped records by cause, in the order in which the causes arose.
     skips: Vec<(&'static str, Skipped)>,
-    /// How many requests were asked whether they were forwarded, and how many of them were.
+    /// How many requests were checked for a forwarded-for address, and how many of them had one.
     pub(crate) sampled: u64,
     pub(crate) forwarded: u64,
     /// The order of the present file's times.
     pub(crate) order: Order,
 }
 
-impl Ledger {
-    /// An empty ledger for later lines of the same file.
-    pub(crate) fn sequel(&self) -> Ledger {
-        Ledger {
+impl Statistics {
+    /// Empty counts for a later block of the same file.
+    pub(crate) fn for_later_block(&self) -> Statistics {
+        Statistics {
             summary: Summary { lines: self.summary.lines, ..Summary::default() },
-            ..Ledger::default()
+            ..Statistics::default()
         }
     }
 
-    /// Takes in a [sequel](Ledger::sequel).
-    pub(crate) fn extend(&mut self, later: Ledger) {
+    /// Adds the counts of a [later block](Statistics::for_later_block).
+    pub(crate) fn merge(&mut self, later: Statistics) {
         self.summary.records += later.summary.records;
         self.first = self.first.take().or(later.first);
         self.sampled += later.sampled;
@@ -95,9 +98,9 @@ impl Ledger {
         Some(Skipped { count: all.map(|skipped| skipped.count).sum(), commonest, ..first.clone() })
     }
 
-    /// Assumes that the client is the visitor, if a tenth or more of the requests came through a
-    /// proxy. Any public server sees a few that did.
-    pub(crate) fn doubt(&self) -> Option<Assumption> {
+    /// A warning that the client may be a proxy and not the visitor, if a tenth or more of the requests
+    /// were forwarded. Fewer mean nothing, since any public server sees some.
+    pub(crate) fn final_assumption(&self) -> Option<Assumption> {
         (self.forwarded > 0 && 10 * self.forwarded >= self.sampled)
             .then_some(Assumption::NotForwarded)
     }

@@ -4,7 +4,7 @@ use std::hint::select_unpredictable;
 
 use crate::Error;
 use crate::container::{Container, Tag};
-use crate::frames::{self, Frame, FrameReader, Recent};
+use crate::frames::{self, Frame, FrameReader, LruCache};
 
 /// The values in every block but the last.
 pub(crate) const BLOCK_LEN: usize = 1 << 12;
@@ -68,7 +68,7 @@ pub(crate) struct Column<'a> {
     frames: Vec<Frame>,
     len: u64,
     encoded: Encoded,
-    blocks: Recent<Block>,
+    blocks: LruCache<Block>,
 }
 
 impl<'a> Column<'a> {
@@ -79,7 +79,7 @@ impl<'a> Column<'a> {
         if !frames.iter().map(|frame| frame.items.end).eq(ends.flat_map(|end| [end; 2])) {
             return Err(reader.malformed());
         }
-        Ok(Column { reader, frames, len, encoded: Encoded::default(), blocks: Recent::new(2) })
+        Ok(Column { reader, frames, len, encoded: Encoded::default(), blocks: LruCache::new(2) })
     }
 
     /// The value at `position`, which is below the length.

@@ -8,13 +8,14 @@ use zstd::bulk::Compressor;
 use zstd::zstd_safe::CParameter;
 
 use crate::container::{Container, ContainerWriter, Tag};
-use crate::frames::{self, Content, Frame, FrameReader, FrameWriter, Recent};
+use crate::frames::{self, Content, Frame, FrameReader, FrameWriter, LruCache};
 use crate::varint::{self, Cursor};
 use crate::{Error, NameEntry, Strings};
 
 /// A block ends once it has this many bytes.
 const BLOCK_LEN: usize = 16 << 10;
-/// After so many names, which then have an index, their blocks are longer and so compress better.
+/// A log with more names than this has a hash index to find their blocks, which can therefore be
+/// longer and compress better.
 const MANY_NAMES: u64 = NameEntry::MIN_NAMES as u64;
 const LONG_BLOCK_LEN: usize = 128 << 10;
 /// Several fields of a line of 64 MiB may be joined, and each byte may become three.
@@ -45,8 +46,9 @@ pub struct Entries<'a> {
 pub(crate) struct DictionaryWriter {
     tag: Tag,
     frames: FrameWriter,
-    /// The strings so far, and those of the open block.
+    /// How many strings there are so far.
     len: u64,
+    /// How many of them are in the open block.
     items: u64,
     lens: Vec<u8>,
     counts: Vec<u8>,
@@ -169,8 +171,8 @@ enum Place<'a> {
     InBlocks {
         dictionary: &'a Dictionary,
         reader: FrameReader<'a>,
-        blocks: Recent<Entries<'static>>,
-        /// The numbers in the block that was used last, and its own.
+        blocks: LruCache<Entries<'static>>,
+        /// The numbers of the strings in `block`, the block that was used last.
         items: Range<u64>,
         block: usize,
     },
@@ -193,7 +195,7 @@ impl<'a> Finder<'a> {
         Finder(Place::InBlocks {
             dictionary,
             reader,
-            blocks: Recent::new(if dictionary.tag == Tag::KEYS { 1 } else { Finder::KEPT }),
+            blocks: LruCache::new(if dictionary.tag == Tag::KEYS { 1 } else { Finder::KEPT }),
             items: 0..0,
             block: 0,
         })

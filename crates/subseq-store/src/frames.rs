@@ -167,7 +167,7 @@ impl<'a> FrameReader<'a> {
 
 /// The frames that were used last, decoded.
 #[derive(Debug)]
-pub(crate) struct Recent<T> {
+pub(crate) struct LruCache<T> {
     capacity: usize,
     /// The latest comes first.
     entries: Vec<Entry<T>>,
@@ -179,9 +179,9 @@ struct Entry<T> {
     decoded: T,
 }
 
-impl<T: Default> Recent<T> {
-    pub(crate) fn new(capacity: usize) -> Recent<T> {
-        Recent { capacity, entries: Vec::new() }
+impl<T: Default> LruCache<T> {
+    pub(crate) fn new(capacity: usize) -> LruCache<T> {
+        LruCache { capacity, entries: Vec::new() }
     }
 
     /// The decoded `frame`. If it is not here, `decode` overwrites the stalest one with it.

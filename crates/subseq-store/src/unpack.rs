@@ -17,7 +17,7 @@ impl Store {
     /// If the archive is damaged or holds events only, or `output` fails.
     pub fn unpack(&self, mut output: impl Write) -> Result<(), Error> {
         let files: Vec<File> = self.files()?;
-        for Share { file, items } in shares(&files) {
+        for FileRange { file, items } in file_ranges(&files) {
             self.original(&files, file, items.start, None)?.write_to(&mut output)?;
         }
         output.flush().map_err(Error::Output)
@@ -39,7 +39,7 @@ impl Store {
             let items: &str = if log::has_log(self.format()) { "lines" } else { "symbols" };
             return Err(Error::RangePastEnd { file: self.name().to_owned(), first, len, items });
         }
-        for Share { file, items } in shares(&files) {
+        for FileRange { file, items } in file_ranges(&files) {
             let within = |item: u64| item.clamp(items.start, items.end) - items.start;
             let wanted: Range<u64> = within(first.saturating_sub(1))..within(last);
             if !wanted.is_empty() {
@@ -57,7 +57,7 @@ impl Store {
         &self,
     ) -> Result<impl Iterator<Item = Result<impl Read + Send, Error>>, Error> {
         let files: Vec<File> = self.files()?;
-        Ok(shares(&files).into_iter().map(move |Share { file, items }| {
+        Ok(file_ranges(&files).into_iter().map(move |FileRange { file, items }| {
             let original: Original<'_> = self.original(&files, file, items.start, None)?;
             Ok(OriginalReader { original, piece: io::Cursor::default() })
         }))
@@ -98,20 +98,20 @@ impl Store {
     }
 }
 
-/// A file, and the numbers from 0 of its symbols or lines among all.
-struct Share {
+/// The symbols or lines that one file has, numbered from 0 through all the files.
+struct FileRange {
     file: usize,
     items: Range<u64>,
 }
 
-fn shares(files: &[File]) -> Vec<Share> {
+fn file_ranges(files: &[File]) -> Vec<FileRange> {
     let mut end: u64 = 0;
-    let share = |file: usize| {
+    let file_range = |file: usize| {
         let items: Range<u64> = end..end + files[file].items;
         end = items.end;
-        Share { file, items }
+        FileRange { file, items }
     };
-    (0..files.len()).map(share).collect()
+    (0..files.len()).map(file_range).collect()
 }
 
 /// The bytes of one file, a piece at a time.

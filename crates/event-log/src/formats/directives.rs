@@ -136,7 +136,7 @@ impl Table {
         if wanted[Role::Event as usize].is_none() {
             return Err(Error::NoEventField { place, format, known });
         }
-        sink.ledger.declare(names);
+        sink.stats.declare(names);
         let picks = Picks::bind(wanted, |name| fields::position(names, name))
             .map_err(|unknown| unknown.in_file(place, format, known))?;
         let is_in_gmt: bool = format == Format::W3c

@@ -113,13 +113,13 @@ impl Parser {
         }
     }
 
-    /// Whether it would read any lines as `earlier` would, of which it was a copy.
-    pub(crate) fn is_like(&self, earlier: &Parser) -> bool {
+    /// Whether this copy of `earlier` would still parse any lines as `earlier` would.
+    pub(crate) fn has_same_state(&self, earlier: &Parser) -> bool {
         match (self, earlier) {
-            (Parser::Csv(csv), Parser::Csv(earlier)) => csv.is_like(earlier),
+            (Parser::Csv(csv), Parser::Csv(earlier)) => csv.has_same_state(earlier),
             (Parser::Jsonl(wanted), Parser::Jsonl(earlier))
-            | (Parser::Logfmt(wanted), Parser::Logfmt(earlier)) => wanted.is_like(earlier),
-            (Parser::Lines(patterns), Parser::Lines(earlier)) => patterns.is_like(earlier),
+            | (Parser::Logfmt(wanted), Parser::Logfmt(earlier)) => wanted.has_same_state(earlier),
+            (Parser::Lines(patterns), Parser::Lines(earlier)) => patterns.has_same_state(earlier),
             (Parser::W3c(directives), Parser::W3c(earlier)) => directives == earlier,
             (
                 Parser::Access(_)
@@ -164,8 +164,8 @@ impl Parser {
         }
     }
 
-    /// What the whole log puts in doubt.
-    pub(crate) fn doubt(&self) -> Option<Assumption> {
+    /// The assumption to warn of, among those that only the whole log can show.
+    pub(crate) fn final_assumption(&self) -> Option<Assumption> {
         match self {
             Parser::Lines(patterns) => patterns.key_is_literal().then_some(Assumption::OneKey),
             _ => None,

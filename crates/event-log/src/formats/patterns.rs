@@ -46,7 +46,7 @@ impl Patterns {
         })
     }
 
-    pub(super) fn is_like(&self, other: &Patterns) -> bool {
+    pub(super) fn has_same_state(&self, other: &Patterns) -> bool {
         self.key_is_literal == other.key_is_literal
     }
 
@@ -87,7 +87,7 @@ impl Groups {
 
     pub(super) fn read(&mut self, lines: &mut Lines<'_>, sink: &mut Sink<'_>) -> Result<(), Stop> {
         let Groups { pattern: Pattern { regex, groups }, names, picks } = self;
-        sink.ledger.declare(names);
+        sink.stats.declare(names);
         lines.for_each(|line| {
             if regex.captures_read(groups, line.text).is_none() {
                 sink.skip(line.number, "the regex of --fields does not match it");

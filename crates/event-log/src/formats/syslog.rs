@@ -34,7 +34,7 @@ impl Syslog {
     }
 
     pub(super) fn read(&mut self, lines: &mut Lines<'_>, sink: &mut Sink<'_>) -> Result<(), Stop> {
-        sink.ledger.declare(&FIELDS);
+        sink.stats.declare(&FIELDS);
         lines.for_each(|line| {
             match parse(line.text) {
                 Some(entry) => self.0.record(

@@ -33,7 +33,7 @@ impl<R: ChunkReader + 'static> RowGroups for Chunks<R> {
         let (bytes, footer) = (Arc::clone(&self.bytes), Arc::clone(&self.footer));
         let leaf: usize = self.leaves[column];
         let open = move |group: usize| -> Result<Box<dyn PageReader>> {
-            let chunk: ColumnChunkMetaData = mended(&*bytes, &footer, group, leaf)?;
+            let chunk: ColumnChunkMetaData = corrected(&*bytes, &footer, group, leaf)?;
             let rows = footer.row_group(group).num_rows() as usize;
             Ok(Box::new(SerializedPageReader::new(Arc::clone(&bytes), &chunk, rows, None)?))
         };
@@ -80,15 +80,15 @@ pub(super) fn batch_len(group: &RowGroupMetaData, leaves: &[usize]) -> usize {
 }
 
 /// The footer's account of a chunk, with its true start and length.
-fn mended(
+fn corrected(
     bytes: &impl ChunkReader,
     footer: &ParquetMetaData,
     group: usize,
     leaf: usize,
 ) -> Result<ColumnChunkMetaData> {
     let chunk: &ColumnChunkMetaData = footer.row_group(group).column(leaf);
-    let mut mended = chunk.clone().into_builder();
-    mended = mended.set_dictionary_page_offset(dictionary_offset(chunk));
+    let mut corrected = chunk.clone().into_builder();
+    corrected = corrected.set_dictionary_page_offset(dictionary_offset(chunk));
     if footer.file_metadata().created_by().is_some_and(understates_lengths) {
         // That writer puts nothing between chunks, so each ends where the next or the footer begins.
         let later = footer.row_groups()[group..].iter().flat_map(RowGroupMetaData::columns);
@@ -96,9 +96,9 @@ fn mended(
             Some(next) => next,
             None => footer::extent(bytes)?.start as i64,
         };
-        mended = mended.set_total_compressed_size(end.saturating_sub(start(chunk)));
+        corrected = corrected.set_total_compressed_size(end.saturating_sub(start(chunk)));
     }
-    let chunk: ColumnChunkMetaData = mended.build()?;
+    let chunk: ColumnChunkMetaData = corrected.build()?;
     if start(&chunk) < 0 || chunk.compressed_size() < 0 {
         return Err(ParquetError::General("a column's offset or length is negative".into()));
     }

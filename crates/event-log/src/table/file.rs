@@ -28,8 +28,8 @@ pub(super) struct ParquetFile<R> {
 
 impl<R: ChunkReader> ParquetFile<R> {
     pub(super) fn open(bytes: R) -> io::Result<ParquetFile<R>> {
-        let footer: ParquetMetaData = guarded(|| footer::read(&bytes))?;
-        let columns: Vec<Column<TypePtr>> = guarded(|| {
+        let footer: ParquetMetaData = catch_panics(|| footer::read(&bytes))?;
+        let columns: Vec<Column<TypePtr>> = catch_panics(|| {
             io::Result::Ok(columns::list(footer.file_metadata().schema().get_fields()))
         })?;
         Ok(ParquetFile { bytes, footer, columns })
@@ -63,7 +63,7 @@ impl<R: ChunkReader + 'static> Decoder for ParquetFile<R> {
             leaves.push(leaf);
         }
         let mut reader = Reader {
-            levels: guarded(|| schema::pruned(file, &typed))?,
+            levels: catch_panics(|| schema::pruned(file, &typed))?,
             paths: (typed.iter().enumerate())
                 .map(|(root, (column, _))| [vec![root], vec![0; column.path.len() - 1]].concat())
                 .collect(),
@@ -116,7 +116,7 @@ impl<R: ChunkReader + 'static> Reader<R> {
     fn next(&mut self) -> io::Result<Option<Batch>> {
         loop {
             let batches: Option<&mut ParquetRecordBatchReader> = self.batches.as_mut();
-            if let Some(batch) = guarded(|| batches.and_then(Iterator::next).transpose())? {
+            if let Some(batch) = catch_panics(|| batches.and_then(Iterator::next).transpose())? {
                 self.rows_read += batch.num_rows();
                 return self.unnested(&batch).map(Some);
             }
@@ -130,7 +130,7 @@ impl<R: ChunkReader + 'static> Reader<R> {
             (self.chunks.groups, self.rows_read) = (run.groups, 0);
             // The decoder reserves room for a whole batch, however few rows there are.
             let len: usize = run.batch_len.min(self.chunks.num_rows()).max(1);
-            self.batches = Some(guarded(|| {
+            self.batches = Some(catch_panics(|| {
                 ParquetRecordBatchReader::try_new_with_row_groups(
                     &self.levels,
                     &self.chunks,
@@ -143,7 +143,7 @@ impl<R: ChunkReader + 'static> Reader<R> {
 
     fn unnested(&self, batch: &RecordBatch) -> io::Result<Batch> {
         let arrays = self.paths.iter().map(|path| columns::values_at(batch.columns(), path));
-        let columns: Vec<ArrayRef> = guarded(|| arrays.collect::<Result<_, _>>())?;
+        let columns: Vec<ArrayRef> = catch_panics(|| arrays.collect::<Result<_, _>>())?;
         if columns.iter().any(splits_character) {
             return Err(damaged("a string is not UTF-8"));
         }
@@ -170,7 +170,7 @@ fn rows_alone(group: &RowGroupMetaData) -> io::Result<Batch> {
 }
 
 /// The `parquet` crate reports most damage as an error, and panics on the rest.
-fn guarded<T, E: ToString>(work: impl FnOnce() -> Result<T, E>) -> io::Result<T> {
+fn catch_panics<T, E: ToString>(work: impl FnOnce() -> Result<T, E>) -> io::Result<T> {
     match catch_unwind(AssertUnwindSafe(work)) {
         Ok(outcome) => outcome.map_err(|cause| damaged(&cause.to_string())),
         Err(_) => Err(damaged("its decoder gave up")),

@@ -20,9 +20,9 @@ use self::batch::Batch;
 use self::binding::Binding;
 use self::source::{Source, Table};
 use crate::batches::{Batcher, Batches};
-use crate::ledger::Ledger;
 use crate::role::ByRole;
 use crate::sink::{Sink, Stop};
+use crate::statistics::Statistics;
 use crate::time::TimeParser;
 use crate::{Error, Input, Place, Record};
 
@@ -43,13 +43,13 @@ impl Rows {
     pub(crate) fn open(
         input: Input<'_>,
         wanted: &ByRole<String>,
-        ledger: &mut Ledger,
+        stats: &mut Statistics,
     ) -> Result<Rows, Error> {
         let place = Place { file: input.name().to_owned(), line: 1 };
         let table = Table::open(input)?;
-        ledger.declare(&table.names);
+        stats.declare(&table.names);
         let binding = Binding::new(wanted, &table, &place)?;
-        ledger.summary.zone = ledger.summary.zone.take().or_else(|| binding.zone.clone());
+        stats.summary.zone = stats.summary.zone.take().or_else(|| binding.zone.clone());
         let source: Source = table.read(&binding.columns)?;
         Ok(Rows { source, binding })
     }
@@ -73,35 +73,40 @@ impl Rows {
     ) -> Result<u64, Stop> {
         let Rows { mut source, binding } = self;
         let (file, has_key, blank, batcher) =
-            (sink.place(1).file, sink.has_key, sink.ledger.sequel(), batches.batcher);
-        let is_like = |one: Option<&TimeParser>, other: &Option<TimeParser>| {
-            one.zip(other.as_ref()).is_none_or(|(one, other)| one.is_like(other))
+            (sink.place(1).file, sink.has_key, sink.stats.for_later_block(), batches.batcher);
+        let has_same_state = |one: Option<&TimeParser>, other: &Option<TimeParser>| {
+            one.zip(other.as_ref()).is_none_or(|(one, other)| one.has_same_state(other))
         };
         let work = |task: Task| {
-            let (mut made, mut ledger, mut times) =
-                (batcher.begin(), blank.sequel(), task.times.clone());
+            let (mut made, mut stats, mut times) =
+                (batcher.begin(), blank.for_later_block(), task.times.clone());
             let mut visit = |record: &Record<'_>| {
                 batcher.add(&mut made, record);
                 ControlFlow::Continue(())
             };
-            let mut sink =
-                Sink::new(file.clone(), has_key, times.as_mut(), &mut ledger, &mut visit);
-            let stands_alone: bool = binding.read(&task.batch, task.before, &mut sink).is_ok()
+            let mut sink = Sink::new(file.clone(), has_key, times.as_mut(), &mut stats, &mut visit);
+            let is_independent: bool = binding.read(&task.batch, task.before, &mut sink).is_ok()
                 && sink.needs_no_context();
-            ((stands_alone && is_like(times.as_ref(), &task.times)).then_some((made, ledger)), task)
+            (
+                (is_independent && has_same_state(times.as_ref(), &task.times))
+                    .then_some((made, stats)),
+                task,
+            )
         };
         ordered_tasks::run(batches.depth.clamp(1, 16), work, |queue| {
-            let take = |(read, task): (Option<(B::Batch, Ledger)>, Task), sink: &mut Sink<'_>| {
+            let take = |(read, task): (Option<(B::Batch, Statistics)>, Task),
+                        sink: &mut Sink<'_>| {
                 match read {
-                    Some((made, ledger))
-                        if !sink.is_holding() && is_like(sink.times.as_deref(), &task.times) =>
+                    Some((made, stats))
+                        if !sink.is_holding()
+                            && has_same_state(sink.times.as_deref(), &task.times) =>
                     {
-                        sink.ledger.extend(ledger);
-                        batches.hand_on(Some(made))
+                        sink.stats.merge(stats);
+                        batches.emit(Some(made))
                     }
                     _ => binding
                         .read(&task.batch, task.before, sink)
-                        .and_then(|()| batches.hand_on(None)),
+                        .and_then(|()| batches.emit(None)),
                 }
             };
             let mut count: u64 = 0;

@@ -2,7 +2,7 @@
 
 /// Why a written time was not read.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Fault {
+pub(crate) enum TimeError {
     Unreadable,
     Unfitting,
     Yearless,
@@ -13,37 +13,39 @@ pub(crate) enum Fault {
     BothOrders,
 }
 
-impl Fault {
-    /// Whether it puts the whole log in doubt. Otherwise it may be one damaged record.
+impl TimeError {
+    /// Whether it stops the reading, because all the times may be misread. Otherwise one record is skipped.
     pub(crate) fn is_fatal(self) -> bool {
-        matches!(self, Fault::AmbiguousZone | Fault::DateOrNumber | Fault::BothOrders)
+        matches!(self, TimeError::AmbiguousZone | TimeError::DateOrNumber | TimeError::BothOrders)
     }
 
     /// The end of a sentence that begins with the time.
     pub(crate) fn cause(self) -> &'static str {
         match self {
-            Fault::Unreadable => "is no valid time in any known form",
-            Fault::Unfitting => "does not fit the time format",
-            Fault::Yearless => "is ambiguous: it has no year of four digits",
-            Fault::UnknownZone => "does not end with a known zone",
-            Fault::AmbiguousZone => "is ambiguous: several zones have that abbreviation",
-            Fault::SecondZone => "is ambiguous: --time-zone stands for an earlier abbreviation",
-            Fault::DateOrNumber => "is ambiguous: it may be a date or a Unix time",
-            Fault::BothOrders => "has its day and month in the other order than an earlier one",
+            TimeError::Unreadable => "is no valid time in any known form",
+            TimeError::Unfitting => "does not fit the time format",
+            TimeError::Yearless => "is ambiguous: it has no year of four digits",
+            TimeError::UnknownZone => "does not end with a known zone",
+            TimeError::AmbiguousZone => "is ambiguous: several zones have that abbreviation",
+            TimeError::SecondZone => "is ambiguous: --time-zone stands for an earlier abbreviation",
+            TimeError::DateOrNumber => "is ambiguous: it may be a date or a Unix time",
+            TimeError::BothOrders => "has its day and month in the other order than an earlier one",
         }
     }
 
     pub(crate) fn remedy(self) -> &'static str {
         match self {
-            Fault::Unreadable => "--time-format takes a strftime pattern for other forms",
-            Fault::Unfitting => "check --time-format",
-            Fault::Yearless => "give a --time-format such as '%d/%m/%y' or '%b %e %H:%M:%S'",
-            Fault::UnknownZone | Fault::AmbiguousZone => {
+            TimeError::Unreadable => "--time-format takes a strftime pattern for other forms",
+            TimeError::Unfitting => "check --time-format",
+            TimeError::Yearless => "give a --time-format such as '%d/%m/%y' or '%b %e %H:%M:%S'",
+            TimeError::UnknownZone | TimeError::AmbiguousZone => {
                 "give a --time-zone such as Europe/London or +05:30"
             }
-            Fault::SecondZone => "a --time-zone such as America/Halifax reads summer time too",
-            Fault::DateOrNumber => "give a --time-format such as '%Y%m%d', '%Y%m%d%H%M%S' or unix",
-            Fault::BothOrders => "give a --time-format such as '%d/%m/%Y' or '%m/%d/%Y'",
+            TimeError::SecondZone => "a --time-zone such as America/Halifax reads summer time too",
+            TimeError::DateOrNumber => {
+                "give a --time-format such as '%Y%m%d', '%Y%m%d%H%M%S' or unix"
+            }
+            TimeError::BothOrders => "give a --time-format such as '%d/%m/%Y' or '%m/%d/%Y'",
         }
     }
 }

@@ -1,7 +1,7 @@
 //! Instants, and the ways in which logs write them.
 
 mod calendar;
-mod fault;
+mod error;
 mod order;
 mod parser;
 mod pattern;
@@ -13,7 +13,7 @@ use std::fmt;
 use std::time::Duration;
 
 pub(crate) use calendar::has_clock_near_start;
-pub(crate) use fault::Fault;
+pub(crate) use error::TimeError;
 pub(crate) use order::Order;
 pub(crate) use parser::{DateOrder, Reading, TimeParser};
 pub(crate) use zone::Moment;

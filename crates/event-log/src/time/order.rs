@@ -116,7 +116,7 @@ impl Order {
         // In a file that is in no order, some steps look like a setback by chance.
         let is_in_order: bool = 10 * (self.backward.long - self.setbacks) <= self.forward.count;
         // A file that begins in the repeated hour began in the first if it goes forward through the change.
-        let begins_in_doubt: bool =
+        let begins_ambiguously: bool =
             self.first.is_some_and(|first| matches!(first.basis, Basis::Twice { .. }))
                 && !(self.has_changed && self.forward.count > self.backward.count);
         [
@@ -125,7 +125,10 @@ impl Order {
                 Assumption::NewestFirst,
             ),
             (self.first_setback.filter(|_| is_in_order), Assumption::ClockSetBack),
-            (first_line.filter(|_| begins_in_doubt).or(self.undecided), Assumption::RepeatedHour),
+            (
+                first_line.filter(|_| begins_ambiguously).or(self.undecided),
+                Assumption::RepeatedHour,
+            ),
         ]
         .into_iter()
         .filter_map(|(line, assumption)| Some((line?, assumption)))

@@ -5,7 +5,7 @@ use super::pattern::Pattern;
 use super::unix::{self, Number, Unit};
 use super::years::Years;
 use super::zone::{Day, Moment, Resolved, Zones};
-use super::{Fault, Time};
+use super::{Time, TimeError};
 use crate::{Assumption, Error, Format, Options};
 
 /// Which comes first in dates such as 03/04/2025.
@@ -57,9 +57,9 @@ impl Time {
                 TimeParser::new(options).map_err(|error| format!("is not read: {error}"))?;
             let is_year: bool =
                 matches!(text.trim().as_bytes(), [b'1', b'9', _, _] | [b'2', b'0', _, _]);
-            match parser.parse(text).map_err(Fault::cause)? {
+            match parser.parse(text).map_err(TimeError::cause)? {
                 Reading::Sure(_) if is_year && options.time_format.is_none() => {
-                    Err(Fault::DateOrNumber.cause().into())
+                    Err(TimeError::DateOrNumber.cause().into())
                 }
                 Reading::Sure(moment) => Ok(moment.time),
                 Reading::Either { .. } => {
@@ -160,14 +160,14 @@ impl TimeParser {
     }
 
     /// Whether it would read any time as `other` would, which has the same options.
-    pub(crate) fn is_like(&self, other: &TimeParser) -> bool {
+    pub(crate) fn has_same_state(&self, other: &TimeParser) -> bool {
         let flags = |parser: &TimeParser| {
             let TimeParser { seen_number, has_likely_number, seen_zone, seen_no_zone, .. } =
                 *parser;
             [seen_number, has_likely_number, seen_zone, seen_no_zone, parser.told_of_mixed_zones]
         };
         let has_like_pattern: bool = match (&self.style, &other.style) {
-            (Style::Pattern(ours), Style::Pattern(theirs)) => ours.is_like(theirs),
+            (Style::Pattern(ours), Style::Pattern(theirs)) => ours.has_same_state(theirs),
             _ => true,
         };
         has_like_pattern
@@ -182,12 +182,12 @@ impl TimeParser {
         self.order
     }
 
-    /// What all the times together put in doubt.
-    pub(crate) fn doubt(&self) -> Option<Assumption> {
+    /// The assumption to warn of once all times are read: that implausible numbers are Unix times.
+    pub(crate) fn final_assumption(&self) -> Option<Assumption> {
         (self.seen_number && !self.has_likely_number).then_some(Assumption::Epoch)
     }
 
-    /// What the last time took for granted, if that is news.
+    /// The assumption that was made for the last time, if it has not been reported yet.
     #[inline]
     pub(crate) fn take_assumption(&mut self) -> Option<Assumption> {
         if (self.seen_zone || self.seen_number) && self.seen_no_zone && !self.told_of_mixed_zones {
@@ -224,7 +224,7 @@ impl TimeParser {
         self.zones.is_off_utc()
     }
 
-    pub(crate) fn parse(&mut self, text: &str) -> Result<Reading, Fault> {
+    pub(crate) fn parse(&mut self, text: &str) -> Result<Reading, TimeError> {
         let text: &[u8] = text.as_bytes().trim_ascii();
         let resolved: Option<Resolved<'_>> = match &mut self.style {
             Style::Any => match self.last_day.as_ref().and_then(|last| last.reread(text)) {
@@ -234,7 +234,7 @@ impl TimeParser {
             Style::Unix(unit) => {
                 let time: Option<Time> =
                     Number::parse(text).and_then(|number| number.to_time(*unit));
-                return time.map(|time| Reading::Sure(time.into())).ok_or(Fault::Unfitting);
+                return time.map(|time| Reading::Sure(time.into())).ok_or(TimeError::Unfitting);
             }
             Style::Serial => Number::parse(text).and_then(Number::to_serial_date),
             Style::Pattern(pattern) => {
@@ -243,35 +243,36 @@ impl TimeParser {
                 resolved
             }
         };
-        let Resolved { day, clock, zone } = resolved.ok_or(Fault::Unfitting)?;
+        let Resolved { day, clock, zone } = resolved.ok_or(TimeError::Unfitting)?;
         self.instant(day, clock, zone).map(Reading::Sure)
     }
 
-    fn parse_any(&mut self, text: &[u8]) -> Result<Reading, Fault> {
+    fn parse_any(&mut self, text: &[u8]) -> Result<Reading, TimeError> {
         let text: &[u8] = match text {
             [b'[', inside @ .., b']'] | inside => inside,
         };
         if let Some(number) = Number::parse(text) {
             return self.unix_time(number, text).map(|time| Reading::Sure(time.into()));
         }
-        let WrittenTime { date, clock, zone } = Scanner(text).time().ok_or(Fault::Unreadable)?;
+        let WrittenTime { date, clock, zone } =
+            Scanner(text).time().ok_or(TimeError::Unreadable)?;
         match date {
             WrittenDate::Plain { year, month, day } => {
-                let day: Day = Day::new(year, month, day).ok_or(Fault::Unreadable)?;
+                let day: Day = Day::new(year, month, day).ok_or(TimeError::Unreadable)?;
                 self.last_day = LastDay::new(text, day);
                 self.instant(day, clock, zone).map(Reading::Sure)
             }
             WrittenDate::Unordered { first, second, year } => {
-                let mut read = |month: u32, day: u32| -> Result<Option<Moment>, Fault> {
+                let mut read = |month: u32, day: u32| -> Result<Option<Moment>, TimeError> {
                     Day::new(year, month, day).map(|day| self.instant(day, clock, zone)).transpose()
                 };
                 let (day_first, month_first) = (read(second, first)?, read(first, second)?);
                 self.choose(day_first, month_first)
             }
             WrittenDate::Yearless { month, day } => {
-                let years: &mut Years = self.years.as_mut().ok_or(Fault::Yearless)?;
+                let years: &mut Years = self.years.as_mut().ok_or(TimeError::Yearless)?;
                 self.assumption = years.assumption(month as i8, day as i8).or(self.assumption);
-                let day: Day = years.day(month as i8, day as i8).ok_or(Fault::Unreadable)?;
+                let day: Day = years.day(month as i8, day as i8).ok_or(TimeError::Unreadable)?;
                 let Some((offset, basis)) =
                     self.zones.fixed().filter(|_| zone == WrittenZone::None)
                 else {
@@ -280,28 +281,28 @@ impl TimeParser {
                 let moment: Moment = self.instant(day, clock, WrittenZone::Offset(offset))?;
                 Ok(Reading::Sure(Moment { basis, ..moment }))
             }
-            WrittenDate::ShortYear => Err(Fault::Yearless),
+            WrittenDate::ShortYear => Err(TimeError::Yearless),
         }
     }
 
     #[inline]
-    fn unix_time(&mut self, number: Number, text: &[u8]) -> Result<Time, Fault> {
+    fn unix_time(&mut self, number: Number, text: &[u8]) -> Result<Time, TimeError> {
         if !self.seen_number && unix::could_be_date(text) {
-            return Err(Fault::DateOrNumber);
+            return Err(TimeError::DateOrNumber);
         }
         // Among dates, this is one that was cut short after its year.
         if (self.seen_zone || self.seen_no_zone)
             && matches!(text, [b'2', b'0', ..])
             && text.len() <= 4
         {
-            return Err(Fault::Unreadable);
+            return Err(TimeError::Unreadable);
         }
         if !self.seen_number && number.could_be_serial() {
             self.assumption = Some(Assumption::Seconds);
             self.has_likely_number = true;
         }
         self.seen_number = true;
-        let time: Time = number.to_time(number.likely_unit()).ok_or(Fault::Unreadable)?;
+        let time: Time = number.to_time(number.likely_unit()).ok_or(TimeError::Unreadable)?;
         self.has_likely_number |= !(0..365 * 24 * 3600).contains(&time.seconds);
         Ok(time)
     }
@@ -311,9 +312,9 @@ impl TimeParser {
         &mut self,
         day_first: Option<Moment>,
         month_first: Option<Moment>,
-    ) -> Result<Reading, Fault> {
+    ) -> Result<Reading, TimeError> {
         let (time, shown): (Moment, DateOrder) = match (day_first, month_first) {
-            (None, None) => return Err(Fault::Unreadable),
+            (None, None) => return Err(TimeError::Unreadable),
             (Some(time), None) => (time, DateOrder::DayFirst),
             (None, Some(time)) => (time, DateOrder::MonthFirst),
             (Some(one), Some(other)) if one == other => return Ok(Reading::Sure(one)),
@@ -325,12 +326,17 @@ impl TimeParser {
         if *self.order.get_or_insert(shown) == shown {
             Ok(Reading::Sure(time))
         } else {
-            Err(Fault::BothOrders)
+            Err(TimeError::BothOrders)
         }
     }
 
     #[inline]
-    fn instant(&mut self, day: Day, clock: Clock, zone: WrittenZone<'_>) -> Result<Moment, Fault> {
+    fn instant(
+        &mut self,
+        day: Day,
+        clock: Clock,
+        zone: WrittenZone<'_>,
+    ) -> Result<Moment, TimeError> {
         let time: Moment = self.zones.instant(day, clock, zone)?;
         match zone {
             WrittenZone::None => self.seen_no_zone = true,

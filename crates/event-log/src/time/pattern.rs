@@ -102,7 +102,7 @@ impl Pattern {
     }
 
     /// Whether it would read any time as `other` would, which has the same pattern.
-    pub(super) fn is_like(&self, other: &Pattern) -> bool {
+    pub(super) fn has_same_state(&self, other: &Pattern) -> bool {
         self.years == other.years && self.last_clock == other.last_clock
     }
 
@@ -135,7 +135,7 @@ impl Pattern {
 
     fn fit_as_written<'a>(&mut self, text: &'a [u8]) -> Option<Resolved<'a>> {
         text.clone_into(&mut self.rest);
-        let is_end_of_day: bool = ease(&mut self.rest, &self.pattern);
+        let is_end_of_day: bool = normalize(&mut self.rest, &self.pattern);
         let inside: Inside<'a> = self.scan_inside(text)?;
         let (mut parts, len) = BrokenDownTime::parse_prefix(&self.pattern, &self.rest).ok()?;
         let mut rest = Scanner(&text[text.len() - (self.rest.len() - len)..]);
@@ -204,7 +204,7 @@ impl Pattern {
 
 /// Rewrites in place what the scanner reads and jiff does not: no-break spaces, and the hour
 /// of `24:00`. Says whether it found that.
-fn ease(text: &mut [u8], pattern: &str) -> bool {
+fn normalize(text: &mut [u8], pattern: &str) -> bool {
     if !text.is_ascii() && pattern.is_ascii() {
         for space in ["\u{a0}", "\u{202f}"] {
             let places: Vec<usize> = memchr::memmem::find_iter(text, space).collect();

@@ -5,7 +5,7 @@ use jiff::tz::{AmbiguousOffset, Offset, TimeZone, TimeZoneDatabase};
 use jiff::{SignedDuration, Timestamp};
 
 use super::calendar::{Clock, Scanner, WrittenZone};
-use super::{Fault, Time};
+use super::{Time, TimeError};
 use crate::Error;
 use crate::error::Quoted;
 
@@ -69,7 +69,7 @@ impl From<Time> for Moment {
 }
 
 /// What an abbreviation says by itself, in seconds east of UTC.
-fn abbreviation_offset(name: &[u8]) -> Result<i32, Fault> {
+fn abbreviation_offset(name: &[u8]) -> Result<i32, TimeError> {
     let hours: i32 = match name {
         b"UTC" | b"utc" | b"UT" | b"GMT" | b"WET" => 0,
         b"CET" | b"MEZ" | b"WEST" => 1,
@@ -88,8 +88,8 @@ fn abbreviation_offset(name: &[u8]) -> Result<i32, Fault> {
         b"PST" | b"AKDT" => -8,
         b"AKST" => -9,
         b"HST" => -10,
-        b"AST" | b"BST" | b"CST" | b"IST" => return Err(Fault::AmbiguousZone),
-        _ => return Err(Fault::UnknownZone),
+        b"AST" | b"BST" | b"CST" | b"IST" => return Err(TimeError::AmbiguousZone),
+        _ => return Err(TimeError::UnknownZone),
     };
     Ok(hours * 3600)
 }
@@ -171,7 +171,7 @@ impl Zones {
         day: Day,
         clock: Clock,
         zone: WrittenZone<'_>,
-    ) -> Result<Moment, Fault> {
+    ) -> Result<Moment, TimeError> {
         let wall: i64 = day.midnight + i64::from(clock.seconds);
         let (offset, basis): (i32, Basis) = match zone {
             WrittenZone::Offset(offset) => (offset, Basis::Known),
@@ -182,27 +182,27 @@ impl Zones {
         let seconds: i64 = wall - i64::from(offset);
         (i128::from(seconds).abs() < Time::MAX_SECONDS)
             .then_some(Moment { time: Time { seconds, nanos: clock.nanos }, basis })
-            .ok_or(Fault::Unreadable)
+            .ok_or(TimeError::Unreadable)
     }
 
     #[inline(always)]
-    fn local_offset(&self, wall: i64) -> Result<(i32, Basis), Fault> {
+    fn local_offset(&self, wall: i64) -> Result<(i32, Basis), TimeError> {
         self.given
             .as_ref()
             .map_or(Ok((0, Basis::Local { offset: 0 })), |zone| offset_in(zone, wall))
     }
 
-    fn named(&mut self, name: &[u8]) -> Result<&TimeZone, Fault> {
-        let name: &str = str::from_utf8(name).map_err(|_| Fault::UnknownZone)?;
+    fn named(&mut self, name: &[u8]) -> Result<&TimeZone, TimeError> {
+        let name: &str = str::from_utf8(name).map_err(|_| TimeError::UnknownZone)?;
         let zone: TimeZone = match self.named.take() {
             Some(zone) if zone.iana_name() == Some(name) => zone,
-            _ => named_zone(name).map_err(|_| Fault::UnknownZone)?,
+            _ => named_zone(name).map_err(|_| TimeError::UnknownZone)?,
         };
         Ok(self.named.insert(zone))
     }
 
     /// What the abbreviation `name` means at `wall`.
-    fn offset_of(&mut self, name: &[u8], wall: i64) -> Result<i32, Fault> {
+    fn offset_of(&mut self, name: &[u8], wall: i64) -> Result<i32, TimeError> {
         let Some(given) = &self.given else { return abbreviation_offset(name) };
         // The user's zone says what its own abbreviations mean, in the hour that comes twice too.
         let offsets: [Offset; 2] = offsets(given, wall)?;
@@ -217,7 +217,7 @@ impl Zones {
                 if given.iana_name().is_none() && name.iter().all(u8::is_ascii_uppercase) =>
             {
                 let adopted: &[u8] = self.adopted.get_or_insert_with(|| name.to_vec());
-                if adopted == name { Ok(offsets[0].seconds()) } else { Err(Fault::SecondZone) }
+                if adopted == name { Ok(offsets[0].seconds()) } else { Err(TimeError::SecondZone) }
             }
             (None, known) => known,
         }
@@ -225,7 +225,7 @@ impl Zones {
 }
 
 /// The offset of `zone` when its clocks first show `wall`.
-fn offset_in(zone: &TimeZone, wall: i64) -> Result<(i32, Basis), Fault> {
+fn offset_in(zone: &TimeZone, wall: i64) -> Result<(i32, Basis), TimeError> {
     let [before, after]: [i32; 2] = offsets(zone, wall)?.map(Offset::seconds);
     let basis: Basis =
         if before > after { Basis::Twice { seconds_apart: before - after } } else { Basis::Known };
@@ -233,9 +233,9 @@ fn offset_in(zone: &TimeZone, wall: i64) -> Result<(i32, Basis), Fault> {
 }
 
 /// The offsets of `zone` before and after `wall`. They differ only while its clocks change.
-fn offsets(zone: &TimeZone, wall: i64) -> Result<[Offset; 2], Fault> {
+fn offsets(zone: &TimeZone, wall: i64) -> Result<[Offset; 2], TimeError> {
     let wall: DateTime =
-        EPOCH.checked_add(SignedDuration::from_secs(wall)).map_err(|_| Fault::Unreadable)?;
+        EPOCH.checked_add(SignedDuration::from_secs(wall)).map_err(|_| TimeError::Unreadable)?;
     Ok(match zone.to_ambiguous_timestamp(wall).offset() {
         AmbiguousOffset::Unambiguous { offset } => [offset; 2],
         AmbiguousOffset::Gap { before, after } | AmbiguousOffset::Fold { before, after } => {

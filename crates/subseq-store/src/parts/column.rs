@@ -1,7 +1,7 @@
-//! A number for each position of a part, its time or its line, in blocks that are read alone.
+//! The column of times or of lines in a part: delta-encoded blocks, each of which can be read alone.
 
+use super::chunk::{Chunk, ChunkWriter, PageReader};
 use super::deltas::{self, Deltas};
-use super::shelf::{Pieces, Shelf, ShelfWriter};
 use crate::Error;
 use crate::container::Container;
 use crate::varint::{self, Cursor};
@@ -9,25 +9,25 @@ use crate::varint::{self, Cursor};
 /// The values in every block but the last.
 pub(super) const BLOCK_LEN: usize = 128;
 
-/// Puts `values`, which are within ±2^99, on a shelf.
-pub(super) fn encode(values: impl Iterator<Item = i128> + Clone) -> ShelfWriter {
+/// Encodes `values`, which are within ±2^99, as a chunk.
+pub(super) fn encode(values: impl Iterator<Item = i128> + Clone) -> ChunkWriter {
     let base: i128 = values.clone().next().unwrap_or(0);
     let unit: u128 = values.clone().fold(0, |unit, value| gcd(unit, value.abs_diff(base))).max(1);
-    let mut shelf = ShelfWriter::default();
-    varint::put_signed(&mut shelf.index, base);
-    varint::put_wide(&mut shelf.index, unit);
+    let mut chunk = ChunkWriter::default();
+    varint::put_signed(&mut chunk.index, base);
+    varint::put_wide(&mut chunk.index, unit);
     let mut multiples = values.map(|value| quotient(value - base, unit as i128));
     let mut block: Vec<i128> = Vec::with_capacity(BLOCK_LEN);
     while let Some(mut previous) = multiples.next() {
-        varint::put_signed(&mut shelf.pieces, previous);
+        varint::put_signed(&mut chunk.pages, previous);
         let delta = |multiple: i128| multiple - std::mem::replace(&mut previous, multiple);
         block.clear();
         block.extend(multiples.by_ref().take(BLOCK_LEN - 1).map(delta));
-        deltas::encode(&block, &mut shelf.pieces);
-        let len = shelf.seal() as u16;
-        shelf.index.extend(len.to_le_bytes());
+        deltas::encode(&block, &mut chunk.pages);
+        let len = chunk.seal() as u16;
+        chunk.index.extend(len.to_le_bytes());
     }
-    shelf
+    chunk
 }
 
 fn gcd(mut a: u128, mut b: u128) -> u128 {
@@ -37,7 +37,7 @@ fn gcd(mut a: u128, mut b: u128) -> u128 {
     if a == 1 { 1 } else { b }
 }
 
-/// `value / unit`. Lines need no division, and times nearly always one of 64 bits.
+/// `value / unit`, avoiding the slow division of 128 bits: lines have a unit of 1, and times nearly always fit in 64.
 #[inline]
 fn quotient(value: i128, unit: i128) -> i128 {
     match (i64::try_from(value), i64::try_from(unit)) {
@@ -47,16 +47,16 @@ fn quotient(value: i128, unit: i128) -> i128 {
     }
 }
 
-/// Reads the column of one part. A value costs about its distance from the last that was read.
+/// Reads the column of one part. Within a block, a read takes time linear in its distance from the last.
 pub(super) struct Column<'a> {
-    shelf: &'a Shelf,
-    pieces: Pieces<'a>,
+    chunk: &'a Chunk,
+    reader: PageReader<'a>,
     len: usize,
     base: i128,
     unit: i128,
     /// The length of each block.
     lens: Vec<[u8; 2]>,
-    /// The number of a block, and where on the shelf it begins.
+    /// The number of a block, and where in the chunk it begins.
     known: (usize, u64),
     open: Block,
 }
@@ -71,13 +71,13 @@ struct Block {
 }
 
 impl<'a> Column<'a> {
-    /// Opens the column on `shelf`, which must have `len` values.
+    /// Opens the column in `chunk`, which must have `len` values.
     pub(super) fn open(
         container: &'a Container,
-        shelf: &'a Shelf,
+        chunk: &'a Chunk,
         len: usize,
     ) -> Result<Column<'a>, Error> {
-        let mut pieces = Pieces::new(container);
+        let mut reader = PageReader::new(container);
         let parse = |index: &[u8]| {
             let mut cursor = Cursor::new(index);
             let (base, unit) = (cursor.signed()?, cursor.wide()? as i128);
@@ -85,8 +85,8 @@ impl<'a> Column<'a> {
             (lens.len() == len.div_ceil(BLOCK_LEN)).then(|| (base, unit, lens.to_vec()))
         };
         let (base, unit, lens) =
-            parse(pieces.index(shelf)?).ok_or_else(|| shelf.malformed(container))?;
-        Ok(Column { shelf, pieces, len, base, unit, lens, known: (0, 0), open: Block::default() })
+            parse(reader.index(chunk)?).ok_or_else(|| chunk.malformed(container))?;
+        Ok(Column { chunk, reader, len, base, unit, lens, known: (0, 0), open: Block::default() })
     }
 
     /// The value at `offset`, which is below the length.
@@ -103,9 +103,10 @@ impl<'a> Column<'a> {
         Ok(block.multiple.wrapping_mul(unit).wrapping_add(base))
     }
 
-    /// Whether the value at `last` is at most `most` above that at `first`. None between them falls.
+    /// Whether the value at `last` is at most `most` above that at `first`. The values between must not decrease.
     ///
-    /// A long pause nearly always has a high field, and then the low ones need not be added up.
+    /// The high fields of the deltas are summed first. They usually show a long pause by themselves,
+    /// and then the low fields need not be summed.
     #[inline]
     pub(super) fn is_within(
         &mut self,
@@ -136,7 +137,7 @@ impl<'a> Column<'a> {
         if self.open.number != Some(number) {
             self.read(number)?;
         }
-        Ok((&mut self.open, self.pieces.bytes()))
+        Ok((&mut self.open, self.reader.bytes()))
     }
 
     fn read(&mut self, number: usize) -> Result<(), Error> {
@@ -151,11 +152,11 @@ impl<'a> Column<'a> {
             start - sum(&self.lens[number..known])
         };
         self.known = (number, start);
-        let start: u64 = self.shelf.pieces.start + start;
+        let start: u64 = self.chunk.pages.start + start;
         let content = self
-            .pieces
-            .get(self.shelf, start..start + u64::from(u16::from_le_bytes(self.lens[number])))?;
-        let (bytes, len) = (self.pieces.bytes(), BLOCK_LEN.min(self.len - number * BLOCK_LEN));
+            .reader
+            .get(self.chunk, start..start + u64::from(u16::from_le_bytes(self.lens[number])))?;
+        let (bytes, len) = (self.reader.bytes(), BLOCK_LEN.min(self.len - number * BLOCK_LEN));
         let mut parse = || {
             let mut cursor = Cursor::new(&bytes[content.clone()]);
             let multiple: i128 = cursor.signed()?;
@@ -163,6 +164,6 @@ impl<'a> Column<'a> {
             (end == content.end)
                 .then(|| self.open = Block { number: Some(number), deltas, index: 0, multiple })
         };
-        parse().ok_or_else(|| self.shelf.malformed(self.pieces.container))
+        parse().ok_or_else(|| self.chunk.malformed(self.reader.container))
     }
 }

@@ -1,8 +1,9 @@
-//! A log's grammar, stored as those of one stretch after another so that making it takes bounded memory.
+//! A log's grammar, stored in *segments*. Each is the grammar of one stretch of the string, so that
+//! packing takes bounded memory.
 
 use slp::{Pair, RuleId, Slp, Symbol};
 
-use super::shelf::{Pieces, Shelf};
+use super::chunk::{Chunk, PageReader};
 use crate::Error;
 use crate::container::{Container, Tag};
 use crate::varint::Cursor;
@@ -12,13 +13,13 @@ pub(crate) struct Segments(Vec<Segment>);
 
 #[derive(Debug)]
 struct Segment {
-    /// The position after it.
+    /// The position after its last symbol.
     end: u64,
     /// The pairs of its binary form.
     pairs: u32,
     height: u32,
-    /// The grammar is its index, and it has no other pieces.
-    shelf: Shelf,
+    /// A chunk with no pages, whose index is the encoded grammar.
+    chunk: Chunk,
 }
 
 impl Segments {
@@ -26,7 +27,7 @@ impl Segments {
     pub(super) fn parse(&mut self, entry: &mut Cursor, at: &mut u64) -> Option<()> {
         let end: u64 = self.len().checked_add(entry.number().filter(|&len| len > 0)?)?;
         let (pairs, height) = (entry.number()?.try_into().ok()?, entry.number()?.try_into().ok()?);
-        self.0.push(Segment { end, pairs, height, shelf: Shelf::parse("grammar", entry, at)? });
+        self.0.push(Segment { end, pairs, height, chunk: Chunk::parse("grammar", entry, at)? });
         Some(())
     }
 
@@ -34,8 +35,8 @@ impl Segments {
         self.0.last().map_or(0, |last| last.end)
     }
 
-    pub(super) fn shelves(&self) -> impl Iterator<Item = &Shelf> {
-        self.0.iter().map(|segment| &segment.shelf)
+    pub(super) fn chunks(&self) -> impl Iterator<Item = &Chunk> {
+        self.0.iter().map(|segment| &segment.chunk)
     }
 
     /// The size and the height of the joined grammar, if it has so many `symbols`.
@@ -58,16 +59,16 @@ impl Segments {
         symbols: u64,
     ) -> impl Iterator<Item = Result<Slp, Error>> {
         let mut start: u64 = 0;
-        self.0.iter().map(move |Segment { end, shelf, .. }| {
-            let grammar: Slp = slp_file::decode(Pieces::new(container).index(shelf)?)
+        self.0.iter().map(move |Segment { end, chunk, .. }| {
+            let grammar: Slp = slp_file::decode(PageReader::new(container).index(chunk)?)
                 .map_err(|cause| Error::Grammar { file: container.name.clone(), cause })?;
             let is_sound: bool = grammar.len() == end - std::mem::replace(&mut start, *end)
                 && grammar.terminals().iter().all(|&symbol| u64::from(symbol) < symbols);
-            if is_sound { Ok(grammar) } else { Err(shelf.malformed(container)) }
+            if is_sound { Ok(grammar) } else { Err(chunk.malformed(container)) }
         })
     }
 
-    /// One grammar for all. Of several segments, each becomes one rule of its start sequence.
+    /// Joins the segments into one grammar. If there are several, each becomes one rule of its start sequence.
     pub(crate) fn join(&self, container: &Container, symbols: u64) -> Result<Slp, Error> {
         let mut grammars = self.read(container, symbols);
         if self.0.len() <= 1 {

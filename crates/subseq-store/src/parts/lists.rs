@@ -1,4 +1,7 @@
-//! For each symbol of a part, the offsets at which it occurs, and how far each is into its key.
+//! The inverted index of a part: for each symbol, a list of the offsets at which it occurs.
+//!
+//! Each entry also says how far it is from the start of its key, so that a search can tell keys
+//! apart without reading the list of barriers.
 
 use std::hint::select_unpredictable;
 use std::iter;
@@ -6,8 +9,8 @@ use std::ops::Range;
 
 use slp::Symbol;
 
+use super::chunk::{Chunk, ChunkWriter, PageReader};
 use super::deltas::{self, Deltas};
-use super::shelf::{Pieces, Shelf, ShelfWriter};
 use crate::Error;
 use crate::container::Container;
 use crate::varint::{self, Cursor};
@@ -15,7 +18,7 @@ use crate::varint::{self, Cursor};
 /// Short lists share a page of about this many bytes. A longer one has its own.
 const PAGE_LEN: usize = 2 << 10;
 
-/// A block of so few is plain numbers, since its head would take more.
+/// A block of up to this many numbers is stored as varints, since the header of a packed block would be larger.
 const SHORT: usize = 4;
 
 /// An event of a part.
@@ -29,37 +32,37 @@ pub struct Occurrence {
     pub name: u32,
 }
 
-/// What a reader keeps of an occurrence: all of it, or its offset.
-pub(super) trait Kept {
+/// What a reader returns for each occurrence: the whole of it, or only its offset.
+pub(super) trait FromOccurrence {
     fn of(occurrence: Occurrence) -> Self;
 }
 
-impl Kept for Occurrence {
+impl FromOccurrence for Occurrence {
     #[inline]
     fn of(occurrence: Occurrence) -> Occurrence {
         occurrence
     }
 }
 
-impl Kept for u32 {
+impl FromOccurrence for u32 {
     #[inline]
     fn of(occurrence: Occurrence) -> u32 {
         occurrence.offset
     }
 }
 
-/// Puts the lists of a part's `symbols` on a shelf.
-pub(super) fn encode(symbols: impl Iterator<Item = Symbol>, barrier: Symbol) -> ShelfWriter {
+/// Encodes the lists of a part's `symbols` as a chunk.
+pub(super) fn encode(symbols: impl Iterator<Item = Symbol>, barrier: Symbol) -> ChunkWriter {
     let mut key_start: u32 = 0;
     let occurrence = |(name, offset): (Symbol, u32)| {
         let next: u32 = if name == barrier { offset + 1 } else { key_start };
         Occurrence { offset, name, key_start: std::mem::replace(&mut key_start, next) }
     };
     let sorted: Vec<Occurrence> = sorted_by_name(symbols.zip(0..).map(occurrence).collect());
-    let mut shelf = ShelfWriter::default();
-    let seal = |shelf: &mut ShelfWriter| {
-        let len = shelf.seal() as u64;
-        varint::put(&mut shelf.index, len);
+    let mut chunk = ChunkWriter::default();
+    let seal = |chunk: &mut ChunkWriter| {
+        let len = chunk.seal() as u64;
+        varint::put(&mut chunk.index, len);
     };
     let (mut list, mut block): (Vec<u8>, Vec<i128>) = Default::default();
     let (mut page_symbol, mut last_symbol): (u64, u64) = (0, 0);
@@ -70,7 +73,7 @@ pub(super) fn encode(symbols: impl Iterator<Item = Symbol>, barrier: Symbol) -> 
         for entries in entries.chunks(deltas::MAX_LEN) {
             let pairs = iter::once(&before).chain(entries).zip(entries);
             let gaps = pairs.clone().map(|(before, entry)| entry.offset - before.offset);
-            // 0 stands for the key of the one before, as it always can for a barrier.
+            // A depth of 0 means the key of the entry before. Barriers always have 0, since their keys are not needed.
             let depths = pairs.map(|(before, entry)| {
                 let is_new: bool = entry.key_start != before.key_start && entry.name != barrier;
                 u32::from(is_new) * (entry.offset - entry.key_start + 1)
@@ -79,31 +82,31 @@ pub(super) fn encode(symbols: impl Iterator<Item = Symbol>, barrier: Symbol) -> 
             put_block(depths, &mut block, &mut list);
             before = entries[entries.len() - 1];
         }
-        if shelf.open_len() > 0 && shelf.open_len() + list.len() > PAGE_LEN {
-            seal(&mut shelf);
+        if chunk.open_len() > 0 && chunk.open_len() + list.len() > PAGE_LEN {
+            seal(&mut chunk);
         }
-        if shelf.open_len() == 0 {
-            varint::put(&mut shelf.index, symbol - page_symbol);
+        if chunk.open_len() == 0 {
+            varint::put(&mut chunk.index, symbol - page_symbol);
             (page_symbol, last_symbol) = (symbol, symbol);
         }
-        varint::put(&mut shelf.pieces, symbol - std::mem::replace(&mut last_symbol, symbol));
-        varint::put(&mut shelf.pieces, entries.len() as u64);
-        varint::put_string(&mut shelf.pieces, &list);
+        varint::put(&mut chunk.pages, symbol - std::mem::replace(&mut last_symbol, symbol));
+        varint::put(&mut chunk.pages, entries.len() as u64);
+        varint::put_string(&mut chunk.pages, &list);
     }
-    if shelf.open_len() > 0 {
-        seal(&mut shelf);
+    if chunk.open_len() > 0 {
+        seal(&mut chunk);
     }
-    shelf
+    chunk
 }
 
-/// `room` is to work in.
-fn put_block(numbers: impl Iterator<Item = u32>, room: &mut Vec<i128>, list: &mut Vec<u8>) {
-    room.clear();
-    room.extend(numbers.map(i128::from));
-    if room.len() > SHORT {
-        return deltas::encode(room, list);
+/// Appends a block of `numbers` to `list`. `scratch` only saves an allocation.
+fn put_block(numbers: impl Iterator<Item = u32>, scratch: &mut Vec<i128>, list: &mut Vec<u8>) {
+    scratch.clear();
+    scratch.extend(numbers.map(i128::from));
+    if scratch.len() > SHORT {
+        return deltas::encode(scratch, list);
     }
-    room.iter().for_each(|&number| varint::put(list, number as u32));
+    scratch.iter().for_each(|&number| varint::put(list, number as u32));
 }
 
 /// Fills `numbers` from the block at `start`, and returns where that ends.
@@ -121,7 +124,7 @@ fn read_block(bytes: &[u8], start: usize, numbers: &mut [u32]) -> Option<usize> 
     Some(bytes.len() - cursor.rest().len())
 }
 
-/// A radix sort, which few names make one pass.
+/// A stable radix sort by name. Up to 4,096 names take one pass.
 fn sorted_by_name(mut entries: Vec<Occurrence>) -> Vec<Occurrence> {
     const DIGIT_BITS: usize = 12;
     let all: Symbol = entries.iter().fold(0, |all, entry| all | entry.name);
@@ -142,8 +145,8 @@ fn sorted_by_name(mut entries: Vec<Occurrence>) -> Vec<Occurrence> {
 
 /// Reads the lists of one part.
 pub(super) struct Lists<'a> {
-    shelf: &'a Shelf,
-    pieces: Pieces<'a>,
+    chunk: &'a Chunk,
+    reader: PageReader<'a>,
     /// The length of the part.
     len: u32,
     pages: Vec<Page>,
@@ -157,36 +160,36 @@ struct Page {
 impl<'a> Lists<'a> {
     pub(super) fn open(
         container: &'a Container,
-        shelf: &'a Shelf,
+        chunk: &'a Chunk,
         len: u32,
     ) -> Result<Lists<'a>, Error> {
-        let mut pieces = Pieces::new(container);
+        let mut reader = PageReader::new(container);
         let parse = |index: &[u8]| {
             let (mut cursor, mut pages) = (Cursor::new(index), Vec::with_capacity(index.len() / 3));
-            let (mut first, mut start): (u64, u64) = (0, shelf.pieces.start);
+            let (mut first, mut start): (u64, u64) = (0, chunk.pages.start);
             while !cursor.rest().is_empty() {
                 first = first.checked_add(cursor.number()?)?;
                 let end: u64 = start.checked_add(cursor.number()?)?;
                 pages.push(Page { first, place: std::mem::replace(&mut start, end)..end });
             }
-            (start == shelf.pieces.end).then_some(pages)
+            (start == chunk.pages.end).then_some(pages)
         };
-        let pages = parse(pieces.index(shelf)?).ok_or_else(|| shelf.malformed(container))?;
-        Ok(Lists { shelf, pieces, len, pages })
+        let pages = parse(reader.index(chunk)?).ok_or_else(|| chunk.malformed(container))?;
+        Ok(Lists { chunk, reader, len, pages })
     }
 
-    /// The occurrences of each of the `wanted` symbols in turn. Those must be in order.
+    /// The occurrences of each of the `wanted` symbols in turn. The symbols must be in ascending order.
     /// No key starts after its occurrence, and all are within the part.
-    pub(super) fn read<T: Kept>(&mut self, wanted: &[Symbol]) -> Result<Vec<T>, Error> {
+    pub(super) fn read<T: FromOccurrence>(&mut self, wanted: &[Symbol]) -> Result<Vec<T>, Error> {
         let (mut next, mut found): (usize, Vec<T>) = (0, Vec::new());
         let mut pages: &[Page] = &self.pages;
         while let Some(&symbol) = wanted.get(next) {
             let passed: usize = pages.partition_point(|page| page.first <= symbol.into());
             if let Some(page) = pages[..passed].last() {
-                let content: Range<usize> = self.pieces.get(self.shelf, page.place.clone())?;
-                let mut reading = Reading { wanted, next, len: self.len, found: &mut found };
-                (reading.page(self.pieces.bytes(), content, page.first))
-                    .ok_or_else(|| self.shelf.malformed(self.pieces.container))?;
+                let content: Range<usize> = self.reader.get(self.chunk, page.place.clone())?;
+                let mut search = PageSearch { wanted, next, len: self.len, found: &mut found };
+                (search.page(self.reader.bytes(), content, page.first))
+                    .ok_or_else(|| self.chunk.malformed(self.reader.container))?;
             }
             pages = &pages[passed..];
             let Some(page) = pages.first() else { break };
@@ -197,7 +200,7 @@ impl<'a> Lists<'a> {
 }
 
 /// A search of one page.
-struct Reading<'a, T> {
+struct PageSearch<'a, T> {
     wanted: &'a [Symbol],
     /// The first of `wanted` that may be in it.
     next: usize,
@@ -205,7 +208,7 @@ struct Reading<'a, T> {
     found: &'a mut Vec<T>,
 }
 
-impl<T: Kept> Reading<'_, T> {
+impl<T: FromOccurrence> PageSearch<'_, T> {
     fn page(&mut self, bytes: &[u8], content: Range<usize>, mut symbol: u64) -> Option<()> {
         let mut cursor = Cursor::new(&bytes[content.clone()]);
         while !cursor.rest().is_empty() && self.next < self.wanted.len() {

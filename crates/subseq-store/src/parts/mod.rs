@@ -1,21 +1,21 @@
 //! A log in version 2: its string is cut into parts, each with its own lists, times and lines.
 
+mod chunk;
 mod column;
 mod deltas;
 mod grammar;
 mod lists;
 mod merge;
 mod piece;
-mod shelf;
 
 use std::ops::{Range, RangeInclusive};
 
+use chunk::Chunk;
 use column::Column;
 pub(crate) use grammar::Segments;
 use lists::Lists;
 pub use lists::Occurrence;
 pub use piece::{Event, Piece};
-use shelf::Shelf;
 use slp::Symbol;
 
 use crate::Error;
@@ -26,32 +26,32 @@ use crate::varint::{self, Cursor};
 /// A stretch of a log's string that is read and searched as one.
 #[derive(Clone, Debug, Default)]
 pub struct Part {
-    /// Never empty, and at most 2^30.
+    /// Its positions in the string: at least one, and at most 2^30.
     pub positions: Range<u64>,
-    /// The numbers of the keys that end in it. The first owns its first position.
+    /// The numbers of the keys that end in it. Its first position belongs to the first of them.
     pub keys: Range<u64>,
     /// The position at which the first of them starts.
     pub key_start: u64,
-    /// Whether it holds all of each key that it has any of.
+    /// Whether no key is split between it and another part.
     pub is_whole: bool,
     /// Its earliest and its latest time, if they are known.
     pub times: Option<RangeInclusive<i128>>,
-    shelves: Shelves,
+    chunks: Chunks,
 }
 
 #[derive(Clone, Debug, Default)]
-struct Shelves {
-    lists: Shelf,
-    lines: Shelf,
-    times: Shelf,
+struct Chunks {
+    lists: Chunk,
+    lines: Chunk,
+    times: Chunk,
 }
 
 impl Part {
     /// The most positions in a part that is written.
     pub const MAX_LEN: usize = 1 << 20;
 
-    /// The part at these `positions`. `key_starts` are where the keys start that own the first of
-    /// those and the one after the last.
+    /// The part at these `positions`. `key_starts` runs from the start of the key at its first
+    /// position to the start of the key at the position after its last.
     pub(crate) fn new(positions: Range<u64>, keys: Range<u64>, key_starts: Range<u64>) -> Part {
         Part {
             is_whole: key_starts == positions,
@@ -73,13 +73,13 @@ impl Part {
         (self.positions.end - self.positions.start) as u32
     }
 
-    /// The occurrences of the `wanted` symbols, which are in order, by offset.
+    /// The occurrences of the `wanted` symbols, by offset. The symbols must be in ascending order.
     pub(crate) fn read_lists(
         &self,
         container: &Container,
         wanted: &[Symbol],
     ) -> Result<Vec<Occurrence>, Error> {
-        let found = Lists::open(container, &self.shelves.lists, self.len())?.read(wanted)?;
+        let found = Lists::open(container, &self.chunks.lists, self.len())?.read(wanted)?;
         Ok(merge::by_offset(found, self.len()))
     }
 
@@ -93,15 +93,15 @@ impl Part {
             return Ok(Vec::new());
         }
         let all: Vec<u32> =
-            Lists::open(container, &self.shelves.lists, self.len())?.read(&[barrier])?;
+            Lists::open(container, &self.chunks.lists, self.len())?.read(&[barrier])?;
         if all.len() != self.keys.clone().count() {
-            return Err(self.shelves.lists.malformed(container));
+            return Err(self.chunks.lists.malformed(container));
         }
         Ok(all)
     }
 }
 
-/// What the section `PART` says.
+/// The table of contents of a log, from the section `PART`.
 #[derive(Debug, Default)]
 pub(crate) struct Contents {
     /// How many names there are.
@@ -112,7 +112,7 @@ pub(crate) struct Contents {
 }
 
 impl Contents {
-    /// What stands before the [entries](Piece::entry).
+    /// The header of the section, which the [entries](Piece::entry) follow.
     pub(crate) fn head(names: Symbol, has_times: bool) -> Vec<u8> {
         let mut bytes: Vec<u8> = Vec::new();
         varint::put(&mut bytes, names);
@@ -151,14 +151,14 @@ impl Contents {
         *key_start = if tail > 0 { start + tail } else { first_key };
         let keys: Range<u64> = self.key_count()..self.key_count() + barriers;
         let mut part = Part::new(start..start + len, keys, first_key..*key_start);
-        part.shelves.lists = Shelf::parse("occurrences", entry, at)?;
-        part.shelves.lines = Shelf::parse("lines", entry, at)?;
+        part.chunks.lists = Chunk::parse("occurrences", entry, at)?;
+        part.chunks.lines = Chunk::parse("lines", entry, at)?;
         if self.has_times {
-            part.shelves.times = Shelf::parse("times", entry, at)?;
+            part.chunks.times = Chunk::parse("times", entry, at)?;
             part.times = Some(entry.signed()?..=entry.signed()?);
         }
         // Some queries visit every event, so a small file may not claim very many.
-        let is_sound: bool = len / column::BLOCK_LEN as u64 <= part.shelves.lines.len();
+        let is_sound: bool = len / column::BLOCK_LEN as u64 <= part.chunks.lines.len();
         self.parts.push(part);
         is_sound.then_some(())
     }
@@ -179,20 +179,20 @@ impl Contents {
 
     /// The kind and the length of all that is in the section `BODY`.
     pub(crate) fn sizes(&self) -> impl Iterator<Item = (&'static str, u64)> {
-        let shelves = self.parts.iter().flat_map(|Part { shelves, .. }| {
-            [&shelves.lists, &shelves.lines, &shelves.times]
+        let chunks = self.parts.iter().flat_map(|Part { chunks, .. }| {
+            [&chunks.lists, &chunks.lines, &chunks.times]
                 .into_iter()
                 .take(2 + usize::from(self.has_times))
         });
-        shelves.chain(self.segments.shelves()).map(|shelf| (shelf.name, shelf.len()))
+        chunks.chain(self.segments.chunks()).map(|chunk| (chunk.name, chunk.len()))
     }
 
     pub(crate) fn times<'a>(&'a self, container: &'a Container) -> impl Timeline + 'a {
-        Columns::new(container, &self.parts, |shelves| &shelves.times)
+        Columns::new(container, &self.parts, |chunks| &chunks.times)
     }
 
     pub(crate) fn lines<'a>(&'a self, container: &'a Container) -> Lookup<'a, u64> {
-        let mut lines = Columns::new(container, &self.parts, |shelves| &shelves.lines);
+        let mut lines = Columns::new(container, &self.parts, |chunks| &chunks.lines);
         Box::new(move |position| Ok(lines.get(position)? as u64))
     }
 }
@@ -201,8 +201,8 @@ impl Contents {
 struct Columns<'a> {
     container: &'a Container,
     parts: &'a [Part],
-    pick: fn(&Shelves) -> &Shelf,
-    /// The last two that were used, with their positions: a window may have an end in each.
+    pick: fn(&Chunks) -> &Chunk,
+    /// The two columns that were used last, with their positions. Two, because a window may span two parts.
     open: [Option<(Range<u64>, Column<'a>)>; 2],
 }
 
@@ -210,7 +210,7 @@ impl<'a> Columns<'a> {
     fn new(
         container: &'a Container,
         parts: &'a [Part],
-        pick: fn(&Shelves) -> &Shelf,
+        pick: fn(&Chunks) -> &Chunk,
     ) -> Columns<'a> {
         Columns { container, parts, pick, open: [None, None] }
     }
@@ -234,7 +234,7 @@ impl<'a> Columns<'a> {
             let part: &Part =
                 self.parts.get(index).ok_or_else(|| self.container.malformed(Tag::PARTS))?;
             let column =
-                Column::open(self.container, (self.pick)(&part.shelves), part.len() as usize)?;
+                Column::open(self.container, (self.pick)(&part.chunks), part.len() as usize)?;
             self.open[0] = Some((part.positions.clone(), column));
         }
         Ok(self.open[0].as_mut().expect("just opened"))

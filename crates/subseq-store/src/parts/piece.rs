@@ -2,7 +2,7 @@
 
 use slp::{Slp, Symbol};
 
-use super::shelf::ShelfWriter;
+use super::chunk::ChunkWriter;
 use super::{column, lists};
 use crate::varint;
 
@@ -63,9 +63,9 @@ impl Piece {
         varint::put(&mut entry, grammar.len());
         varint::put(&mut entry, (grammar.size() - grammar.terminals().len()) as u64);
         varint::put(&mut entry, grammar.height());
-        let mut shelf = ShelfWriter::default();
-        shelf.index = slp_file::encode(grammar);
-        shelf.finish(&mut body, &mut entry);
+        let mut chunk = ChunkWriter::default();
+        chunk.index = slp_file::encode(grammar);
+        chunk.finish(&mut body, &mut entry);
         Piece { entry, body }
     }
 }

@@ -12,7 +12,7 @@ use zstd::bulk::Compressor;
 
 use crate::Error;
 use crate::container::{Container, ContainerWriter, Tag};
-use crate::frames::{self, Content, Frame, FrameReader, FrameWriter, Recent};
+use crate::frames::{self, Content, Frame, FrameReader, FrameWriter, LruCache};
 use crate::manifest::File;
 
 /// The bytes in every frame but a file's last. It is even, so no UTF-16 unit is split.
@@ -109,9 +109,9 @@ impl SourceWriter {
     }
 }
 
-/// A file, and where it lies among the others.
+/// One file of the source, with its ranges of frames and of lines.
 #[derive(Clone, Debug)]
-struct Placed {
+struct SourceFile {
     file: File,
     frames: Range<usize>,
     /// Its lines, from 0.
@@ -129,8 +129,8 @@ struct Page {
 pub(crate) struct Source<'a> {
     container: &'a Container,
     frames: Vec<Frame>,
-    files: Vec<Placed>,
-    pages: Recent<Page>,
+    files: Vec<SourceFile>,
+    pages: LruCache<Page>,
 }
 
 impl<'a> Source<'a> {
@@ -158,19 +158,19 @@ impl<'a> Source<'a> {
             let frames: Range<usize> = frame..frame + frame_count(&file) as usize;
             let lines: Range<u64> = line..line + file.items;
             (frame, line) = (frames.end, lines.end);
-            Placed { file, frames, lines }
+            SourceFile { file, frames, lines }
         };
         Ok(Source {
             container,
             frames,
             files: files.iter().map(place).collect(),
-            pages: Recent::new((kept / FRAME_LEN).max(1)),
+            pages: LruCache::new((kept / FRAME_LEN).max(1)),
         })
     }
 
     /// The text of the line with this number, from 1.
     pub(crate) fn line(&mut self, number: u64) -> Result<String, Error> {
-        let file: usize = self.files.partition_point(|placed| placed.lines.end < number);
+        let file: usize = self.files.partition_point(|source_file| source_file.lines.end < number);
         if number == 0 || file == self.files.len() {
             return Err(self.container.malformed(Tag::SOURCE));
         }
@@ -185,18 +185,18 @@ impl<'a> Source<'a> {
 
     /// Where a line begins in its file, both counted from 0. Past the last line, the file's end.
     pub(crate) fn line_start(&mut self, file: usize, line: u64) -> Result<u64, Error> {
-        let placed: Placed = self.files[file].clone();
-        if line == 0 || line >= placed.file.items {
-            return Ok(if line == 0 { 0 } else { placed.file.len });
+        let source_file: SourceFile = self.files[file].clone();
+        if line == 0 || line >= source_file.file.items {
+            return Ok(if line == 0 { 0 } else { source_file.file.len });
         }
-        let frames = &self.frames[placed.frames];
+        let frames = &self.frames[source_file.frames];
         let end: u64 = frames.first().map_or(0, |first| first.items.start).saturating_add(line - 1);
         let frame: usize = frames.partition_point(|frame| frame.items.end <= end);
         let Some(within) = frames.get(frame).map(|frame| end - frame.items.start) else {
             return Err(self.container.malformed(Tag::SOURCE));
         };
         let Page { bytes, line_ends: ends } = self.page(file, frame)?;
-        let find = || line_ends(placed.file.layout, bytes).map(|end| end as u32).collect();
+        let find = || line_ends(source_file.file.layout, bytes).map(|end| end as u32).collect();
         let offset: u32 = ends.get_or_init(find)[within as usize];
         Ok(frame as u64 * FRAME_LEN as u64 + u64::from(offset))
     }
@@ -218,12 +218,12 @@ impl<'a> Source<'a> {
         output: &mut dyn Write,
     ) -> Result<(), Error> {
         const DEPTH: usize = 16;
-        let (container, frames, placed) = (self.container, &self.frames, &self.files[file]);
+        let (container, frames, source_file) = (self.container, &self.frames, &self.files[file]);
         let wanted = (range.start / FRAME_LEN as u64) as usize
             ..range.end.div_ceil(FRAME_LEN as u64) as usize;
         let work = |frame: usize| {
             let mut bytes: Vec<u8> = Vec::new();
-            decode(container, frames, placed, frame, &mut bytes)
+            decode(container, frames, source_file, frame, &mut bytes)
                 .map(|()| (frame as u64 * FRAME_LEN as u64, bytes))
         };
         ordered_tasks::for_each(wanted.len().min(DEPTH), wanted, work, |decoded| {
@@ -237,10 +237,10 @@ impl<'a> Source<'a> {
     }
 
     fn page(&mut self, file: usize, frame: usize) -> Result<&Page, Error> {
-        let placed: &Placed = &self.files[file];
-        self.pages.get(placed.frames.start + frame, |page| {
+        let source_file: &SourceFile = &self.files[file];
+        self.pages.get(source_file.frames.start + frame, |page| {
             page.line_ends.take();
-            decode(self.container, &self.frames, placed, frame, &mut page.bytes)
+            decode(self.container, &self.frames, source_file, frame, &mut page.bytes)
         })
     }
 }
@@ -249,7 +249,7 @@ impl<'a> Source<'a> {
 fn decode(
     container: &Container,
     frames: &[Frame],
-    Placed { file, frames: own, .. }: &Placed,
+    SourceFile { file, frames: own, .. }: &SourceFile,
     frame: usize,
     bytes: &mut Vec<u8>,
 ) -> Result<(), Error> {

@@ -50,7 +50,7 @@ impl Access {
     }
 
     pub(super) fn read(&mut self, lines: &mut Lines<'_>, sink: &mut Sink<'_>) -> Result<(), Stop> {
-        sink.ledger.declare(&Field::NAMES);
+        sink.stats.declare(&Field::NAMES);
         lines.for_each(|line| self.read_line(line, sink))
     }
 
@@ -63,8 +63,8 @@ impl Access {
         };
         if self.is_by_client && (line.number < 256 || line.number.is_multiple_of(61)) {
             let is_forwarded: bool = entry.get(Field::Forwarded) != entry.get(Field::Client);
-            sink.ledger.sampled += 1;
-            sink.ledger.forwarded += u64::from(is_forwarded);
+            sink.stats.sampled += 1;
+            sink.stats.forwarded += u64::from(is_forwarded);
         }
         let value = |field: usize| entry.get(Field::ALL[field]).map(Cow::Borrowed);
         self.picks.record(sink, line, value, |_| {

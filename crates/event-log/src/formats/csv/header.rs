@@ -30,7 +30,7 @@ pub(super) struct Header {
 
 /// How much a row looks like the header. The fields compare in order.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-struct Likeness {
+struct HeaderScore {
     wanted_names: usize,
     /// It has several columns, and one of the next rows has as many.
     heads_a_table: bool,
@@ -39,9 +39,9 @@ struct Likeness {
     separator: Reverse<usize>,
 }
 
-impl Likeness {
+impl HeaderScore {
     /// That of `rows[index]`, split at the separator of rank `separator`.
-    fn of(rows: &[Header], index: usize, separator: usize, wanted: &ByRole<String>) -> Likeness {
+    fn of(rows: &[Header], index: usize, separator: usize, wanted: &ByRole<String>) -> HeaderScore {
         let (above, row, below) = (&rows[..index], &rows[index], &rows[index + 1..]);
         // A user may give a value in place of its column's name. That row is no header.
         let is_in_table: bool = above.iter().any(|above| above.is_as_full_as(row));
@@ -52,7 +52,7 @@ impl Likeness {
             is_in_table && (row.has_numbers() || below.iter().any(repeats_it))
         };
         let is_named = |name: &&str| row.columns_called(name).any(|column| !is_value(column));
-        Likeness {
+        HeaderScore {
             wanted_names: given(wanted)
                 .flat_map(|(_, option)| fields::candidates(option))
                 .filter(is_named)
@@ -69,7 +69,7 @@ impl Likeness {
 impl Header {
     /// The likeliest header in `text`, whose first line has the number `first_line`.
     pub(super) fn find(text: &str, first_line: u64, wanted: &ByRole<String>) -> Option<Header> {
-        let best_with = |(rank, separator): (usize, u8)| -> Option<(Likeness, Header)> {
+        let best_with = |(rank, separator): (usize, u8)| -> Option<(HeaderScore, Header)> {
             let mut rows: Vec<Header> =
                 candidates(text, first_line, separator).take(MAX_TITLE_ROWS + 1).collect();
             // In a table of one column, a row that happens to hold the separator heads nothing.
@@ -78,16 +78,16 @@ impl Header {
                 && rows.first()?.filled_width == 1
                 && 2 * narrow > rows.len();
             let eligible: usize = if is_one_column { 1 } else { rows.len() };
-            let (likeness, best) =
-                (0..eligible).map(|row| (Likeness::of(&rows, row, rank, wanted), row)).max()?;
+            let (score, best) =
+                (0..eligible).map(|row| (HeaderScore::of(&rows, row, rank, wanted), row)).max()?;
             // Of files that were joined, a later one may have the wider header.
             let is_earlier_header = |&row: &usize| {
                 rows[row].names_are_all(|name| rows[best].columns_called(name).next().is_some())
-                    && Likeness::of(&rows, row, rank, wanted).wanted_names == likeness.wanted_names
+                    && HeaderScore::of(&rows, row, rank, wanted).wanted_names == score.wanted_names
             };
             // The rows may have more fields than the header, which then looks like a title.
             let heads_wider_rows = |&row: &usize| {
-                likeness.wanted_names == 0
+                score.wanted_names == 0
                     && rows[row].filled_width > 1
                     && !rows[row].holds_values(&rows[best..])
                     && rows[best].holds_values(&rows[best + 1..])
@@ -96,10 +96,10 @@ impl Header {
                 .find(is_earlier_header)
                 .or(best.checked_sub(1).filter(heads_wider_rows))
                 .unwrap_or(best);
-            Some((likeness, rows.swap_remove(first)))
+            Some((score, rows.swap_remove(first)))
         };
         let bests = SEPARATORS.into_iter().enumerate().filter_map(best_with);
-        bests.max_by_key(|&(likeness, _)| likeness).map(|(_, header)| header)
+        bests.max_by_key(|&(score, _)| score).map(|(_, header)| header)
     }
 
     /// Whether `text` begins with a table in which one of the `wanted` names, spelt just so, is a column.
@@ -177,7 +177,7 @@ impl Header {
     /// Whether `row` is a header too, as where files are joined. It may have more columns,
     /// or another order.
     #[inline]
-    pub(super) fn comes_again(&self, row: &Row, text: &str) -> bool {
+    pub(super) fn is_repeated_in(&self, row: &Row, text: &str) -> bool {
         let initial: Option<u8> = self.names.first().and_then(|name| name.bytes().next());
         initial.is_none_or(|initial| row.may_hold(text, initial))
             && self.line > 0

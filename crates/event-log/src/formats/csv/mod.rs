@@ -46,7 +46,7 @@ impl Csv {
         self.file = None;
     }
 
-    pub(super) fn is_like(&self, other: &Csv) -> bool {
+    pub(super) fn has_same_state(&self, other: &Csv) -> bool {
         match (&self.file, &other.file) {
             (Some(File::Zeek(ours)), Some(File::Zeek(theirs))) => ours == theirs,
             (Some(File::Table(table, row)), Some(File::Table(other_table, other_row))) => {
@@ -92,7 +92,7 @@ impl Csv {
                 None => lines.consume(text.len(), text.lines().count() as u64),
             }
         };
-        sink.ledger.declare(&header.names);
+        sink.stats.declare(&header.names);
         let picks: Picks = header.picks(&wanted, sink.place(header.line.max(1)))?;
         let row = Row::new(header.separator, header.names.len() + 1);
         Ok(Some(File::Table(Box::new(Table { wanted, header, picks, is_ragged: false }), row)))
@@ -156,7 +156,7 @@ impl Table {
         if row.has_backslashes {
             sink.warn(line.number, Assumption::Backslashes);
         }
-        if line.number > self.header.line && self.header.comes_again(row, text) {
+        if line.number > self.header.line && self.header.is_repeated_in(row, text) {
             return self.change_header(row, text, line, sink);
         }
         // At the very end, a table's only short row was cut inside its last field.
@@ -196,7 +196,7 @@ impl Table {
     ) -> Result<(), Stop> {
         self.header.names = row.values(text);
         self.header.filled_width = row.filled_width(text);
-        sink.ledger.declare(&self.header.names);
+        sink.stats.declare(&self.header.names);
         let picks: Picks = self.header.picks(&self.wanted, sink.place(line.number))?;
         if std::mem::replace(&mut self.picks, picks) != self.picks {
             sink.warn(line.number, Assumption::NewHeader);

@@ -22,7 +22,7 @@ pub(crate) fn read(
 ) -> Result<(), Stop> {
     let mut stream =
         Stream { wanted, at: 0, line_len: None, is_long: false, is_last: false, invalid_until: 0 };
-    while !lines.ahead().is_empty() && !lines.is_starved {
+    while !lines.ahead().is_empty() && !lines.needs_next_block {
         let text: &str = lines.ahead();
         let line_len: usize = *stream.line_len.get_or_insert_with(|| first_line_len(text));
         stream.is_long |= line_len == text.len() || line_len > MAX_LINE_LEN;
