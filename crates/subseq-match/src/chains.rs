@@ -1,6 +1,6 @@
 //! An online matcher for steps with conditions on the hops between them.
 
-use crate::sweep::descending;
+use crate::sweep::{is_descending, to_descending};
 use crate::{Event, Window};
 
 /// The conditions between a step and the next.
@@ -59,8 +59,6 @@ pub struct Chains<T> {
     /// The position after the last barrier.
     free_from: u64,
     links: Vec<Link<T>>,
-    /// The buffer for [`descending`].
-    sorted_steps: Vec<u32>,
 }
 
 /// The chain up to a step that ends last.
@@ -98,7 +96,6 @@ impl<T: Copy + Default> Chains<T> {
             forbidding,
             free_from: 0,
             links: Vec::new(),
-            sorted_steps: Vec::new(),
         }
     }
 
@@ -117,11 +114,25 @@ impl<T: Copy + Default> Chains<T> {
     #[inline]
     pub fn advance<E>(
         &mut self,
+        event: Event<'_, T>,
+        is_soon: impl FnMut(usize, T) -> Result<bool, E>,
+    ) -> Result<&[Link<T>], E> {
+        match *event.steps {
+            // The usual case has an arm of its own, which compiles to no check and no loop.
+            [step] => self.advance_descending(Event { steps: &[step], ..event }, is_soon),
+            _ if is_descending(event.steps) => self.advance_descending(event, is_soon),
+            _ => self
+                .advance_descending(Event { steps: &to_descending(event.steps), ..event }, is_soon),
+        }
+    }
+
+    #[inline(always)]
+    fn advance_descending<E>(
+        &mut self,
         Event { position, group, steps, label }: Event<'_, T>,
         mut is_soon: impl FnMut(usize, T) -> Result<bool, E>,
     ) -> Result<&[Link<T>], E> {
-        let Chains { candidates, forbidding, free_from, links, sorted_steps } = self;
-        let steps: &[u32] = descending(steps, sorted_steps);
+        let Chains { candidates, forbidding, free_from, links } = self;
         links.clear();
         let count: usize = candidates.len();
         let (others, steps) =

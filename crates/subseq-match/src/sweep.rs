@@ -20,20 +20,21 @@ pub struct Event<'a, T> {
     pub label: T,
 }
 
-/// `steps` in strictly descending order: the slice itself if it is so, or else a copy in `buffer`.
-///
-/// A matcher must take the later steps first, or one event would serve for two steps of a match.
+/// Whether `steps` are in the order in which a matcher takes them. It must take the later steps
+/// first and each only once, or one event would serve for two steps of a match.
 #[inline(always)]
-pub(crate) fn descending<'a>(steps: &'a [u32], buffer: &'a mut Vec<u32>) -> &'a [u32] {
-    #[cold]
-    #[inline(never)]
-    fn sorted<'a>(steps: &[u32], buffer: &'a mut Vec<u32>) -> &'a [u32] {
-        steps.clone_into(buffer);
-        buffer.sort_unstable_by(|a, b| b.cmp(a));
-        buffer.dedup();
-        buffer
-    }
-    if steps.is_sorted_by(|a, b| a > b) { steps } else { sorted(steps, buffer) }
+pub(crate) fn is_descending(steps: &[u32]) -> bool {
+    steps.is_sorted_by(|a, b| a > b)
+}
+
+/// A copy of `steps` that [is descending](is_descending).
+#[cold]
+#[inline(never)]
+pub(crate) fn to_descending(steps: &[u32]) -> Vec<u32> {
+    let mut steps: Vec<u32> = steps.to_vec();
+    steps.sort_unstable_by(|a, b| b.cmp(a));
+    steps.dedup();
+    steps
 }
 
 /// Finds windows, or counts a funnel, among events that come in order of position.
@@ -60,8 +61,6 @@ pub struct Sweep<T> {
     /// The position after the last barrier.
     free_from: u64,
     max_span: u64,
-    /// The buffer for [`descending`].
-    sorted_steps: Vec<u32>,
 }
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -78,15 +77,14 @@ struct Prefix<T> {
 impl<T: Copy + Default> Sweep<T> {
     /// For a pattern of so many `steps`, and windows of up to `max_span` positions. O(m).
     pub fn new(steps: usize, max_span: u64) -> Sweep<T> {
-        let prefixes: Vec<Prefix<T>> = vec![Prefix::default(); steps + 1];
-        Sweep { prefixes, free_from: 0, max_span, sorted_steps: Vec::new() }
+        Sweep { prefixes: vec![Prefix::default(); steps + 1], free_from: 0, max_span }
     }
 
     /// Reads `event`, and returns the minimal window that ends with it and the label of its start.
     ///
     /// `moved` is told each step at which the event ends a minimal window for the steps so far.
     /// The match that had ended at the step before is then the one that ends at this.
-    #[inline]
+    #[inline(always)]
     pub fn find(
         &mut self,
         event: Event<'_, T>,
@@ -173,12 +171,27 @@ impl<T: Copy + Default> Sweep<T> {
     #[inline(always)]
     fn advance<E>(
         &mut self,
+        event: Event<'_, T>,
+        arrive: impl FnMut(usize, bool, &mut [Prefix<T>; 2]) -> Result<(), E>,
+    ) -> Result<(), E> {
+        match *event.steps {
+            // The usual case has an arm of its own, which compiles to no check and no loop.
+            [step] => self.advance_descending(Event { steps: &[step], ..event }, arrive),
+            _ if is_descending(event.steps) => self.advance_descending(event, arrive),
+            _ => self
+                .advance_descending(Event { steps: &to_descending(event.steps), ..event }, arrive),
+        }
+    }
+
+    #[inline(always)]
+    fn advance_descending<E>(
+        &mut self,
         Event { position, group, steps, label }: Event<'_, T>,
         mut arrive: impl FnMut(usize, bool, &mut [Prefix<T>; 2]) -> Result<(), E>,
     ) -> Result<(), E> {
         let free_from: u64 = self.free_from.max(group);
         (self.prefixes[0].after_start, self.prefixes[0].label) = (position + 1, label);
-        for step in descending(steps, &mut self.sorted_steps).iter().map(|&step| step as usize) {
+        for step in steps.iter().map(|&step| step as usize) {
             let Some(both) = self.prefixes.get_mut(step..).and_then(<[_]>::first_chunk_mut) else {
                 self.free_from = position + 1;
                 break;
