@@ -78,6 +78,9 @@ fn suite(settings: &Settings) -> Result<Value> {
             rows.push(row);
         }
     }
+    if settings.quick {
+        rows = rows.into_iter().map(|row| row.judged(false)).collect();
+    }
     let workloads: &str = if settings.data.is_some() { "real" } else { "generated" };
     if !rows.is_empty() {
         let caveat: &str = if settings.quick { ", too small for the figures to count" } else { "" };
@@ -86,6 +89,9 @@ fn suite(settings: &Settings) -> Result<Value> {
         say!("Targets, on {workloads} texts and logs{exception}{caveat}");
         say!("{}", Row::heading());
         rows.iter().for_each(|row| say!("{}", row.summary()));
+        say!(
+            "A verdict is given only on the data that its goal was set for: docs/benchmarks.md lists it."
+        );
     } else if charts.is_empty() {
         // It may have matched a criterion benchmark. The last report is kept.
         say!("No target or chart has the filter in its id; docs/benchmarks.md lists them.");

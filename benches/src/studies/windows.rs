@@ -11,7 +11,7 @@ use subseq_match::{Engine, Pattern, Search};
 use super::{Results, crossing};
 use crate::chart::{Chart, Series, Style};
 use crate::random::Random;
-use crate::report::{Case, Goal, Row};
+use crate::report::{Case, Goal, Row, is_stand_in};
 use crate::rivals::scan::{self, Digest, Unzstd};
 use crate::settings::Settings;
 use crate::timing::{median, once, show_time, time};
@@ -49,10 +49,8 @@ pub(super) fn run(settings: &Settings) -> Result<Results> {
         charts.push(chart);
     }
     let against: &str = "heavy-const ahead of tables up to 20 and 200 windows";
-    Ok(Results {
-        charts,
-        targets: vec![Row::new(IDS[2], against, &[Goal::EachAtLeast(1.0)], cases)],
-    })
+    let row = Row::new(IDS[2], against, &[Goal::EachAtLeast(1.0)], cases);
+    Ok(Results { charts, targets: vec![row.judged(!is_stand_in(&text.name))] })
 }
 
 /// The smaller history, with markers put in.

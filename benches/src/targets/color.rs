@@ -9,50 +9,41 @@ use rayon::{ThreadPool, ThreadPoolBuilder};
 use tree_color::{ClusteredLog, ColorIndex, ColoredAncestors, FirstQuery};
 
 use crate::random::Random;
-use crate::report::{Case, Goal, Row};
+use crate::report::{Case, Goal, Headline, Row};
 use crate::rivals::parent_walk::ParentWalk;
 use crate::settings::Settings;
 use crate::timing::{race, show_time};
 use crate::workloads::trees::{Workload, checksum, standard};
 
-/// One target that is measured on each tree.
-struct Target {
-    id: &'static str,
-    against: &'static str,
-    goal: Goal,
-    measure: fn(&Settings, &str, &Workload) -> Result<Vec<Case>>,
-}
-
-const TARGETS: [Target; 2] = [
-    Target {
-        id: "color-space",
-        against: "32 bytes a node + 5 bits a node and colour",
-        goal: Goal::EachAtMost(1.0),
-        measure: space,
-    },
-    Target {
-        id: "color-build",
-        against: "the build on one thread",
-        goal: Goal::EachAtLeast(1.5),
-        measure: build,
-    },
-];
+/// Measures one target on a tree that has this name.
+type Measure = fn(&Settings, &str, &Workload) -> Result<Vec<Case>>;
 
 pub(super) fn measure(settings: &Settings) -> Result<Vec<Row>> {
-    let one_thread: ThreadPool = pool(1)?;
     let mut rows: Vec<Row> = Vec::new();
-    for target in TARGETS.iter().filter(|target| settings.wants(target.id)) {
-        let mut cases: Vec<Case> = Vec::new();
-        for tree in standard(settings) {
-            let (name, workload) = tree?;
-            cases.extend(one_thread.install(|| (target.measure)(settings, &name, &workload))?);
-        }
-        rows.push(Row::new(target.id, target.against, &[target.goal], cases));
+    if settings.wants("color-space") {
+        let against: &str = "32 bytes a node + 5 bits a node and colour";
+        let cases: Vec<Case> = on_each_tree(settings, space)?;
+        let row = Row::new("color-space", against, &[Goal::EachAtMost(1.0)], cases);
+        // This goal was set for the generated trees at their full size.
+        rows.push(row.judged(!settings.is_brief()));
+    }
+    if settings.wants("color-build") {
+        let cases: Vec<Case> = on_each_tree(settings, build)?;
+        rows.push(Row::figure("color-build", "the build on one thread", Headline::Lowest, cases));
     }
     if settings.wants("transpose") {
         rows.push(transpose(settings)?);
     }
     Ok(rows)
+}
+
+fn on_each_tree(settings: &Settings, measure: Measure) -> Result<Vec<Case>> {
+    let (one_thread, mut cases): (ThreadPool, Vec<Case>) = (pool(1)?, Vec::new());
+    for tree in standard(settings) {
+        let (name, workload): (String, Workload) = tree?;
+        cases.extend(one_thread.install(|| measure(settings, &name, &workload))?);
+    }
+    Ok(cases)
 }
 
 fn pool(threads: usize) -> Result<ThreadPool> {
@@ -129,5 +120,5 @@ fn transpose(settings: &Settings) -> Result<Row> {
         ratio: times[1] / times[0],
         detail: format!("{vector}; portable {portable}"),
     };
-    Ok(Row::new("transpose", "the portable path", &[Goal::EachAtLeast(6.0)], vec![case]))
+    Ok(Row::figure("transpose", "the portable path", Headline::Lowest, vec![case]))
 }

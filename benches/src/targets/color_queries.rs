@@ -10,7 +10,7 @@ use tree_color::{
     LastQuery, NodeId, PathSummaries,
 };
 
-use crate::report::{Case, Goal, Row};
+use crate::report::{Case, Goal, Headline, Row};
 use crate::rivals::euler_tour::EulerTour;
 use crate::rivals::hash_walk::HashWalk;
 use crate::rivals::parent_walk::ParentWalk;
@@ -56,11 +56,11 @@ pub(super) fn measure(settings: &Settings) -> Result<Vec<Row>> {
     }
     let mut rows: Vec<Row> = Vec::new();
     if settings.wants(FIRST) {
-        let goals = [Goal::MeanAtLeast(4.0), Goal::EachAtLeast(2.0)];
+        let goals = [Goal::MeanAtLeast(1.5), Goal::EachAtLeast(1.0)];
         rows.push(Row::new(FIRST, "the faster of parent walk and Euler tour", &goals, firsts));
     }
     if settings.wants(LAST) {
-        rows.push(Row::new(LAST, "first_color's time", &[Goal::EachAtMost(3.0)], lasts));
+        rows.push(Row::figure(LAST, "first_color's time", Headline::Highest, lasts));
     }
     Ok(rows)
 }

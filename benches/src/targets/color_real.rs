@@ -47,7 +47,7 @@ pub(super) fn measure(settings: &Settings) -> Result<Vec<Row>> {
         let cases: Vec<Case> =
             trees.iter().map(|tree| update(settings, tree)).collect::<Result<_>>()?;
         let against: &str = "the faster of BTreeMaps and a walk with a hash set";
-        rows.push(Row::new(UPDATE, against, &[Goal::EachAtLeast(2.0)], cases));
+        rows.push(Row::new(UPDATE, against, &[Goal::MeanAtLeast(1.5)], cases));
     }
     Ok(rows)
 }

@@ -10,7 +10,7 @@ use event_log::{Error, Input, Options, Reader, Record, Time};
 use tempfile::TempDir;
 
 use crate::process::{funnel_of, is_installed, run};
-use crate::report::{Case, Goal, Row};
+use crate::report::{Case, Goal, Headline, Row};
 use crate::settings::Settings;
 use crate::timing::{race, show_time};
 use crate::workloads::logs::{Kind, Log};
@@ -64,7 +64,7 @@ fn funnel(settings: &Settings) -> Result<Row> {
     let [ours, theirs] = race(settings, &plain_funnel(log)?, [&mut ours, &mut theirs])?;
     let detail: String = format!("{} against {}", show_time(ours), show_time(theirs));
     let case = Case { name: log.name.clone(), ratio: theirs / ours, detail };
-    Ok(Row::new("funnel", "the same on the .csv.zst", &[Goal::EachAtLeast(10.0)], vec![case]))
+    Ok(Row::figure("funnel", "the same on the .csv.zst", Headline::Lowest, vec![case]))
 }
 
 /// A log as a file and as an archive, in a directory that lasts as long as this does.

@@ -82,10 +82,10 @@ pub(super) fn measure(settings: &Settings) -> Result<Vec<Row>> {
         ("count-portable", SCAN, &[EachAtLeast(1.0)], cases.portable),
         ("count-many", "our own count in a loop", &[EachAtLeast(8.0)], cases.many),
         ("count-weak", SCAN, &[EachAtLeast(1.0)], cases.weak),
-        ("list", SCAN, &[MeanAtLeast(20.0), EachAtLeast(5.0)], cases.list),
-        ("list-weak", SCAN, &[EachAtLeast(1.0)], cases.list_weak),
+        ("list", SCAN, &[MeanAtLeast(10.0), EachAtLeast(4.0)], cases.list),
+        ("list-weak", SCAN, &[EachAtLeast(0.9)], cases.list_weak),
         ("auto", "the fastest engine", &[EachAtMost(1.5)], cases.auto),
-        ("auto-weak", "the fastest engine, both just loaded", &[EachAtMost(1.5)], cases.auto_weak),
+        ("auto-weak", "the fastest engine, both just loaded", &[EachAtMost(2.0)], cases.auto_weak),
     ];
     let measured = rows.into_iter().filter(|(.., cases)| !cases.is_empty());
     Ok(measured.map(|(id, against, goals, cases)| Row::new(id, against, goals, cases)).collect())

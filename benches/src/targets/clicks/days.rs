@@ -1,45 +1,26 @@
-//! One archive for each day, against one of the month.
+//! One archive for each day, against ClickHouse's one table of the month.
 
 use std::fs::{self, File};
 use std::io::{BufRead, BufReader};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::process::Command;
 
-use anyhow::{Result, ensure};
+use anyhow::Result;
 
-use super::log::{Clicks, RANKS, WITHIN, timed};
+use super::clickhouse;
+use super::log::Clicks;
 use crate::process::run;
 use crate::report::{Case, Goal, Row};
 use crate::settings::Settings;
-use crate::timing::{show_time, take_turns};
 use crate::workloads::clicks::ARGUMENTS;
 
 /// A line begins with its date.
 const DATE_LEN: usize = "2025-01-01".len();
 
 pub(super) fn funnel_daily(settings: &Settings, clicks: &Clicks) -> Result<Option<Row>> {
-    let (days, mut cases): (PathBuf, Vec<Case>) = (pack_days(clicks)?, Vec::new());
-    for (kind, rank) in RANKS {
-        for options in [&[][..], &WITHIN] {
-            let ask = |input: &Path| {
-                timed(clicks.funnel(&mut Command::new(&clicks.subseq), input, rank).args(options))
-            };
-            let expected: Vec<u8> = ask(&clicks.archive)?.1.stdout;
-            let mut daily = || {
-                let (seconds, output) = ask(&days)?;
-                ensure!(output.stdout == expected, "the days and the month differ");
-                Ok(seconds)
-            };
-            let [daily, whole] = take_turns(
-                settings.size(1, 9, 15),
-                [&mut daily, &mut || Ok(ask(&clicks.archive)?.0)],
-            )?;
-            let detail: String = format!("{} against {}", show_time(daily), show_time(whole));
-            let what: String = format!(", {kind} steps {}", options.join(" "));
-            cases.push(clicks.case(&what, daily / whole, detail));
-        }
-    }
-    Ok(Some(Row::new("funnel-daily", "one archive of the month", &[Goal::EachAtMost(2.0)], cases)))
+    let Some(mut house) = clickhouse::start(clicks, "funnel-daily")? else { return Ok(None) };
+    let cases: Vec<Case> = clickhouse::race(settings, clicks, &mut house, &pack_days(clicks)?)?;
+    Ok(Some(Row::new("funnel-daily", clickhouse::RIVAL, &[Goal::MeanAtLeast(2.0)], cases)))
 }
 
 /// Returns the folder that it has filled.

@@ -1,5 +1,6 @@
 //! A large click log through the real command, on all cores, against what a user would pick instead.
 
+mod clickhouse;
 mod days;
 mod funnels;
 mod log;

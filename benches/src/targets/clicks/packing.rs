@@ -98,7 +98,7 @@ pub(super) fn clicks_size(_: &Settings, clicks: &Clicks) -> Result<Option<Row>> 
     let detail: String =
         format!("{} against {}", show_bytes(ours as usize), show_bytes(theirs as usize));
     let cases: Vec<Case> = vec![clicks.case("", ours as f64 / theirs as f64, detail)];
-    Ok(Some(Row::new("clicks-size", "zstd -3", &[Goal::EachAtMost(1.3)], cases)))
+    Ok(Some(Row::new("clicks-size", "zstd -3", &[Goal::EachAtMost(1.15)], cases)))
 }
 
 /// Takes only the next bytes of its file.
