@@ -15,8 +15,8 @@ pub(crate) struct Driver<'a, C> {
 }
 
 /// What a thread makes of a partition.
-enum Outcome<Share, Loaded> {
-    Searched(Share),
+enum Outcome<Partial, Loaded> {
+    Searched(Partial),
     Loaded(Loaded),
 }
 
@@ -37,29 +37,34 @@ impl<'a, C: Collector> Driver<'a, C> {
 
     /// Reads all of `source`, with up to `depth` partitions under way at once.
     ///
-    /// A whole partition goes to a share of the collector, on any thread. The others are only loaded
+    /// A whole partition goes to a partial collector, on any thread. The others are only loaded
     /// there, and this driver reads them in turn, so that it carries on a key that spans them.
-    pub(crate) fn spread<P: Partitioned>(&mut self, source: &P, depth: usize) -> Result<(), Stop> {
+    pub(crate) fn read_in_parallel<P: Partitioned>(
+        &mut self,
+        source: &P,
+        depth: usize,
+    ) -> Result<(), Stop> {
         let (request, kind): (&Request, Matcher) = (self.request, self.kind);
-        let work = |(partition, share): (usize, Option<C::Share>)| -> Result<Outcome<C::Share, P::Loaded>, Error> {
+        let work = |(partition, partial): (usize, Option<C::Partial>)| -> Result<Outcome<C::Partial, P::Loaded>, Error> {
             let loaded: P::Loaded = source.load(partition)?;
-            let Some(mut share) = share else { return Ok(Outcome::Loaded(loaded)) };
+            let Some(mut partial) = partial else { return Ok(Outcome::Loaded(loaded)) };
             let is_complete: bool =
-                Driver::run(request, kind, &mut share, |driver| source.read(&loaded, &mut source.cursor()?, driver))?;
-            Ok(if is_complete { Outcome::Searched(share) } else { Outcome::Loaded(loaded) })
+                Driver::run(request, kind, &mut partial, |driver| source.read(&loaded, &mut source.cursor()?, driver))?;
+            Ok(if is_complete { Outcome::Searched(partial) } else { Outcome::Loaded(loaded) })
         };
         let mut cursor: P::Cursor = source.cursor()?;
-        let mut take = |outcome: Result<Outcome<C::Share, P::Loaded>, Error>, driver: &mut Self| {
+        let mut take = |outcome: Result<Outcome<C::Partial, P::Loaded>, Error>,
+                        driver: &mut Self| {
             match outcome? {
-                Outcome::Searched(share) => driver.collector.merge(share),
+                Outcome::Searched(partial) => driver.collector.merge(partial),
                 Outcome::Loaded(loaded) => source.read(&loaded, &mut cursor, driver),
             }
         };
         ordered_tasks::run(depth, work, |queue| {
             for partition in 0..source.len() {
-                let share =
+                let partial =
                     source.is_whole(partition).then(|| self.collector.split(depth)).flatten();
-                queue.push((partition, share)).map_or(Ok(()), |outcome| take(outcome, self))?;
+                queue.push((partition, partial)).map_or(Ok(()), |outcome| take(outcome, self))?;
             }
             queue.try_for_each(|outcome| take(outcome, self))
         })

@@ -316,7 +316,7 @@ impl Error {
     }
 
     /// The store's error or one of ours, if it had to pass through a reader as an [`io::Error`].
-    pub(crate) fn unwrapped(self) -> Error {
+    pub(crate) fn downcast_io(self) -> Error {
         match self {
             Error::Io { file, cause } | Error::Read(event_log::Error::Io { file, cause }) => {
                 let stored = cause.downcast::<subseq_store::Error>().map(Error::from);

@@ -6,6 +6,7 @@ mod archive;
 mod batch;
 mod driver;
 mod error;
+mod exchange;
 mod input;
 mod interrupt;
 mod memory;
@@ -36,9 +37,9 @@ pub use subseq_store::Damage;
 
 pub use answer::{Answer, Stage, Stats};
 pub use archive::Archive;
-pub use archive::exchange::{Export, Import};
 pub use archive::info::{EventCount, Info, SectionSize};
 pub use error::Error;
+pub use exchange::{Export, Import};
 pub use input::Input;
 pub use input::folder::Folder;
 pub use interrupt::Interrupt;

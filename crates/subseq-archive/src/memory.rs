@@ -44,7 +44,7 @@ impl Memory {
     }
 
     /// The limit for each of so many `threads` that group shards.
-    pub(crate) fn for_each_of(self, threads: usize) -> Memory {
+    pub(crate) fn per_thread(self, threads: usize) -> Memory {
         Memory(self.0 / 4 * 3 / threads)
     }
 
@@ -87,7 +87,7 @@ impl Memory {
     }
 
     /// How many parts may be under way.
-    pub(crate) fn parts(self) -> usize {
+    pub(crate) fn parts_at_once(self) -> usize {
         self.0 / (Memory::BYTES_PER_POSITION * self.part_len())
     }
 }

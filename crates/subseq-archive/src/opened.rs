@@ -1,15 +1,15 @@
 //! The inputs of a request, opened as far as a plan needs.
 
-use event_log::{Format, Reader};
+use event_log::{Format, Options, Reader};
 use slp::Slp;
+use subseq_store::Store;
 use subseq_store::log::{self, Log};
-use subseq_store::{Coding, Store};
 
-use crate::advice::{AbsentResidues, Observations};
+use crate::advice::{self, AbsentResidues, Observations};
 use crate::batch::Selection;
-use crate::input::series::Series;
-use crate::query::{Classes, Classifier, Request, Terms};
-use crate::{Archive, Error, Packer, Query, Warning};
+use crate::input::inputs::Inputs;
+use crate::query::{self, Classes, Classifier, Request, Terms};
+use crate::{Archive, Error, Input, Packer, Query, Warning};
 
 pub(crate) enum Opened {
     Log(OpenedLog),
@@ -18,7 +18,7 @@ pub(crate) enum Opened {
     /// The grammars of several archives of a text, as one.
     Joined(Box<Slp>),
     /// Inputs that must be read. A log has a reader.
-    Files(Box<Series>, Option<Box<Reader>>),
+    Files(Box<Inputs>, Option<Box<Reader>>),
 }
 
 /// One archive of a log, and the names that the steps select in it.
@@ -29,14 +29,27 @@ pub(crate) struct OpenedLog {
     pub(crate) terms: Vec<Terms>,
 }
 
+impl Query {
+    /// Finds the inputs, and settles how they are read.
+    pub(crate) fn open(
+        &self,
+        input: Input,
+        options: &Options,
+        warnings: &mut Vec<Warning>,
+    ) -> Result<Inputs, Error> {
+        Inputs::open(input, options, warnings)
+            .map_err(|error| query::explain_zone(self, options, error).downcast_io())
+    }
+}
+
 impl Opened {
     /// Also checks that the inputs have the keys and times that `request` needs.
     pub(crate) fn new(
         request: &Request,
-        series: Series,
+        inputs: Inputs,
         warnings: &mut Vec<Warning>,
     ) -> Result<Opened, Error> {
-        let (format, archive): (Format, Option<&Archive>) = (request.format, series.sole_archive());
+        let (format, archive): (Format, Option<&Archive>) = (request.format, inputs.sole_archive());
         let is_read: bool = format.is_log() && archive.is_none();
         let reader: Option<Reader> =
             is_read.then(|| Reader::new(format, &request.options)).transpose()?;
@@ -48,18 +61,13 @@ impl Opened {
             _ => (format.has_residues(), false),
         };
         // An empty file, such as a log just rotated, cannot show that it has them, and needs none.
-        if !series.is_empty {
+        if !inputs.is_empty {
             warnings.extend(request.check_input(has_keys, has_times)?);
         }
-        let mut check_encoding = |grammar: &Slp| {
-            if format == Format::Text
-                && request.options.encoding.is_none()
-                && Coding::has_mostly_strays(grammar)
-            {
-                warnings.push(Warning::NotUtf8 { file: request.name.clone() });
-            }
-        };
+        // The engines know nothing of chains, so a text is then read from its archives as from files.
         let may_use_grammar: bool = request.query.option_on_chains().is_none();
+        let not_utf8 =
+            |grammar: &Slp| advice::not_utf8(&request.name, format, &request.options, grammar);
         match archive {
             Some(archive) if format.is_log() => {
                 if request.query.show {
@@ -68,17 +76,17 @@ impl Opened {
                 Opened::archive(request, archive.clone(), warnings)
             }
             Some(archive) if may_use_grammar => {
-                check_encoding(archive.grammar()?);
+                warnings.extend(not_utf8(archive.grammar()?));
                 Opened::archive(request, archive.clone(), warnings)
             }
             None if may_use_grammar
                 && !log::has_log(format)
-                && let Some(grammar) = series.joined_grammar()? =>
+                && let Some(grammar) = inputs.joined_grammar()? =>
             {
-                check_encoding(&grammar);
+                warnings.extend(not_utf8(&grammar));
                 Ok(Opened::Joined(Box::new(grammar)))
             }
-            _ => Ok(Opened::Files(Box::new(series), reader.map(Box::new))),
+            _ => Ok(Opened::Files(Box::new(inputs), reader.map(Box::new))),
         }
     }
 
@@ -88,10 +96,10 @@ impl Opened {
         request: &Request,
         warnings: &mut Vec<Warning>,
     ) -> Result<Opened, Error> {
-        let Opened::Files(series, _) = self else { return Ok(self) };
+        let Opened::Files(inputs, _) = self else { return Ok(self) };
         Opened::archive(
             request,
-            pack(&request.query, *series, request.query.show, warnings)?,
+            pack(&request.query, *inputs, request.query.show, warnings)?,
             warnings,
         )
     }
@@ -129,21 +137,21 @@ impl Opened {
     }
 }
 
-/// A temporary archive of `series`, within the memory of `query`. A log has its source only if it `needs_source`.
+/// A temporary archive of `inputs`, within the memory of `query`. A log has its source only if it `needs_source`.
 pub(crate) fn pack(
     query: &Query,
-    series: Series,
+    inputs: Inputs,
     needs_source: bool,
     warnings: &mut Vec<Warning>,
 ) -> Result<Archive, Error> {
     let packer = Packer {
-        events_only: series.format == Format::Parquet || (series.format.is_log() && !needs_source),
+        events_only: inputs.format == Format::Parquet || (inputs.format.is_log() && !needs_source),
         memory: query.memory,
         interrupt: query.interrupt.clone(),
         ..Packer::default()
     };
     let (archive, more) =
-        packer.pack_temporary(&series.name.clone(), |out| packer.pack_series(series, out))?;
+        packer.pack_temporary(&inputs.name.clone(), |out| packer.pack_series(inputs, out))?;
     Warning::add_new(warnings, more);
     Ok(archive)
 }

@@ -2,17 +2,17 @@
 
 use std::time::{Duration, Instant};
 
-use event_log::Options;
+use event_log::{Format, Options};
 use foldhash::{HashMap, HashMapExt};
 use slp::{Slp, Symbol};
 use subseq_match::{Engine, Index, Pattern};
-use subseq_store::Strings;
 use subseq_store::log::{self, Log};
+use subseq_store::{Store, Strings};
 
 use crate::advice::{self, AbsentResidues, Observations};
 use crate::answer::Count;
 use crate::batch::Selection;
-use crate::input::series::Series;
+use crate::input::inputs::Inputs;
 use crate::memory::Memory;
 use crate::query::{Classifier, Goal, ON_HOPS, Steps};
 use crate::{Answer, Archive, Error, Input, Plan, Query, Stats, Warning, opened, plan};
@@ -34,7 +34,7 @@ impl Query {
         input: Input,
         options: &Options,
     ) -> Result<Answer<Vec<u64>>, Error> {
-        count(self, patterns, input, options).map_err(Error::unwrapped)
+        count(self, patterns, input, options).map_err(Error::downcast_io)
     }
 }
 
@@ -46,33 +46,34 @@ fn count(
 ) -> Result<Answer<Vec<u64>>, Error> {
     let (began, mut warnings): (Instant, Vec<Warning>) = (Instant::now(), Vec::new());
     query.check_engine(query.width.map_or(Goal::Count, Goal::Stretches))?;
-    let parts: Vec<Input> = input.into_files(&mut warnings)?;
-    let spares: Option<Vec<Input>> = parts.iter().map(Input::again).collect();
-    let series = Series::open(Input::from_iter(parts), options, &mut warnings)?;
+    let files: Vec<Input> = input.into_files(&mut warnings)?;
+    let spares: Option<Vec<Input>> = files.iter().map(Input::try_clone).collect();
+    let inputs: Inputs = query.open(Input::from_iter(files), options, &mut warnings)?;
     let labels = |(index, steps): (usize, &Vec<Vec<u8>>)| {
-        Steps::labels(query, steps, &series.name, series.format)
+        Steps::labels(query, steps, &inputs.name, inputs.format)
             .map_err(|cause| in_pattern(index, cause))
     };
     let labels: Vec<Vec<Vec<u8>>> =
         patterns.iter().enumerate().map(labels).collect::<Result<_, _>>()?;
     let spares: Option<Vec<Input>> =
-        spares.filter(|_| plan::rereads(query, series.format, patterns.len()));
+        spares.filter(|_| plan::rescans_for_each_pattern(query, inputs.format, patterns.len()));
     let (counted, load): (Counted, Duration);
-    if let (Some(spares), None) = (spares, series.sole_archive()) {
+    if let (Some(spares), None) = (spares, inputs.sole_archive()) {
         load = began.elapsed();
-        let input = || spares.iter().filter_map(Input::again).collect();
+        let input = || spares.iter().filter_map(Input::try_clone).collect();
         counted = one_by_one(query, patterns, input, options, &mut warnings)?;
     } else {
-        let archive: &Archive = &match series.sole_archive() {
-            Some(archive) => archive.clone(),
-            None => opened::pack(query, series, false, &mut warnings)?,
+        // An archive may answer for other options than its own, as one of ASCII bytes does for text.
+        let (archive, options): (&Archive, &Options) = match inputs.sole_archive() {
+            Some(archive) => (&archive.clone(), &inputs.options),
+            None => (&opened::pack(query, inputs, false, &mut warnings)?, &Options::default()),
         };
         load = began.elapsed();
         counted = if !patterns.is_empty() && plan::shares_a_pass(query, archive)? {
-            let counts = together(query, labels, archive, &mut warnings);
+            let counts = together(query, labels, archive, options, &mut warnings);
             Counted::shared(counts.map_err(|error| blame_regex(error, patterns))?, Engine::Packed)
         } else {
-            one_by_one(query, patterns, || archive.into(), &Options::default(), &mut warnings)?
+            one_by_one(query, patterns, || archive.into(), options, &mut warnings)?
         };
     }
     advice::withdraw_regex_advice(&mut warnings);
@@ -146,6 +147,7 @@ fn together(
     query: &Query,
     labels: Vec<Vec<Vec<u8>>>,
     archive: &Archive,
+    options: &Options,
     warnings: &mut Vec<Warning>,
 ) -> Result<Vec<u64>, Error> {
     let (mut distinct, mut places): (Vec<Vec<u8>>, HashMap<&[u8], usize>) =
@@ -156,11 +158,15 @@ fn together(
             distinct.len() - 1
         });
     }
-    let (format, store, grammar): (_, _, &Slp) =
-        (archive.format(), &*archive.store, archive.grammar()?);
+    let format: Format = options.format.unwrap_or(archive.format());
+    let (store, grammar): (&Store, &Slp) = (&archive.store, archive.grammar()?);
     let query = &Query { steps: distinct.clone(), ..query.clone() };
     let steps: &Steps = &Steps::with_labels(distinct, query, format, archive.options())?;
     warnings.extend(advice::long_regexes(query, format));
+    Warning::add_new(
+        warnings,
+        Vec::from_iter(advice::not_utf8(archive.name(), format, archive.options(), grammar)),
+    );
     warnings.extend(AbsentResidues::in_grammar(steps, format, grammar));
     let names: Option<&Strings> = log::has_log(format).then(|| store.names()).transpose()?;
     let terms = |&symbol: &Symbol| (symbol, steps.terms_of_symbol(symbol, names));
@@ -181,6 +187,7 @@ fn together(
         let seen = Observations::of_store(query, steps, store, &selection, &classifier.classes())?;
         warnings.extend(seen.warnings(query, archive.options()));
     }
+    query.interrupt.check()?;
     let (counts, paging) =
         (Index::with_options(grammar, options)?.counts(&patterns)?, Count::new(query));
     Ok(counts.into_iter().map(|count| paging.of(count)).collect())

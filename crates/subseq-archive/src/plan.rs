@@ -8,7 +8,7 @@ use subseq_store::log::Log;
 use subseq_store::{Part, Store};
 
 use crate::batch::Selection;
-use crate::input::series::Series;
+use crate::input::inputs::Inputs;
 use crate::memory::Memory;
 use crate::opened::{Opened, OpenedLog};
 use crate::query::{Goal, Request};
@@ -36,13 +36,13 @@ const BYTES_PER_RULE: u64 = 128;
 /// How a query is run. It prints as a sentence for people, whose wording may change.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Plan {
-    pub(crate) way: Way,
+    pub(crate) strategy: Strategy,
     /// Why it was chosen, to follow "since".
     reason: &'static str,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Way {
+pub(crate) enum Strategy {
     /// An engine on a grammar. Inputs that have none are packed first.
     Grammar,
     Parts(Source, Matcher),
@@ -53,12 +53,21 @@ pub(crate) enum Way {
 pub(crate) enum Source {
     /// The lists of one archive, of which up to `depth` parts are under way at once.
     Lists { depth: usize },
-    /// A text, or a log, as it is read.
-    Stream,
-    /// A log once it is sorted by key. If its inputs are in order of time, that takes no times.
+    /// A text as it is read.
+    Text,
+    /// A log in plain files or several archives.
+    Log(Order),
+}
+
+/// How the rows of a log come to be key by key and in order of time.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Order {
+    /// They are so already, since the log has no keys and no times.
+    AsRead,
+    /// By a sort. If the inputs are in order of time, it needs only the keys.
     Sorted { is_in_order: bool },
     /// The same, but sorted and searched in shards on so many `threads`.
-    Shards { is_in_order: bool, threads: usize },
+    Sharded { is_in_order: bool, threads: usize },
 }
 
 /// What searches parts.
@@ -82,14 +91,14 @@ impl Plan {
 
     pub(crate) fn new(request: &Request, opened: &mut Opened) -> Result<Plan, Error> {
         let parts = |source: Source, reason: &'static str| Plan {
-            way: Way::Parts(source, matcher(request)),
+            strategy: Strategy::Parts(source, matcher(request)),
             reason,
         };
         Ok(match opened {
             _ if request.query.names_engine() => Plan::grammar("an engine was named"),
             Opened::Text(_) | Opened::Joined(_) => Plan::grammar("the text is packed"),
             Opened::Log(OpenedLog { archive, selection, .. }) => {
-                match weigh_lists(request, &archive.store, selection)? {
+                match prefers_lists(request, &archive.store, selection)? {
                     (true, reason) => parts(
                         Source::Lists { depth: list_depth(request, &archive.store, selection)? },
                         reason,
@@ -97,24 +106,25 @@ impl Plan {
                     (false, reason) => Plan::grammar(reason),
                 }
             }
-            Opened::Files(_, None) => {
-                parts(Source::Stream, "the text is not packed, or hops have conditions")
+            Opened::Files(_, None) if request.query.option_on_chains().is_some() => {
+                parts(Source::Text, "the engines cannot apply conditions on hops")
             }
-            Opened::Files(series, Some(reader)) => {
-                let (source, reason) = source_of_log(request, series, reader);
-                parts(source, reason)
+            Opened::Files(_, None) => parts(Source::Text, "the text is not packed"),
+            Opened::Files(inputs, Some(reader)) => {
+                let (order, reason) = order_of_log(request, inputs, reader);
+                parts(Source::Log(order), reason)
             }
         })
     }
 
     const fn grammar(reason: &'static str) -> Plan {
-        Plan { way: Way::Grammar, reason }
+        Plan { strategy: Strategy::Grammar, reason }
     }
 }
 
 impl fmt::Display for Plan {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Way::Parts(source, matcher) = self.way else {
+        let Strategy::Parts(source, matcher) = self.strategy else {
             return write!(f, "an engine on the grammar, since {}", self.reason);
         };
         let matcher: &str = match matcher {
@@ -124,11 +134,15 @@ impl fmt::Display for Plan {
         };
         let source: &str = match source {
             Source::Lists { .. } => "the archive's lists",
-            Source::Stream => "the input as it is read",
-            Source::Sorted { is_in_order: false } => "the log sorted by key and time",
-            Source::Sorted { is_in_order: true } => "consecutive archives sorted by key",
-            Source::Shards { is_in_order: false, .. } => "shards sorted by key and time",
-            Source::Shards { is_in_order: true, .. } => {
+            Source::Text | Source::Log(Order::AsRead) => "the input as it is read",
+            Source::Log(Order::Sorted { is_in_order: false }) => "the log sorted by key and time",
+            Source::Log(Order::Sorted { is_in_order: true }) => {
+                "consecutive archives sorted by key"
+            }
+            Source::Log(Order::Sharded { is_in_order: false, .. }) => {
+                "shards sorted by key and time"
+            }
+            Source::Log(Order::Sharded { is_in_order: true, .. }) => {
                 "shards of consecutive archives sorted by key"
             }
         };
@@ -149,26 +163,23 @@ fn matcher(Request { query, goal, steps, format, .. }: &Request) -> Matcher {
     }
 }
 
-/// The source for a log in plain files or several archives, and why.
-fn source_of_log(
-    request: &Request,
-    series: &mut Series,
-    reader: &Reader,
-) -> (Source, &'static str) {
-    let has_archives: bool = series.may_be_stored();
+/// How to put a log in plain files or several archives in order, and why.
+fn order_of_log(request: &Request, inputs: &mut Inputs, reader: &Reader) -> (Order, &'static str) {
+    let has_archives: bool = inputs.may_be_stored();
     if !reader.has_key() && !reader.has_time() && !has_archives {
-        return (Source::Stream, "the log has no keys and no times");
+        return (Order::AsRead, "the log has no keys and no times");
     }
     // Where rows need their times anyway and stand for one event each, the order saves nothing.
     let is_in_order: bool = reader.has_time()
         && (!request.needs_times() || request.needs_exact_positions())
-        && are_in_order(series);
-    if !has_archives || !reader.has_key() || request.goal.is_list() {
-        return (Source::Sorted { is_in_order }, "the events must be put in order");
+        && are_in_order(inputs);
+    if !has_archives || !reader.has_key() || request.goal.needs().keys {
+        return (Order::Sorted { is_in_order }, "the events must be put in order");
     }
     ordered_tasks::ensure_pool();
-    let threads: usize = rayon::current_num_threads().min(4 * request.memory.parts()).max(1);
-    (Source::Shards { is_in_order, threads }, "the answer needs no order among keys")
+    let threads: usize =
+        rayon::current_num_threads().min(4 * request.memory.parts_at_once()).max(1);
+    (Order::Sharded { is_in_order, threads }, "the answer needs no order among keys")
 }
 
 /// Whether the rules are of no use for `request`. On them, most funnels with conditions would have
@@ -177,7 +188,7 @@ fn needs_events(request: &Request, store: &Store) -> bool {
     let query: &Query = &request.query;
     let needs_times: bool = query.within.is_some() || query.times;
     match request.goal {
-        goal if query.option_beyond_engines(goal).is_some() => true,
+        goal if query.option_unsupported_by_engines(goal).is_some() => true,
         Goal::Count | Goal::Windows | Goal::Stretches(_) => false,
         Goal::Keys(_) => true,
         Goal::Funnel if !store.has_keys() => needs_times,
@@ -191,7 +202,7 @@ fn needs_events(request: &Request, store: &Store) -> bool {
 }
 
 /// Whether the lists of `selection` serve better than the rules, and why.
-fn weigh_lists(
+fn prefers_lists(
     request: &Request,
     store: &Store,
     selection: &Selection,
@@ -204,7 +215,8 @@ fn weigh_lists(
     }
     let parts: &[Part] = store.parts()?;
     // The grammar is only read whole. The lists are read no further than is needed, but one part at least.
-    let keys: u64 = parts.last().filter(|_| request.goal.is_list()).map_or(0, |last| last.keys.end);
+    let keys: u64 =
+        parts.last().filter(|_| request.goal.needs().keys).map_or(0, |last| last.keys.end);
     let rules: u64 = store.grammar_shape()?.0 + keys;
     let visited: u64 = (request.enough_windows().saturating_mul(query.steps.len() as u64))
         .saturating_add(selection.occurrences / parts.len().max(1) as u64)
@@ -234,13 +246,13 @@ fn list_depth(request: &Request, store: &Store, selection: &Selection) -> Result
     let cost: u64 = selection.occurrences.saturating_mul(each).max(expanded);
     let is_short: bool = request.enough_windows() < FEW_WINDOWS
         || cost.saturating_add(PART_COST * parts as u64) < THREADS_COST;
-    Ok(if is_short { 1 } else { parts.clamp(1, (4 * request.memory.parts()).max(1)) })
+    Ok(if is_short { 1 } else { parts.clamp(1, (4 * request.memory.parts_at_once()).max(1)) })
 }
 
 /// Whether all the inputs are archives, and none has a time before one of an earlier archive.
-fn are_in_order(series: &mut Series) -> bool {
+fn are_in_order(inputs: &mut Inputs) -> bool {
     let mut latest: i128 = i128::MIN;
-    series.all_stored(|archive| {
+    inputs.all_stored(|archive| {
         let before: i128 = latest;
         let follows = |part: &Part| {
             part.times.as_ref().is_some_and(|times| {
@@ -258,7 +270,7 @@ fn has_room_for(memory: Memory, rules: u64) -> bool {
 }
 
 /// Whether to read files once for each of so many `patterns` is quicker than to pack them first.
-pub(crate) fn rereads(query: &Query, format: Format, patterns: usize) -> bool {
+pub(crate) fn rescans_for_each_pattern(query: &Query, format: Format, patterns: usize) -> bool {
     let is_scanned: bool = query.engine == Engine::Scan || query.option_on_chains().is_some();
     !query.names_engine()
         && if format.is_log() {

@@ -8,12 +8,12 @@ use subseq_match::Engine;
 
 use crate::answer::{Collector, Count, Funnel, Keys, StretchCount, WindowList};
 use crate::driver::Driver;
-use crate::input::series::Series;
+use crate::input::inputs::Inputs;
 use crate::opened::Opened;
-use crate::plan::{Matcher, Source, Way};
-use crate::query::{self, Goal, Request};
+use crate::plan::{Matcher, Order, Source, Strategy};
+use crate::query::{Goal, Request};
 use crate::search::GrammarSearch;
-use crate::source::{self, Lists, Log, Stop};
+use crate::source::{self, Lists, Stop, UnreadLog};
 use crate::{Answer, Cohort, Error, Found, Input, Key, Plan, Query, Stage, Stats, Warning, advice};
 
 impl Query {
@@ -23,13 +23,13 @@ impl Query {
     /// If the input cannot be read, or the query is malformed or does not suit it.
     pub fn count(&self, input: Input, options: &Options) -> Result<Answer<u64>, Error> {
         let goal: Goal = self.width.map_or(Goal::Count, Goal::Stretches);
-        let (request, run) = Run::open(self, goal, input, options)?;
+        let (request, execution) = Execution::open(self, goal, input, options)?;
         match self.width {
-            Some(width) => run.collect(
+            Some(width) => execution.collect(
                 &request,
                 StretchCount::new(width, request.steps.conditions.barriers.clone()),
             ),
-            None => run.collect(&request, Count::new(self)),
+            None => execution.collect(&request, Count::new(self)),
         }
     }
 
@@ -44,8 +44,8 @@ impl Query {
         options: &Options,
         mut visit: impl FnMut(&Found<'_>) -> io::Result<()>,
     ) -> Result<Answer<u64>, Error> {
-        let (request, run) = Run::open(self, Goal::Windows, input, options)?;
-        run.collect(
+        let (request, execution) = Execution::open(self, Goal::Windows, input, options)?;
+        execution.collect(
             &request,
             WindowList { query: self, count: Count::new(self), visit: &mut visit },
         )
@@ -60,8 +60,8 @@ impl Query {
     /// # Errors
     /// As for [`Query::count`].
     pub fn funnel(&self, input: Input, options: &Options) -> Result<Answer<Vec<Stage>>, Error> {
-        let (request, run) = Run::open(self, Goal::Funnel, input, options)?;
-        run.collect(&request, Funnel::new(&request, request.memory))
+        let (request, execution) = Execution::open(self, Goal::Funnel, input, options)?;
+        execution.collect(&request, Funnel::new(&request, request.memory))
     }
 
     /// Calls `visit` with each key of a [funnel](Query::funnel) that is in `cohort`, in order of
@@ -76,31 +76,30 @@ impl Query {
         options: &Options,
         mut visit: impl FnMut(Key<'_>) -> io::Result<()>,
     ) -> Result<Answer<u64>, Error> {
-        let (request, run) = Run::open(self, Goal::Keys(cohort), input, options)?;
+        let (request, execution) = Execution::open(self, Goal::Keys(cohort), input, options)?;
         let visit: &mut dyn FnMut(Key<'_>) -> io::Result<()> = &mut visit;
-        run.collect(&request, Keys::new(cohort, visit, request.memory.listed_keys()))
+        execution.collect(&request, Keys::new(cohort, visit, request.memory.listed_keys()))
     }
 }
 
 /// A query whose inputs have been found.
-struct Run {
-    series: Series,
+struct Execution {
+    inputs: Inputs,
     warnings: Vec<Warning>,
     began: Instant,
 }
 
-impl Run {
+impl Execution {
     fn open(
         query: &Query,
         goal: Goal,
         input: Input,
         options: &Options,
-    ) -> Result<(Request, Run), Error> {
+    ) -> Result<(Request, Execution), Error> {
         let (began, mut warnings): (Instant, Vec<Warning>) = (Instant::now(), Vec::new());
-        let series = Series::open(input, options, &mut warnings)
-            .map_err(|error| query::explain_zone(query, options, error).unwrapped())?;
-        warnings.extend(advice::long_regexes(query, series.format));
-        Ok((Request::new(query, goal, &series)?, Run { series, warnings, began }))
+        let inputs: Inputs = query.open(input, options, &mut warnings)?;
+        warnings.extend(advice::long_regexes(query, inputs.format));
+        Ok((Request::new(query, goal, &inputs)?, Execution { inputs, warnings, began }))
     }
 
     fn collect<C: Collector>(
@@ -108,20 +107,20 @@ impl Run {
         request: &Request,
         mut collector: C,
     ) -> Result<Answer<C::Output>, Error> {
-        let Run { series, mut warnings, began } = self;
+        let Execution { inputs, mut warnings, began } = self;
         let (mut engine, mut loaded): (Engine, Instant) = (Engine::Scan, began);
         let search = || -> Result<(C::Output, Plan), Error> {
-            let mut opened = Opened::new(request, series, &mut warnings)?;
+            let mut opened = Opened::new(request, inputs, &mut warnings)?;
             let plan = Plan::new(request, &mut opened)?;
-            match plan.way {
-                Way::Grammar => {
+            match plan.strategy {
+                Strategy::Grammar => {
                     let opened: Opened = opened.into_packed(request, &mut warnings)?;
                     let mut search = GrammarSearch::new(request, &opened)?;
                     loaded = Instant::now();
                     Stop::is_complete(collector.read_grammar(&mut search))?;
                     engine = search.engine;
                 }
-                Way::Parts(source, matcher) => {
+                Strategy::Parts(source, matcher) => {
                     Driver::run(request, matcher, &mut collector, |driver| {
                         feed(request, opened, source, driver, &mut warnings, &mut loaded)
                     })?;
@@ -129,7 +128,7 @@ impl Run {
             }
             Ok((collector.finish()?, plan))
         };
-        let (value, plan) = search().map_err(Error::unwrapped)?;
+        let (value, plan) = search().map_err(Error::downcast_io)?;
         advice::withdraw_regex_advice(&mut warnings);
         Ok(Answer {
             value,
@@ -149,32 +148,32 @@ fn feed(
     loaded: &mut Instant,
 ) -> Result<(), Stop> {
     *loaded = Instant::now();
-    let log: Log<'_, '_> = match (opened, source) {
-        (Opened::Log(log), Source::Lists { depth }) => {
-            return driver.spread(&Lists::new(request, &log, depth)?, depth);
+    match (source, opened) {
+        (Source::Lists { depth }, Opened::Log(log)) => {
+            driver.read_in_parallel(&Lists::new(request, &log, depth)?, depth)
         }
-        (Opened::Files(series, None), _) => {
-            return Ok(source::read_text(
-                request,
-                *series,
-                driver.kind == Matcher::Scanner,
-                driver,
-                warnings,
-            )?);
+        (Source::Text, Opened::Files(inputs, None)) => {
+            let as_symbols: bool = driver.kind == Matcher::Scanner;
+            Ok(source::read_text(request, *inputs, as_symbols, driver, warnings)?)
         }
-        (Opened::Files(series, Some(reader)), _) => {
-            Log { request, series: *series, reader: *reader, warnings }
+        (Source::Log(order), Opened::Files(inputs, Some(reader))) => {
+            let log = UnreadLog { request, inputs: *inputs, reader: *reader, warnings };
+            match order {
+                Order::AsRead => Ok(log.stream(driver)?),
+                Order::Sorted { is_in_order } => {
+                    let sorted = log.sort(is_in_order)?;
+                    *loaded = Instant::now();
+                    sorted.read(driver)
+                }
+                Order::Sharded { is_in_order, threads } => {
+                    let shards = log.shard(is_in_order, threads)?;
+                    *loaded = Instant::now();
+                    driver.read_in_parallel(&shards, threads)
+                }
+            }
         }
-        _ => unreachable!("the plan takes parts only from files and from lists"),
-    };
-    match source {
-        Source::Sorted { is_in_order } => {
-            log.sort(is_in_order).inspect(|_| *loaded = Instant::now())?.read(driver)
+        (Source::Lists { .. } | Source::Text | Source::Log(_), _) => {
+            unreachable!("the plan chooses a source that suits the input")
         }
-        Source::Shards { is_in_order, threads } => driver.spread(
-            &log.shard(is_in_order, threads).inspect(|_| *loaded = Instant::now())?,
-            threads,
-        ),
-        _ => Ok(log.stream(driver)?),
     }
 }

@@ -7,7 +7,7 @@ use slp::Symbol;
 use subseq_store::{Coding, Strings};
 
 use crate::batch::{BatchReader, Projection};
-use crate::input::series::{OpenArchives, Series};
+use crate::input::inputs::{Inputs, OpenArchives};
 use crate::input::symbols::{Item, Stream};
 use crate::memory::Memory;
 use crate::sort::Batch;
@@ -62,17 +62,17 @@ impl Input {
     /// If it cannot be read with `options`.
     pub fn contents(self, options: &Options, commonest: usize) -> Result<Contents, Error> {
         let mut warnings: Vec<Warning> = Vec::new();
-        let series = Series::open(self, options, &mut warnings).map_err(Error::unwrapped)?;
-        if let Some(archive) = series.sole_archive() {
+        let inputs = Inputs::open(self, options, &mut warnings).map_err(Error::downcast_io)?;
+        if let Some(archive) = inputs.sole_archive() {
             return Ok(Contents::Archive(archive.clone()));
         }
-        let survey: Survey = survey(series, warnings, commonest).map_err(Error::unwrapped)?;
+        let survey: Survey = survey(inputs, warnings, commonest).map_err(Error::downcast_io)?;
         Ok(Contents::Plain(Box::new(survey)))
     }
 }
 
-fn survey(series: Series, warnings: Vec<Warning>, commonest: usize) -> Result<Survey, Error> {
-    let (format, options): (Format, Options) = (series.format, series.options.clone());
+fn survey(inputs: Inputs, warnings: Vec<Warning>, commonest: usize) -> Result<Survey, Error> {
+    let (format, options): (Format, Options) = (inputs.format, inputs.options.clone());
     let mut survey = Survey {
         format,
         options,
@@ -86,7 +86,7 @@ fn survey(series: Series, warnings: Vec<Warning>, commonest: usize) -> Result<Su
         largest_keys: Vec::new(),
         warnings,
     };
-    let counted = if format.is_log() { survey.read_log(series) } else { survey.read_text(series) };
+    let counted = if format.is_log() { survey.read_log(inputs) } else { survey.read_text(inputs) };
     match counted {
         Ok((events, keys)) => {
             survey.events = Some(events.iter().map(|event| event.count).sum());
@@ -105,13 +105,13 @@ fn survey(series: Series, warnings: Vec<Warning>, commonest: usize) -> Result<Su
 type Counted = (Vec<EventCount>, Option<Vec<EventCount>>);
 
 impl Survey {
-    fn read_log(&mut self, series: Series) -> Result<Counted, Error> {
+    fn read_log(&mut self, inputs: Inputs) -> Result<Counted, Error> {
         let reader = Reader::new(self.format, &self.options)?;
         let has_keys: bool = reader.has_key();
         self.options = reader.options().clone();
         let (mut events, mut keys): (Counter, Counter) = Default::default();
         let mut batches = BatchReader::new(reader, Projection::all(Memory::new(None)));
-        batches.read_all(series, &mut |mut batch: Batch| {
+        batches.read_all(inputs, &mut |mut batch: Batch| {
             if self.format.has_line_keys() {
                 batch.keys = line_keys(&batch);
             }
@@ -130,10 +130,10 @@ impl Survey {
         Ok((events.finish(), has_keys.then(|| keys.finish())))
     }
 
-    fn read_text(&mut self, series: Series) -> Result<Counted, Error> {
-        let (name, open): (String, OpenArchives) = (series.name.clone(), series.open_archives());
+    fn read_text(&mut self, inputs: Inputs) -> Result<Counted, Error> {
+        let (name, open): (String, OpenArchives) = (inputs.name.clone(), inputs.open_archives());
         let (stream, coding) = (
-            Stream::new(&name, self.format, &self.options, series.files(&open))?,
+            Stream::new(&name, self.format, &self.options, inputs.files(&open))?,
             Coding::of_names(self.format),
         );
         let mut keys: Option<Vec<EventCount>> = stream.has_keys().then(Vec::new);

@@ -114,8 +114,8 @@ impl<'a> Observations<'a> {
         const SEVENTIES: Range<i128> = 0..3652 * DAY;
         let (range, [first, last]): (Period, _) = (self.steps.conditions.start, self.extent?);
         let is_stray = |bound: i128| SEVENTIES.contains(&bound) && first >= SEVENTIES.end;
-        let lacks_years: bool = yearless::meets_first(&(first..=last))
-            && options.format.is_some_and(|format| yearless::may_be_lacking(format, options));
+        let lacks_years: bool = yearless::overlaps_default_year(&(first..=last))
+            && options.format.is_some_and(|format| yearless::may_lack_year(format, options));
         let is_in_doubt: bool = range.since == range.until
             || !range.meets(&(first..=last))
             || is_stray(range.since)

@@ -9,8 +9,8 @@ use crate::source::{Columns, Part, Stop};
 /// The driver is generic over it, so the loop over a part's events is compiled for each answer.
 pub(crate) trait Collector: Sized {
     type Output;
-    /// A collector for some whole keys, on another thread.
-    type Share: Collector + Send;
+    /// Collects the partial answer for some whole keys, on another thread.
+    type Partial: Collector + Send;
 
     /// Takes the next match, of which `columns` can tell more.
     fn push(&mut self, found: Match<'_>, columns: &mut dyn Columns) -> Result<(), Stop>;
@@ -31,14 +31,14 @@ pub(crate) trait Collector: Sized {
     /// Takes the number of arrivals at each step, from a matcher that only counts them.
     fn add_counts(&mut self, _counts: &[u64]) {}
 
-    /// A new share, one of so many `threads`. `None` if all keys must pass through this collector.
-    /// A share that stops has given up, and its keys then do pass through this one.
-    fn split(&self, _threads: usize) -> Option<Self::Share> {
+    /// An empty partial collector, for one of so many `threads`, or `None` if all keys must pass through this one.
+    /// If a partial collector stops with [`Stop::Enough`], the driver discards it and searches its keys again with this one.
+    fn split(&self, _threads: usize) -> Option<Self::Partial> {
         None
     }
 
-    /// Takes in a share, whose keys follow all those so far.
-    fn merge(&mut self, _share: Self::Share) -> Result<(), Stop> {
+    /// Takes in a partial collector, whose keys follow all those so far.
+    fn merge(&mut self, _share: Self::Partial) -> Result<(), Stop> {
         Ok(())
     }
 }

@@ -48,7 +48,7 @@ impl Count {
 
 impl Collector for Count {
     type Output = u64;
-    type Share = Count;
+    type Partial = Count;
 
     #[inline]
     fn push(&mut self, found: Match<'_>, _: &mut dyn Columns) -> Result<(), Stop> {
@@ -76,8 +76,8 @@ impl Collector for Count {
         Some(Count { free_from: 0, skip: 0, limit: u64::MAX, seen: 0, ..*self })
     }
 
-    fn merge(&mut self, share: Count) -> Result<(), Stop> {
-        self.seen += share.seen;
+    fn merge(&mut self, partial: Count) -> Result<(), Stop> {
+        self.seen += partial.seen;
         self.check_limit()
     }
 }

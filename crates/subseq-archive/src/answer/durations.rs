@@ -5,15 +5,15 @@ use std::time::Duration;
 use crate::Error;
 use crate::sort::{Row, Sorter};
 
-/// A duration may be twice as long as a row's time, so it is stored less this.
+/// Subtracted from a duration, so that it fits the signed time of a [`Row`].
 const BIAS: i128 = 1 << 69;
 
 #[derive(Debug)]
 pub(super) struct Durations {
-    /// By step, in nanoseconds. The first step takes none, so its are left out.
+    /// By step, in nanoseconds. The first step is always reached in no time, so nothing is stored for it.
     held: Vec<Vec<i128>>,
     /// How many more may be held.
-    room: usize,
+    capacity_left: usize,
     /// The others, each a row with its step as the key.
     spilled: Option<Sorter<Row>>,
     memory: usize,
@@ -24,7 +24,7 @@ impl Durations {
     pub(super) fn new(steps: usize, memory: usize) -> Durations {
         Durations {
             held: vec![Vec::new(); steps],
-            room: memory / size_of::<i128>(),
+            capacity_left: memory / size_of::<i128>(),
             spilled: None,
             memory,
         }
@@ -32,8 +32,8 @@ impl Durations {
 
     #[inline]
     pub(super) fn push(&mut self, step: usize, nanos: i128) -> Result<(), Error> {
-        if self.room > 0 {
-            self.room -= 1;
+        if self.capacity_left > 0 {
+            self.capacity_left -= 1;
             self.held[step].push(nanos);
             return Ok(());
         }

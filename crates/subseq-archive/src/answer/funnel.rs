@@ -44,7 +44,7 @@ impl<'a> Funnel<'a> {
 
 impl<'a> Collector for Funnel<'a> {
     type Output = Vec<Stage>;
-    type Share = Funnel<'a>;
+    type Partial = Funnel<'a>;
 
     #[inline]
     fn push(
@@ -91,15 +91,15 @@ impl<'a> Collector for Funnel<'a> {
     }
 
     fn split(&self, threads: usize) -> Option<Funnel<'a>> {
-        Some(Funnel::new(self.request, self.request.memory.for_each_of(threads)))
+        Some(Funnel::new(self.request, self.request.memory.per_thread(threads)))
     }
 
-    fn merge(&mut self, share: Funnel<'a>) -> Result<(), Stop> {
-        self.add_counts(&share.keys);
+    fn merge(&mut self, partial: Funnel<'a>) -> Result<(), Stop> {
+        self.add_counts(&partial.keys);
         Ok(self
             .durations
             .as_mut()
-            .zip(share.durations)
+            .zip(partial.durations)
             .map_or(Ok(()), |(all, more)| all.append(more))?)
     }
 }

@@ -27,8 +27,8 @@ impl KeySink for &mut dyn FnMut(Key<'_>) -> io::Result<()> {
 pub(crate) struct KeyBuffer {
     names: Strings,
     lines: Vec<u64>,
-    /// The bytes of names at which it gives up, if it ever does.
-    room: Option<usize>,
+    /// The bytes of names beyond which it stops, so that a part with very long keys is listed directly.
+    max_bytes: Option<usize>,
 }
 
 impl KeySink for KeyBuffer {
@@ -38,7 +38,7 @@ impl KeySink for KeyBuffer {
             Key::Name(name) => self.names.push(name),
             Key::Line(line) => self.lines.push(line),
         }
-        Stop::when(self.room.is_some_and(|room| self.names.heap_size() > room))
+        Stop::when(self.max_bytes.is_some_and(|max_bytes| self.names.heap_size() > max_bytes))
     }
 }
 
@@ -46,8 +46,8 @@ pub(crate) struct Keys<S> {
     cohort: Cohort,
     sink: S,
     count: u64,
-    /// The room of each share.
-    room: usize,
+    /// The most bytes of keys that a partial collector may hold.
+    max_bytes: usize,
     /// The last key to reach the cohort's step is a member, unless it then arrives at the next. It is
     /// known by its window until its part ends, which spares a look-up for most that go on.
     candidate: Option<Window>,
@@ -55,8 +55,8 @@ pub(crate) struct Keys<S> {
 }
 
 impl<S: KeySink> Keys<S> {
-    pub(crate) fn new(cohort: Cohort, sink: S, room: usize) -> Keys<S> {
-        Keys { cohort, sink, count: 0, room, candidate: None, looked_up: None }
+    pub(crate) fn new(cohort: Cohort, sink: S, max_bytes: usize) -> Keys<S> {
+        Keys { cohort, sink, count: 0, max_bytes, candidate: None, looked_up: None }
     }
 
     fn add_all(&mut self, keys: Option<KeyBuffer>) -> Result<(), Stop> {
@@ -79,7 +79,7 @@ impl<S: KeySink> Keys<S> {
 
 impl<S: KeySink> Collector for Keys<S> {
     type Output = u64;
-    type Share = Keys<KeyBuffer>;
+    type Partial = Keys<KeyBuffer>;
 
     #[inline]
     fn push(&mut self, found: Match<'_>, columns: &mut dyn Columns) -> Result<(), Stop> {
@@ -96,7 +96,7 @@ impl<S: KeySink> Collector for Keys<S> {
     }
 
     fn read_grammar(&mut self, search: &mut GrammarSearch<'_>) -> Result<(), Stop> {
-        let steps = self.cohort.reached() - 1..self.cohort.decisive();
+        let steps = self.cohort.reached() - 1..self.cohort.steps_needed();
         search.arrivals(steps, |found, columns| self.push(found, columns))?;
         self.end_part(&mut *search.columns)
     }
@@ -114,12 +114,16 @@ impl<S: KeySink> Collector for Keys<S> {
     }
 
     fn split(&self, _: usize) -> Option<Keys<KeyBuffer>> {
-        Some(Keys::new(self.cohort, KeyBuffer { room: Some(self.room), ..KeyBuffer::default() }, 0))
+        Some(Keys::new(
+            self.cohort,
+            KeyBuffer { max_bytes: Some(self.max_bytes), ..KeyBuffer::default() },
+            0,
+        ))
     }
 
-    fn merge(&mut self, share: Keys<KeyBuffer>) -> Result<(), Stop> {
+    fn merge(&mut self, partial: Keys<KeyBuffer>) -> Result<(), Stop> {
         self.add_looked_up()?;
-        self.add_all(Some(share.sink))?;
-        self.add_all(share.looked_up)
+        self.add_all(Some(partial.sink))?;
+        self.add_all(partial.looked_up)
     }
 }

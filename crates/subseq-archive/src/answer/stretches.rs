@@ -44,7 +44,7 @@ impl StretchCount {
 
 impl Collector for StretchCount {
     type Output = u64;
-    type Share = StretchCount;
+    type Partial = StretchCount;
 
     #[inline]
     fn push(&mut self, found: Match<'_>, _: &mut dyn Columns) -> Result<(), Stop> {
@@ -86,8 +86,8 @@ impl Collector for StretchCount {
         Some(StretchCount::new(self.width, self.barriers.clone()))
     }
 
-    fn merge(&mut self, share: StretchCount) -> Result<(), Stop> {
-        self.counted += share.finish()?;
+    fn merge(&mut self, partial: StretchCount) -> Result<(), Stop> {
+        self.counted += partial.finish()?;
         Ok(())
     }
 }

@@ -18,8 +18,8 @@ pub(crate) struct WindowList<'a> {
 
 impl Collector for WindowList<'_> {
     type Output = u64;
-    /// None is ever made.
-    type Share = Count;
+    /// Unused: the list is never split, because windows must reach the closure in order.
+    type Partial = Count;
 
     #[inline]
     fn push(

@@ -1,6 +1,5 @@
 //! An open archive, and what can be done with one besides a query.
 
-pub(crate) mod exchange;
 pub(crate) mod info;
 mod reopened;
 mod reread;
@@ -59,9 +58,13 @@ impl Archive {
         Ok(Archive { store: Arc::new(Store::open_file(name, file, len)?), path: Some(path.into()) })
     }
 
-    /// The same archive, but opening its file anew for each read, so that any number can be in use.
-    pub(crate) fn without_handle(&self) -> Result<Archive, Error> {
-        let Some(path) = &self.path else { return Ok(self.clone()) };
+    /// The same archive, to be kept in use beside so many `others`. After the first few,
+    /// it opens its file anew for each read, since a process may hold only so many files open.
+    pub(crate) fn kept_beside(&self, others: usize) -> Result<Archive, Error> {
+        const KEPT_OPEN: usize = 8;
+        let Some(path) = self.path.as_ref().filter(|_| others >= KEPT_OPEN) else {
+            return Ok(self.clone());
+        };
         let (name, file) = (self.name().to_owned(), ReopenedFile::new(path.to_path_buf()));
         Ok(Archive {
             store: Arc::new(Store::open(name, file, self.store.archive_len())?),

@@ -11,7 +11,7 @@ impl Archive {
     /// The options with which to read the original again, given those of a user.
     ///
     /// They are laid over the stored ones, unless they ask for another format.
-    pub(crate) fn options_under(&self, given: &Options) -> Options {
+    pub(crate) fn merge_options(&self, given: &Options) -> Options {
         let mut options: Options = given.clone();
         let stored: &Options = self.options();
         let names_a_field = [&given.event, &given.by, &given.time].iter().any(|o| o.is_some());
@@ -47,7 +47,7 @@ impl Archive {
     }
 
     /// Whether reading the original with `options` would give the events that are stored.
-    pub(crate) fn answers_for(&self, options: &Options) -> Result<bool, Error> {
+    pub(crate) fn is_packed_as(&self, options: &Options) -> Result<bool, Error> {
         if options == self.options() {
             return Ok(true);
         }
@@ -71,9 +71,9 @@ impl Archive {
         })
     }
 
-    /// Whether its events are sure to be those that its files would give after other files too.
-    /// They are not if they take a name from a trace of XES, since one that is taken is changed,
-    /// or if times with no year run on.
+    /// Whether earlier files cannot change its events. They can in XES, which renames a trace whose
+    /// name has been used, and where times have no year, which they then take from earlier lines.
+    /// A damaged archive passes, so that reading its events reports the damage.
     pub(crate) fn is_self_contained(&self) -> bool {
         let Options { event, by, time, .. } = self.options();
         let is_trace = |field: &str| field.trim().eq_ignore_ascii_case("trace");
@@ -82,11 +82,12 @@ impl Archive {
         {
             return false;
         }
-        let is_dated =
-            |part: &Part| part.times.as_ref().is_some_and(|times| !yearless::meets_first(times));
-        !yearless::may_be_lacking(self.format(), self.options())
-            || self.store.times().is_ok_and(|times| times.is_none())
-            || self.store.parts().is_ok_and(|parts| parts.iter().all(is_dated))
+        let is_dated = |part: &Part| {
+            part.times.as_ref().is_some_and(|times| !yearless::overlaps_default_year(times))
+        };
+        !yearless::may_lack_year(self.format(), self.options())
+            || !self.store.times().is_ok_and(|times| times.is_some())
+            || self.store.parts().ok().is_none_or(|parts| parts.iter().all(is_dated))
     }
 
     /// Whether `given` names a field of JSON or the like, in an archive of whole lines.

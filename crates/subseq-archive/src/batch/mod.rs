@@ -22,7 +22,7 @@ use stored::{Stored, Task};
 use subseq_store::log::Log;
 use subseq_store::{Damage, Store};
 
-use crate::input::series::{Member, Series};
+use crate::input::inputs::{Inputs, Member};
 use crate::sort::Batch;
 use crate::{Archive, Error, memory};
 
@@ -93,10 +93,10 @@ impl<'a> BatchReader<'a> {
         let projection: Projection<'_> = self.projection;
         let work = |(stored, task): (Arc<Stored>, Task)| stored.batch(task, projection);
         let mut seen: Vec<i128> = Vec::new();
-        ordered_tasks::run(projection.memory.parts(), work, |queue| {
+        ordered_tasks::run(projection.memory.parts_at_once(), work, |queue| {
             for archive in archives {
                 let archive: Archive = archive?;
-                if projection.keeps_clocks {
+                if projection.samples_times_of_day {
                     time_sample::add_stored(&mut seen, &archive.store)?;
                     take(Batch { clocks: seen.clone(), ..Batch::default() })?;
                 }
@@ -116,13 +116,13 @@ impl<'a> BatchReader<'a> {
         })
     }
 
-    /// Gives `take` the batches of all the inputs of `series`.
+    /// Gives `take` the batches of all `inputs`.
     pub(crate) fn read_all<E: From<Error> + From<event_log::Error>>(
         &mut self,
-        series: Series,
+        inputs: Inputs,
         take: &mut impl FnMut(Batch) -> Result<(), E>,
     ) -> Result<(), E> {
-        let mut members = series.peekable();
+        let mut members = inputs.peekable();
         loop {
             let stored = |member: Result<Member, Error>| match member {
                 Ok(Member::Stored(archive)) if archive.is_self_contained() => Ok(Ok(archive)),
@@ -134,7 +134,7 @@ impl<'a> BatchReader<'a> {
             }
             let Some(member) = members.next() else { return Ok(()) };
             member?
-                .files(&OnceCell::new())?
+                .files(&OnceCell::new(), 0)?
                 .try_for_each(|file| self.read(file?, take).map(drop))?;
         }
     }
@@ -184,7 +184,7 @@ impl<'a> BatchReader<'a> {
             self.stored_lines += 1;
         }
         if self.projection.keeps_notes {
-            self.archives.push((before, archive.without_handle()?));
+            self.archives.push((before, archive.kept_beside(self.archives.len())?));
         }
         self.stored_zone = self.stored_zone.take().or(store.zone()?);
         self.has_stored_events |= store.string_len()? > 0;

@@ -82,15 +82,15 @@ impl Batcher for Records<'_> {
     fn add(&self, builder: &mut BatchBuilder, record: &Record<'_>) {
         let Records { projection, stored_lines } = self;
         let time: i128 = record.time.map_or(0, |time| time.nanos());
-        if projection.keeps_clocks {
+        if projection.samples_times_of_day {
             time_sample::add(&mut builder.batch.clocks, time);
         }
         if projection.keeps_extent {
             time_sample::widen(&mut builder.batch.extent, [time; 2]);
         }
         let name: u32 = builder.name(record.event, projection.classify);
-        let is_other: bool = projection.classify.is_some() && name == NO_CLASS;
-        let mut has_row: bool = !is_other || projection.counts_others;
+        let is_unmatched: bool = projection.classify.is_some() && name == NO_CLASS;
+        let mut has_row: bool = !is_unmatched || projection.counts_unmatched;
         if has_row && !projection.period.contains(time) {
             builder.batch.rowless_classes.push(name);
             has_row = false;
@@ -100,7 +100,7 @@ impl Batcher for Records<'_> {
         }
         let key: u32 = record.key.map_or(0, |key| builder.keys.number(key));
         let line: u64 = record.line.saturating_add(*stored_lines);
-        let payload: u64 = match is_other || !has_row {
+        let payload: u64 = match is_unmatched || !has_row {
             true => 1,
             false if projection.keeps_notes => builder.note(line, record),
             false => line,

@@ -49,7 +49,7 @@ pub(crate) struct Projection<'a> {
     /// Events at other times need no rows.
     pub(crate) period: Period,
     /// Whether there are rows for the events of [`NO_CLASS`]. Their payload is how many they stand for.
-    pub(crate) counts_others: bool,
+    pub(crate) counts_unmatched: bool,
     /// Whether a key is listed even where it has no row, so that keys are in order of first appearance.
     pub(crate) lists_all_keys: bool,
     /// Whether a row's payload must tell its source line.
@@ -59,7 +59,7 @@ pub(crate) struct Projection<'a> {
     /// Whether times are needed for more than to put rows in order.
     pub(crate) keeps_times: bool,
     /// Whether batches give a few of their times of day, for the warning about times that are only dates.
-    pub(crate) keeps_clocks: bool,
+    pub(crate) samples_times_of_day: bool,
     /// Whether batches give their earliest and latest time, for the warning about a range that misses those.
     pub(crate) keeps_extent: bool,
     /// If the rows will go to shards, their format. A large batch is then partitioned by the thread that makes it.
@@ -73,12 +73,12 @@ impl Projection<'_> {
         Projection {
             classify: None,
             period: Period::ALWAYS,
-            counts_others: true,
+            counts_unmatched: true,
             lists_all_keys: true,
             keeps_lines: true,
             keeps_notes: false,
             keeps_times: true,
-            keeps_clocks: false,
+            samples_times_of_day: false,
             keeps_extent: false,
             shard_format: None,
             memory,

@@ -55,7 +55,7 @@ impl Stored {
             return Ok(Arc::clone(selection));
         }
         let keeps_all: bool =
-            projection.classify.is_none() || (projection.counts_others && !self.is_in_order);
+            projection.classify.is_none() || (projection.counts_unmatched && !self.is_in_order);
         let selection =
             Arc::new(Selection::new(&self.archive.store, projection.classify, keeps_all)?);
         Ok(Arc::clone(lock().insert(selection)))
@@ -69,12 +69,12 @@ impl Stored {
         let events: Vec<Occurrence> =
             store.occurrences(part, if is_wanted { &selection.names } else { &[] })?;
         let projection =
-            Projection { counts_others: projection.counts_others && is_wanted, ..projection };
+            Projection { counts_unmatched: projection.counts_unmatched && is_wanted, ..projection };
         let mut batch = Batch::default();
         if projection.classify.is_some() && part.positions.start == 0 {
             batch.rowless_classes.clone_from(&selection.classes);
         }
-        let visits_all_keys: bool = projection.lists_all_keys || projection.counts_others;
+        let visits_all_keys: bool = projection.lists_all_keys || projection.counts_unmatched;
         if events.is_empty() && !visits_all_keys {
             return Ok(batch);
         }
@@ -176,22 +176,22 @@ impl BatchBuilder<'_> {
 
     /// Adds the rows of `events`, which have these `keys` of the batch.
     fn add(&mut self, events: &[Occurrence], keys: &[u32]) -> Result<(), Error> {
-        let counts_others: bool =
-            self.projection.counts_others && self.projection.classify.is_some();
+        let counts_unmatched: bool =
+            self.projection.counts_unmatched && self.projection.classify.is_some();
         for (&event, &key) in events.iter().zip(keys) {
-            if counts_others {
-                self.add_others(event.offset)?;
+            if counts_unmatched {
+                self.add_unmatched(event.offset)?;
                 self.counted.0 = event.offset + 1;
             }
             let row: Row = self.row(key, event)?;
             self.push(row);
         }
-        if counts_others { self.add_others(self.len()) } else { Ok(()) }
+        if counts_unmatched { self.add_unmatched(self.len()) } else { Ok(()) }
     }
 
     /// Adds a row for each key's events that were not selected, up to `limit`.
     #[inline]
-    fn add_others(&mut self, limit: u32) -> Result<(), Error> {
+    fn add_unmatched(&mut self, limit: u32) -> Result<(), Error> {
         while self.counted.0 < limit {
             let (start, key): (u32, u32) = self.counted;
             let barrier: u32 = self.barriers.get(key as usize).copied().unwrap_or(u32::MAX);
@@ -218,8 +218,8 @@ impl BatchBuilder<'_> {
         let (time, class) = (self.time(event.offset)?, self.selection.classes[event.name as usize]);
         let used = || self.used.partition_point(|&place| place < event.name);
         let name: u32 = if self.projection.classify.is_some() { class } else { used() as u32 };
-        let is_other: bool = self.projection.classify.is_some() && class == NO_CLASS;
-        let Some(lines) = self.lines.as_mut().filter(|_| !is_other) else {
+        let is_unmatched: bool = self.projection.classify.is_some() && class == NO_CLASS;
+        let Some(lines) = self.lines.as_mut().filter(|_| !is_unmatched) else {
             return Ok(Row::new(key, name, time, 1));
         };
         let line: u64 = lines(self.part.positions.start + u64::from(event.offset))?;

@@ -1,9 +1,9 @@
 //! What is to be read: files, folders and archives, and the readers of formats that are not logs.
 
 pub(crate) mod folder;
+pub(crate) mod inputs;
 mod managed;
 pub(crate) mod residues;
-pub(crate) mod series;
 pub(crate) mod symbols;
 pub(crate) mod text;
 
@@ -41,7 +41,7 @@ enum Origin {
 }
 
 /// An input whose first bytes have been seen.
-pub(crate) enum Opened {
+pub(crate) enum OpenedFile {
     Archive(Archive),
     Plain {
         file: Box<event_log::Input<'static>>,
@@ -86,7 +86,7 @@ impl Input {
     /// The files that it stands for, with those of each folder in its place.
     pub(crate) fn into_files(self, warnings: &mut Vec<Warning>) -> Result<Vec<Input>, Error> {
         let mut files: Vec<Input> = Vec::new();
-        for mut input in self.into_parts() {
+        for mut input in self.flatten() {
             if let Origin::Path(path) = &input.origin
                 && path.is_dir()
             {
@@ -94,28 +94,28 @@ impl Input {
                 warnings.extend(folder.warnings);
                 input.origin = Origin::Several(folder.files.iter().map(Input::file).collect());
             }
-            files.extend(input.into_parts());
+            files.extend(input.flatten());
         }
         Ok(files)
     }
 
     /// The inputs that were collected into it, or else itself.
-    fn into_parts(self) -> Vec<Input> {
-        let Origin::Several(parts) = self.origin else { return vec![self] };
-        let Some(watcher) = self.watcher else { return parts };
+    fn flatten(self) -> Vec<Input> {
+        let Origin::Several(inputs) = self.origin else { return vec![self] };
+        let Some(watcher) = self.watcher else { return inputs };
         let watcher = Arc::new(Mutex::new(watcher));
-        let share = |mut part: Input| {
-            let (shared, mut own) = (Arc::clone(&watcher), part.watcher.take());
-            part.watch(move |len| {
+        let share = |mut input: Input| {
+            let (shared, mut own) = (Arc::clone(&watcher), input.watcher.take());
+            input.watch(move |len| {
                 own.iter_mut().for_each(|own| own(len));
                 shared.lock().unwrap_or_else(PoisonError::into_inner)(len);
             })
         };
-        parts.into_iter().map(share).collect()
+        inputs.into_iter().map(share).collect()
     }
 
     /// A second input for the same bytes, if they can be read twice. It has no watcher.
-    pub(crate) fn again(&self) -> Option<Input> {
+    pub(crate) fn try_clone(&self) -> Option<Input> {
         match &self.origin {
             Origin::Archive(archive) => Some(archive.into()),
             Origin::Path(path) if path.is_file() => Some(Input::file(path)),
@@ -139,15 +139,15 @@ impl Input {
     }
 
     /// Opens the input to be packed: only what is surely an archive is taken for one.
-    pub(crate) fn open(self) -> Result<Opened, Error> {
+    pub(crate) fn open(self) -> Result<OpenedFile, Error> {
         let Input { name, origin, watcher } = self;
         let (mut len, mut again): (Option<u64>, Option<File>) = (None, None);
         let reader: Box<dyn Read + Send> = match origin {
-            Origin::Archive(archive) => return Ok(Opened::Archive(archive)),
-            Origin::Several(parts) if parts.is_empty() => return Err(Error::NoInput),
+            Origin::Archive(archive) => return Ok(OpenedFile::Archive(archive)),
+            Origin::Several(inputs) if inputs.is_empty() => return Err(Error::NoInput),
             Origin::Several(_) => return Err(Error::SeveralInputs { file: name }),
             #[cfg(feature = "parquet")]
-            Origin::Table(file) => return Ok(Opened::Plain { file, len: None }),
+            Origin::Table(file) => return Ok(OpenedFile::Plain { file, len: None }),
             Origin::Reader(reader) => reader,
             Origin::Path(path) => {
                 let mut file: File = File::open(&path).map_err(Error::io(&name))?;
@@ -155,7 +155,7 @@ impl Input {
                 if metadata.is_file() {
                     if is_archive(&mut file, metadata.len()).map_err(Error::io(&name))? {
                         return Archive::from_file(name, &path, file, metadata.len())
-                            .map(Opened::Archive);
+                            .map(OpenedFile::Archive);
                     }
                     (len, again) = (Some(metadata.len()), file.try_clone().ok());
                 }
@@ -170,16 +170,16 @@ impl Input {
         if is_archive(&mut io::Cursor::new(head), head.len() as u64).unwrap_or(false) {
             let mut bytes: Vec<u8> = Vec::new();
             file.read_to_end(&mut bytes).map_err(Error::io(&name))?;
-            return Archive::from_reader(name, io::Cursor::new(bytes)).map(Opened::Archive);
+            return Archive::from_reader(name, io::Cursor::new(bytes)).map(OpenedFile::Archive);
         }
         len = len.filter(|_| file.compression() == Compression::Plain);
-        Ok(Opened::Plain { file: Box::new(file), len })
+        Ok(OpenedFile::Plain { file: Box::new(file), len })
     }
 
     /// Opens the input to be searched, and refuses what may be the remains of an archive.
-    pub(crate) fn open_for_search(self) -> Result<Opened, Error> {
-        let opened: Opened = self.open()?;
-        if let Opened::Plain { file, .. } = &opened {
+    pub(crate) fn open_for_search(self) -> Result<OpenedFile, Error> {
+        let opened: OpenedFile = self.open()?;
+        if let OpenedFile::Plain { file, .. } = &opened {
             let (name, head) = (file.name().to_owned(), file.head());
             let is_named_archive: bool = name.ends_with(".slp");
             if is_stump(head) || (is_named_archive && head.is_empty()) {
@@ -197,8 +197,10 @@ impl Input {
     /// If it cannot be read, or is not an archive, or a damaged one, or one of a later version.
     pub fn into_archive(self) -> Result<Archive, Error> {
         match self.open()? {
-            Opened::Archive(archive) => Ok(archive),
-            Opened::Plain { file, .. } => Err(Error::NotAnArchive { file: file.name().to_owned() }),
+            OpenedFile::Archive(archive) => Ok(archive),
+            OpenedFile::Plain { file, .. } => {
+                Err(Error::NotAnArchive { file: file.name().to_owned() })
+            }
         }
     }
 }
@@ -227,12 +229,12 @@ impl From<&Archive> for Input {
 /// with other options is refused, unless those of the query settle the difference.
 impl FromIterator<Input> for Input {
     fn from_iter<I: IntoIterator<Item = Input>>(inputs: I) -> Input {
-        let parts: Vec<Input> = inputs.into_iter().flat_map(Input::into_parts).collect();
-        match <[Input; 1]>::try_from(parts) {
+        let inputs: Vec<Input> = inputs.into_iter().flat_map(Input::flatten).collect();
+        match <[Input; 1]>::try_from(inputs) {
             Ok([only]) => only,
-            Err(parts) => {
-                let name: String = parts.first().map_or("", |first| &first.name).to_owned();
-                Input::new(name, Origin::Several(parts))
+            Err(inputs) => {
+                let name: String = inputs.first().map_or("", |first| &first.name).to_owned();
+                Input::new(name, Origin::Several(inputs))
             }
         }
     }

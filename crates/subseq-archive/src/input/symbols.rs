@@ -3,7 +3,7 @@
 use event_log::{Format, Options};
 
 use crate::input::residues::{self, Piece};
-use crate::input::text::{self, Run, TextReader};
+use crate::input::text::{self, SymbolRun, TextReader};
 use crate::{Error, Warning};
 
 /// The files of one text or log.
@@ -14,7 +14,7 @@ pub(crate) type Files<'a> = Box<dyn Iterator<Item = Result<event_log::Input<'a>,
 pub(crate) enum Item<'a> {
     /// The symbols from here on belong to this key.
     Key(&'a str),
-    Run(Run<'a>),
+    Run(SymbolRun<'a>),
 }
 
 pub(crate) struct Stream<'a> {
@@ -41,7 +41,7 @@ impl<'a> Stream<'a> {
         self.reader.is_none()
     }
 
-    /// ShardedWriter all of it to `take`, in bounded memory.
+    /// Hands all of it to `take`, in bounded memory.
     pub(crate) fn read<E: From<Error>>(
         mut self,
         warnings: &mut Vec<Warning>,
@@ -52,7 +52,7 @@ impl<'a> Stream<'a> {
         }
         let mut take = |piece: Piece<'_>| match piece {
             Piece::Record(name) => take(Item::Key(name)),
-            Piece::Residues(residues) => take(Item::Run(Run::Bytes(residues))),
+            Piece::Residues(residues) => take(Item::Run(SymbolRun::Bytes(residues))),
             Piece::Other(_) => Ok(()),
         };
         self.files

@@ -13,23 +13,23 @@ const READ_LEN: usize = 1 << 16;
 
 /// Some consecutive symbols. Bytes, the usual case, need no conversion.
 #[derive(Clone, Copy, Debug)]
-pub(crate) enum Run<'a> {
+pub(crate) enum SymbolRun<'a> {
     Bytes(&'a [u8]),
     Symbols(&'a [Symbol]),
 }
 
-impl<'a> Run<'a> {
+impl<'a> SymbolRun<'a> {
     pub(crate) fn len(self) -> usize {
         match self {
-            Run::Bytes(bytes) => bytes.len(),
-            Run::Symbols(symbols) => symbols.len(),
+            SymbolRun::Bytes(bytes) => bytes.len(),
+            SymbolRun::Symbols(symbols) => symbols.len(),
         }
     }
 
     pub(crate) fn iter(self) -> impl Iterator<Item = Symbol> + 'a {
         let (bytes, symbols): (&[u8], &[Symbol]) = match self {
-            Run::Bytes(bytes) => (bytes, &[]),
-            Run::Symbols(symbols) => (&[], symbols),
+            SymbolRun::Bytes(bytes) => (bytes, &[]),
+            SymbolRun::Symbols(symbols) => (&[], symbols),
         };
         bytes.iter().copied().map(Symbol::from).chain(symbols.iter().copied())
     }
@@ -56,12 +56,12 @@ impl TextReader {
         Ok(TextReader { format, options, files: Vec::new(), buffer, held: 0, symbols: Vec::new() })
     }
 
-    /// ShardedWriter the symbols of one more file to `take`.
+    /// Hands the symbols of one more file to `take`.
     pub(crate) fn read<E: From<Error>>(
         &mut self,
         mut input: event_log::Input<'_>,
         warnings: &mut Vec<Warning>,
-        take: &mut impl FnMut(Run<'_>) -> Result<(), E>,
+        take: &mut impl FnMut(SymbolRun<'_>) -> Result<(), E>,
     ) -> Result<(), E> {
         let mut layout: Layout = input.layout(&self.options);
         // A byte that is not UTF-8 stands for itself, unless the user says otherwise.
@@ -102,12 +102,12 @@ impl TextReader {
         }
     }
 
-    /// ShardedWriter the symbols of all `files` to `take`.
+    /// Hands the symbols of all `files` to `take`.
     pub(crate) fn read_all<'a, E: From<Error>>(
         mut self,
         files: impl Iterator<Item = Result<event_log::Input<'a>, Error>>,
         warnings: &mut Vec<Warning>,
-        take: &mut impl FnMut(Run<'_>) -> Result<(), E>,
+        take: &mut impl FnMut(SymbolRun<'_>) -> Result<(), E>,
     ) -> Result<(), E> {
         for file in files {
             self.read(file?, warnings, take)?;
@@ -115,10 +115,10 @@ impl TextReader {
         self.finish(take).map(drop)
     }
 
-    /// ShardedWriter over the last symbols, and says what it takes to write the files again.
+    /// Hands over the last symbols, and says what it takes to write the files again.
     pub(crate) fn finish<E>(
         mut self,
-        take: &mut impl FnMut(Run<'_>) -> Result<(), E>,
+        take: &mut impl FnMut(SymbolRun<'_>) -> Result<(), E>,
     ) -> Result<Vec<File>, E> {
         self.flush(self.held, 0, take)?;
         Ok(self.files)
@@ -129,13 +129,13 @@ impl TextReader {
         &mut self,
         len: usize,
         held: usize,
-        take: &mut impl FnMut(Run<'_>) -> Result<(), E>,
+        take: &mut impl FnMut(SymbolRun<'_>) -> Result<(), E>,
     ) -> Result<(), E> {
         let Some(file) = self.files.last_mut() else { return Ok(()) };
         let coding = Coding::of(self.format, file.layout);
         let mut rest: &[u8] = &self.buffer[..len];
         while !rest.is_empty() {
-            let run: Run<'_> = next_run(coding, &mut rest, &mut self.symbols);
+            let run: SymbolRun<'_> = next_run(coding, &mut rest, &mut self.symbols);
             file.items += run.len() as u64;
             take(run)?;
         }
@@ -178,7 +178,7 @@ fn next_run<'a, 'b: 'a>(
     coding: Coding,
     rest: &mut &'b [u8],
     symbols: &'a mut Vec<Symbol>,
-) -> Run<'a> {
+) -> SymbolRun<'a> {
     const BLOCK: usize = 64;
     let is_bytes: bool = match coding {
         Coding::Bytes => true,
@@ -196,9 +196,9 @@ fn next_run<'a, 'b: 'a>(
     let bytes: &[u8];
     (bytes, *rest) = rest.split_at(len.min(rest.len()));
     if is_bytes {
-        return Run::Bytes(bytes);
+        return SymbolRun::Bytes(bytes);
     }
     symbols.clear();
     coding.decode(bytes, symbols);
-    Run::Symbols(symbols)
+    SymbolRun::Symbols(symbols)
 }

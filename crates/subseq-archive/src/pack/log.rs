@@ -10,7 +10,7 @@ use subseq_store::{Event, File, Manifest, NameEntry, Piece, Writer};
 
 use crate::batch::{BatchReader, Projection};
 use crate::memory::Memory;
-use crate::sort::{Grouped, Grouper, List, Row};
+use crate::sort::{Dictionary, Grouped, Grouper, Row};
 use crate::sort::{Sorted, Sorter};
 use crate::{Archive, Error, Interrupt, Warning};
 
@@ -108,7 +108,7 @@ impl LogPacker {
                 compressor.finish().map(|grammar| Piece::segment(&grammar))
             }
         };
-        ordered_tasks::run(memory.parts(), work, |queue| {
+        ordered_tasks::run(memory.parts_at_once(), work, |queue| {
             let (compressor, part_len) = (None, memory.part_len());
             Body { name, method, part_len, compressor, queue, out: &mut out, interrupt }
                 .write(rows, has_keys.then_some(barrier))
@@ -118,7 +118,7 @@ impl LogPacker {
     }
 }
 
-fn write_names(mut names: List, memory: Memory, out: &mut Writer) -> Result<(), Error> {
+fn write_names(mut names: Dictionary, memory: Memory, out: &mut Writer) -> Result<(), Error> {
     let mut index: Option<Sorter<u64>> =
         (names.len >= NameEntry::MIN_NAMES).then(|| Sorter::new(memory.renumbering()));
     out.names(|push| {
@@ -135,7 +135,7 @@ fn write_names(mut names: List, memory: Memory, out: &mut Writer) -> Result<(), 
 }
 
 /// The key of a sequence is its line, and so needs no text.
-fn write_keys(mut keys: List, format: Format, out: &mut Writer) -> Result<(), Error> {
+fn write_keys(mut keys: Dictionary, format: Format, out: &mut Writer) -> Result<(), Error> {
     out.keys(|push| {
         (0..keys.len).try_for_each(|number| {
             Ok(push(if format.has_line_keys() { "" } else { keys.get(number)?.0 }, 0)?)

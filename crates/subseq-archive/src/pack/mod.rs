@@ -12,10 +12,10 @@ use slp_compress::{Compressor, Method};
 use subseq_store::{File, Manifest, Writer};
 use tempfile::SpooledTempFile;
 
-use crate::input::Opened;
+use crate::input::OpenedFile;
+use crate::input::inputs::{Inputs, Member};
 use crate::input::residues::RecordsBuilder;
-use crate::input::series::{Member, Series};
-use crate::input::text::{self, Run, TextReader};
+use crate::input::text::{self, SymbolRun, TextReader};
 use crate::memory::Memory;
 use crate::{Archive, Error, Input, Interrupt, Warning};
 
@@ -64,7 +64,7 @@ impl Packer {
         inputs: impl IntoIterator<Item = Input>,
         mut output: impl Write + Send,
     ) -> Result<Packed, Error> {
-        self.pack_all(&mut inputs.into_iter(), &mut output).map_err(Error::unwrapped)
+        self.pack_all(&mut inputs.into_iter(), &mut output).map_err(Error::downcast_io)
     }
 
     fn keeps_source(&self, format: Format) -> bool {
@@ -78,7 +78,7 @@ impl Packer {
         pack: impl FnOnce(&mut (dyn Write + Send)) -> Result<Packed, Error>,
     ) -> Result<(Archive, Vec<Warning>), Error> {
         let mut file = BufWriter::new(SpooledTempFile::new(Memory::new(self.memory).notes()));
-        let packed: Packed = pack(&mut file).map_err(|error| match error.unwrapped() {
+        let packed: Packed = pack(&mut file).map_err(|error| match error.downcast_io() {
             Error::Output(cause) => Error::temporary(cause),
             other => other,
         })?;
@@ -90,18 +90,18 @@ impl Packer {
     /// Packs the inputs of a query, which has settled how they are read.
     pub(crate) fn pack_series(
         &self,
-        series: Series,
+        inputs: Inputs,
         output: &mut (dyn Write + Send),
     ) -> Result<Packed, Error> {
-        let packer = &Packer { options: series.options.clone(), ..self.clone() };
+        let packer = &Packer { options: inputs.options.clone(), ..self.clone() };
         let mut packing = Packing { packer, out: Writer::new(output), started: None, empty: None };
-        for member in series {
+        for member in inputs {
             match member? {
                 Member::Stored(archive) if self.events_only && archive.is_self_contained() => {
                     packing.add_stored(archive)?
                 }
                 other => other
-                    .files(&OnceCell::new())?
+                    .files(&OnceCell::new(), 0)?
                     .try_for_each(|file| packing.add(file?, None, &packer.options))?,
             }
         }
@@ -161,14 +161,14 @@ impl Packing<'_> {
     fn add_input(&mut self, input: Input) -> Result<(), Error> {
         let packer: &Packer = self.packer;
         match input.open()? {
-            Opened::Plain { file, len } => self.add(*file, len, &packer.options),
-            Opened::Archive(archive)
+            OpenedFile::Plain { file, len } => self.add(*file, len, &packer.options),
+            OpenedFile::Archive(archive)
                 if !packer.keeps_source(archive.format()) && !archive.store.has_original() =>
             {
                 self.add_stored(archive)
             }
-            Opened::Archive(archive) => {
-                let options: Options = archive.options_under(&packer.options);
+            OpenedFile::Archive(archive) => {
+                let options: Options = archive.merge_options(&packer.options);
                 archive.originals()?.try_for_each(|file| self.add(file?, None, &options))
             }
         }
@@ -195,7 +195,7 @@ impl Packing<'_> {
 
     /// Adds an archive that has only events, if they are those that its original would give.
     fn add_stored(&mut self, archive: Archive) -> Result<(), Error> {
-        let (file, options) = (archive.name(), archive.options_under(&self.packer.options));
+        let (file, options) = (archive.name(), archive.merge_options(&self.packer.options));
         let nothing = event_log::Input::new(file, io::empty())?;
         if archive.original_len()? == 0 {
             return self.add(nothing, None, &options);
@@ -207,7 +207,7 @@ impl Packing<'_> {
         self.out.begin(&started.manifest, Memory::new(self.packer.memory).source());
         match &mut started.content {
             Content::Log(log)
-                if archive.is_self_contained() && archive.answers_for(log.options())? =>
+                if archive.is_self_contained() && archive.is_packed_as(log.options())? =>
             {
                 log.add_stored(archive)
             }
@@ -337,10 +337,10 @@ impl Started {
     }
 }
 
-fn push(compressor: &mut Compressor, run: Run<'_>, file: &str) -> Result<(), Error> {
+fn push(compressor: &mut Compressor, run: SymbolRun<'_>, file: &str) -> Result<(), Error> {
     match run {
-        Run::Bytes(bytes) => compressor.feed_bytes(bytes),
-        Run::Symbols(symbols) => compressor.feed(symbols),
+        SymbolRun::Bytes(bytes) => compressor.feed_bytes(bytes),
+        SymbolRun::Symbols(symbols) => compressor.feed(symbols),
     }
     .map_err(Error::compress(file))
 }

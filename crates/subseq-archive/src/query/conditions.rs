@@ -6,7 +6,7 @@ use std::time::Duration;
 use event_log::{Options, Reader, Time};
 use subseq_match::{Engine, Hop};
 
-use super::Query;
+use super::definition::Query;
 use super::goal::Goal;
 use crate::Error;
 use crate::batch::Period;
@@ -147,7 +147,8 @@ impl Query {
 
     /// Refuses a named engine that cannot reach `goal`.
     pub(crate) fn check_engine(&self, goal: Goal) -> Result<(), Error> {
-        let Some(option) = self.option_beyond_engines(goal).filter(|_| self.names_engine()) else {
+        let Some(option) = self.option_unsupported_by_engines(goal).filter(|_| self.names_engine())
+        else {
             return Ok(());
         };
         let problem: String =
@@ -159,7 +160,7 @@ impl Query {
 /// Each gives the first option of its kind that the query has.
 impl Query {
     /// Those that keep the engines on a grammar from reaching `goal`.
-    pub(crate) fn option_beyond_engines(&self, goal: Goal) -> Option<&'static str> {
+    pub(crate) fn option_unsupported_by_engines(&self, goal: Goal) -> Option<&'static str> {
         let is_timed_width: bool = matches!(goal, Goal::Stretches(_)) && self.within.is_some();
         self.option_on_chains().or(is_timed_width.then_some("--width with --within"))
     }

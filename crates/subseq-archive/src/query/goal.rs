@@ -18,7 +18,7 @@ impl Cohort {
     }
 
     /// How many steps it takes to decide whether a key is in it.
-    pub(crate) fn decisive(self) -> usize {
+    pub(crate) fn steps_needed(self) -> usize {
         self.reached().saturating_add(matches!(self, Cohort::Dropped(_)).into())
     }
 
@@ -40,14 +40,34 @@ pub(crate) enum Goal {
     Keys(Cohort),
 }
 
-impl Goal {
-    /// Whether the answer is a list, which names keys and has them in order of first appearance.
-    pub(crate) fn is_list(self) -> bool {
-        matches!(self, Goal::Windows | Goal::Keys(_))
-    }
+/// What a goal needs of the plan and of the sources, whatever the query's options.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Needs {
+    /// The names of the keys, and the keys in order of first appearance.
+    pub(crate) keys: bool,
+    /// The source line of each event.
+    pub(crate) lines: bool,
+    /// Positions that count the events which match no term too, so that lengths can be measured.
+    pub(crate) exact_positions: bool,
+    /// Where each key ends, also in the parts that hold no window.
+    pub(crate) key_ends: bool,
+    /// Whether the query's `times` applies. A goal that always needs times should also set it in the query.
+    pub(crate) shows_times: bool,
+    /// Whether its `disjoint`, `skip` and `limit` apply.
+    pub(crate) paging: bool,
+}
 
-    /// Whether it is about each window, so that `disjoint`, `skip` and `limit` apply.
-    pub(crate) fn is_paged(self) -> bool {
-        matches!(self, Goal::Count | Goal::Windows)
+impl Goal {
+    pub(crate) fn needs(self) -> Needs {
+        let none = Needs::default();
+        match self {
+            Goal::Count => Needs { paging: true, ..none },
+            Goal::Stretches(_) => Needs { exact_positions: true, key_ends: true, ..none },
+            Goal::Windows => {
+                Needs { keys: true, lines: true, shows_times: true, paging: true, ..none }
+            }
+            Goal::Funnel => Needs { shows_times: true, ..none },
+            Goal::Keys(_) => Needs { keys: true, ..none },
+        }
     }
 }

@@ -2,11 +2,11 @@
 
 use event_log::{Format, Options};
 
-use super::Query;
 use super::conditions::up_to;
+use super::definition::Query;
 use super::goal::Goal;
 use super::steps::Steps;
-use crate::input::series::Series;
+use crate::input::inputs::Inputs;
 use crate::memory::Memory;
 use crate::{Error, Warning};
 
@@ -23,15 +23,15 @@ pub(crate) struct Request {
 }
 
 impl Request {
-    pub(crate) fn new(query: &Query, goal: Goal, series: &Series) -> Result<Request, Error> {
+    pub(crate) fn new(query: &Query, goal: Goal, inputs: &Inputs) -> Result<Request, Error> {
         let mut query: Query = query.clone();
         query.show &= goal == Goal::Windows;
-        query.times &= matches!(goal, Goal::Windows | Goal::Funnel);
+        query.times &= goal.needs().shows_times;
         query.width.take_if(|_| !matches!(goal, Goal::Stretches(_)));
-        if !goal.is_paged() {
+        if !goal.needs().paging {
             (query.disjoint, query.skip, query.limit) = (false, 0, None);
         }
-        let (name, format, options) = (series.name.clone(), series.format, series.options.clone());
+        let (name, format, options) = (inputs.name.clone(), inputs.format, inputs.options.clone());
         let steps = Steps::new(&query, &name, format, &options)?;
         query.check_engine(goal)?;
         let memory = Memory::new(query.memory);
@@ -41,7 +41,7 @@ impl Request {
 
     /// Whether the answer shows source lines. The key of a sequence is one.
     pub(crate) fn needs_lines(&self) -> bool {
-        self.goal == Goal::Windows || (self.goal.is_list() && self.format.has_line_keys())
+        self.goal.needs().lines || (self.goal.needs().keys && self.format.has_line_keys())
     }
 
     pub(crate) fn needs_times(&self) -> bool {
@@ -50,19 +50,20 @@ impl Request {
 
     /// Whether positions must count the events that match no term too: spans are measured, or words numbered.
     pub(crate) fn needs_exact_positions(&self) -> bool {
-        self.query.max_span.or(self.query.width).is_some()
+        self.goal.needs().exact_positions
+            || self.query.max_span.is_some()
             || !self.query.hop_span.is_empty()
-            || (self.goal == Goal::Windows && self.format.has_line_keys())
+            || (self.goal.needs().lines && self.format.has_line_keys())
     }
 
     /// Whether sources must say where each key ends.
     pub(crate) fn needs_key_ends(&self) -> bool {
-        matches!(self.goal, Goal::Stretches(_))
+        self.goal.needs().key_ends
     }
 
     /// How many of the steps decide the answer.
     pub(crate) fn steps_followed(&self) -> usize {
-        if let Goal::Keys(cohort) = self.goal { cohort.decisive() } else { self.steps.len() }
+        if let Goal::Keys(cohort) = self.goal { cohort.steps_needed() } else { self.steps.len() }
     }
 
     pub(crate) fn max_span(&self) -> u64 {
@@ -107,7 +108,7 @@ impl Request {
     fn check_cohort(&self) -> Result<(), Error> {
         let Goal::Keys(cohort) = self.goal else { return Ok(()) };
         let (step, steps): (usize, usize) = (cohort.reached(), self.steps.len());
-        let problem: String = match steps - (cohort.decisive() - step) {
+        let problem: String = match steps - (cohort.steps_needed() - step) {
             most if (1..=most).contains(&step) => return Ok(()),
             0 => "nobody can drop off a funnel of one step; give two steps or more".to_owned(),
             most if step == steps => format!(

@@ -10,8 +10,8 @@ use slp::Symbol;
 use subseq_match::{Pattern, SymbolSet};
 use subseq_store::{Coding, Strings, fasta, log};
 
-use super::Query;
 use super::conditions::Conditions;
+use super::definition::Query;
 use crate::Error;
 
 /// The number of a step, of a barrier, or of an event that a hop forbids, in that order.
@@ -68,7 +68,7 @@ impl Steps {
         file: &str,
         format: Format,
     ) -> Result<Vec<Vec<u8>>, Error> {
-        if is_spelt(query, format) && strings.len() > 1 {
+        if has_a_step_per_symbol(query, format) && strings.len() > 1 {
             return Err(Error::SeveralSteps {
                 file: file.to_owned(),
                 format,
@@ -253,12 +253,12 @@ impl Steps {
 }
 
 /// Whether each symbol of a string is a step.
-fn is_spelt(query: &Query, format: Format) -> bool {
+fn has_a_step_per_symbol(query: &Query, format: Format) -> bool {
     !format.is_log() && !query.regex
 }
 
 fn split(query: &Query, string: &[u8], format: Format) -> Vec<Vec<u8>> {
-    if !is_spelt(query, format) {
+    if !has_a_step_per_symbol(query, format) {
         return vec![string.to_vec()];
     }
     let coding = Coding::of_names(format);

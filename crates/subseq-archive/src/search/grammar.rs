@@ -8,10 +8,10 @@ use subseq_store::log::{self, Log};
 use subseq_store::{Keys, Store, Strings};
 
 use super::parts::Match;
-use crate::Error;
 use crate::opened::Opened;
 use crate::query::Request;
 use crate::source::{Columns, LogColumns, Stop, TextColumns};
+use crate::{Error, Interrupt};
 
 pub(crate) struct GrammarSearch<'a> {
     request: &'a Request,
@@ -44,7 +44,7 @@ impl<'a> GrammarSearch<'a> {
             (pattern, Box::new(LogColumns::new(request, log, Some(grammar))?))
         } else {
             let listed: Option<&Keys> =
-                store.filter(|_| goal.is_list()).map_or(Ok(None), Store::keys)?;
+                store.filter(|_| goal.needs().keys).map_or(Ok(None), Store::keys)?;
             (
                 steps.pattern(query, grammar.terminals(), names)?,
                 Box::new(TextColumns::new(*format, grammar, listed)),
@@ -105,8 +105,13 @@ impl<'a> GrammarSearch<'a> {
             return Ok(counts);
         }
         let (key_end, columns) = (self.key_ends()?, &mut self.columns);
+        let interrupt: &Interrupt = &self.request.query.interrupt;
         let is_in_time = within.map(|most| {
-            move |window: Window| columns.is_within(window.start, window.end - 1, most)
+            move |window: Window| {
+                interrupt
+                    .check()
+                    .and_then(|()| columns.is_within(window.start, window.end - 1, most))
+            }
         });
         let counts: Vec<u64>;
         (counts, self.engine) = funnel.by_prefixes(engine, key_end, is_in_time)?;
@@ -161,6 +166,7 @@ impl<'a> GrammarSearch<'a> {
 
     fn next_in_time(&mut self, windows: &mut Windows<'_>) -> Result<Option<Window>, Error> {
         for window in windows {
+            self.request.query.interrupt.check()?;
             if self.is_in_time(window)? {
                 return Ok(Some(window));
             }

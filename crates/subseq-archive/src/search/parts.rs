@@ -6,7 +6,7 @@ use subseq_store::{Strings, fasta};
 use super::path::Path;
 use super::start_filter::StartFilter;
 use crate::Error;
-use crate::input::text::Run;
+use crate::input::text::SymbolRun;
 use crate::plan::Matcher;
 use crate::query::{Conditions, Request};
 use crate::source::{Columns, Part, Stop};
@@ -88,9 +88,11 @@ impl<'a> PartMatcher<'a> {
         let events = part.events.iter().map(|&occurrence| part.event(occurrence));
         match algorithm {
             Algorithm::Scanner(scanner, windows) => {
-                match part.symbols.unwrap_or(Run::Bytes(&[])) {
-                    Run::Bytes(bytes) => scanner.feed(bytes, |window| windows.push(window)),
-                    Run::Symbols(symbols) => scanner.feed(symbols, |window| windows.push(window)),
+                match part.symbols.unwrap_or(SymbolRun::Bytes(&[])) {
+                    SymbolRun::Bytes(bytes) => scanner.feed(bytes, |window| windows.push(window)),
+                    SymbolRun::Symbols(symbols) => {
+                        scanner.feed(symbols, |window| windows.push(window))
+                    }
                 }
                 for window in windows.drain(..) {
                     offer(last, window, &[], columns)?;

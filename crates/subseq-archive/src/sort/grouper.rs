@@ -1,7 +1,7 @@
 //! Sorts the rows of batches, and numbers their keys and names across them.
 
 use super::batch::Batch;
-use super::numbering::{List, Numbering};
+use super::numbering::{Dictionary, Numbering};
 use super::row::Row;
 use super::spill::{Run, Sorted, Sorter, Spool};
 use crate::Error;
@@ -26,9 +26,9 @@ pub(crate) struct Grouper {
 /// A log in the order in which it is searched.
 pub(crate) struct Grouped {
     pub(crate) rows: Sorted<Row>,
-    pub(crate) keys: List,
+    pub(crate) keys: Dictionary,
     /// Empty if the rows have classes.
-    pub(crate) names: List,
+    pub(crate) names: Dictionary,
 }
 
 impl Grouper {

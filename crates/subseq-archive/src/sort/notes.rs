@@ -59,7 +59,7 @@ pub(crate) struct Notes {
 
 /// A [`Note`] that has been read back.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Shown {
+pub(crate) struct OwnedNote {
     pub(crate) line: u64,
     pub(crate) event: String,
     /// The line's text, unless an archive has it.
@@ -67,9 +67,9 @@ pub(crate) struct Shown {
 }
 
 impl Notes {
-    /// Up to `room` bytes of them stay in memory.
-    pub(crate) fn new(room: usize) -> Notes {
-        Notes { spool: Spool::new(room) }
+    /// Up to `max_bytes` bytes of them stay in memory.
+    pub(crate) fn new(max_bytes: usize) -> Notes {
+        Notes { spool: Spool::new(max_bytes) }
     }
 
     /// Adds those of a batch, and returns what that adds to their offsets.
@@ -78,14 +78,18 @@ impl Notes {
         self.spool.extend(notes).map(|()| start)
     }
 
-    pub(crate) fn get(&self, offset: u64) -> Result<Shown, Error> {
+    pub(crate) fn get(&self, offset: u64) -> Result<OwnedNote, Error> {
         let bytes: Vec<u8> = self.read(offset)?;
         let Note { line, event, text } = Note::parse(&bytes).ok_or_else(Spool::changed)?;
         let read_text = || {
             let bytes: Vec<u8> = self.read(offset.checked_sub(text).ok_or_else(Spool::changed)?)?;
             String::from_utf8(bytes).map_err(|_| Spool::changed())
         };
-        Ok(Shown { line, event: event.to_owned(), text: (text > 0).then(read_text).transpose()? })
+        Ok(OwnedNote {
+            line,
+            event: event.to_owned(),
+            text: (text > 0).then(read_text).transpose()?,
+        })
     }
 
     fn read(&self, offset: u64) -> Result<Vec<u8>, Error> {

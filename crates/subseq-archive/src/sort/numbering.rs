@@ -21,25 +21,25 @@ pub(super) struct Numbering {
     /// The strings of this epoch, and their counts if those are given.
     table: Interner,
     counts: Vec<u64>,
-    room: usize,
+    max_bytes: usize,
     /// The numbers of the earlier epochs.
     epochs: Vec<Range<u32>>,
     spilled: Sorter<Entry>,
-    sort_room: usize,
+    sort_bytes: usize,
     hasher: RandomState,
 }
 
 impl Numbering {
-    /// `room` is for the table, and `sort_room` for each sort.
-    pub(super) fn new(room: usize, sort_room: usize) -> Numbering {
+    /// `max_bytes` is for the table, and `sort_bytes` for each sort.
+    pub(super) fn new(max_bytes: usize, sort_bytes: usize) -> Numbering {
         let (table, counts, epochs, hasher) = Default::default();
         Numbering {
             table,
             counts,
-            room,
+            max_bytes,
             epochs,
-            spilled: Sorter::new(sort_room),
-            sort_room,
+            spilled: Sorter::new(sort_bytes),
+            sort_bytes,
             hasher,
         }
     }
@@ -56,7 +56,7 @@ impl Numbering {
 
     /// A number for each of `strings`, all of one epoch. The caller keeps them below 2^32.
     pub(super) fn number(&mut self, strings: &Strings, counts: &[u64]) -> Result<Vec<u32>, Error> {
-        if self.table.size() + size_of_val(&self.counts[..]) > self.room {
+        if self.table.size() + size_of_val(&self.counts[..]) > self.max_bytes {
             self.end_epoch()?;
         }
         let first: u32 = self.first();
@@ -71,16 +71,19 @@ impl Numbering {
         Ok(numbers.into_iter().map(|number| first + number).collect())
     }
 
-    pub(super) fn finish(mut self) -> Result<(List, Renumbering), Error> {
+    pub(super) fn finish(mut self) -> Result<(Dictionary, Renumbering), Error> {
         if self.is_final() {
             let strings: Strings = self.table.into_strings();
-            let list = List { len: strings.len() as u32, at: At::Table(strings, self.counts) };
+            let list = Dictionary {
+                len: strings.len() as u32,
+                storage: Storage::Table(strings, self.counts),
+            };
             return Ok((list, Renumbering::default()));
         }
         self.end_epoch()?;
         // Each string by its least number, and each number after the least of its string.
-        let mut strings: Sorter<Entry> = Sorter::new(self.sort_room);
-        let mut aliases: Sorter<u64> = Sorter::new(self.sort_room);
+        let mut strings: Sorter<Entry> = Sorter::new(self.sort_bytes);
+        let mut aliases: Sorter<u64> = Sorter::new(self.sort_bytes);
         let mut entries = self.spilled.finish()?.into_items().peekable();
         while let Some(mut first) = entries.next().transpose()? {
             aliases.push(pair(first.number, first.number))?;
@@ -94,7 +97,7 @@ impl Numbering {
             strings.push(Entry { order: first.number, ..first })?;
         }
         drop(entries);
-        let (mut ranks, mut len): (Sorter<u64>, u32) = (Sorter::new(self.sort_room), 0);
+        let (mut ranks, mut len): (Sorter<u64>, u32) = (Sorter::new(self.sort_bytes), 0);
         for alias in aliases.finish()?.into_items() {
             let (least, number) = alias.map(|alias| ((alias >> u32::BITS) as u32, alias as u32))?;
             len += u32::from(least == number);
@@ -106,7 +109,10 @@ impl Numbering {
             epochs: self.epochs.into_iter(),
             ..Renumbering::default()
         };
-        Ok((List { len, at: At::Sorted { rest, taken: 0, last: Entry::default() } }, renumbering))
+        Ok((
+            Dictionary { len, storage: Storage::Sorted { rest, taken: 0, last: Entry::default() } },
+            renumbering,
+        ))
     }
 
     fn first(&self) -> u32 {
@@ -176,26 +182,26 @@ impl Item for Entry {
 type Stream<T> = Box<dyn Iterator<Item = Result<T, Error>>>;
 
 /// The distinct strings, in order of first appearance.
-pub(crate) struct List {
+pub(crate) struct Dictionary {
     pub(crate) len: u32,
-    at: At,
+    storage: Storage,
 }
 
-enum At {
+enum Storage {
     Table(Strings, Vec<u64>),
     Sorted { rest: Stream<Entry>, taken: u32, last: Entry },
 }
 
-impl List {
+impl Dictionary {
     /// The string with this `number` and its count. The numbers that are asked for must not fall.
     #[inline]
     pub(crate) fn get(&mut self, number: u32) -> Result<(&str, u64), Error> {
-        match &mut self.at {
-            At::Table(strings, counts) => Ok((
+        match &mut self.storage {
+            Storage::Table(strings, counts) => Ok((
                 strings.get(number as usize),
                 counts.get(number as usize).copied().unwrap_or(0),
             )),
-            At::Sorted { rest, taken, last } => {
+            Storage::Sorted { rest, taken, last } => {
                 while *taken <= number {
                     (*last, *taken) = (rest.next().ok_or_else(Spool::changed)??, *taken + 1);
                 }

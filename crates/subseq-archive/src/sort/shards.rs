@@ -6,7 +6,7 @@ use super::batch::Batch;
 use super::grouper::Grouper;
 use super::interner::Interner;
 use super::row::Row;
-use super::sharded::{HEAD_LEN, SHARDS, ShardFormat, ShardedWriter};
+use super::shard_encoding::{HEAD_LEN, SHARDS, ShardFormat, ShardedWriter};
 use super::spill::{Sorted, Spool};
 use crate::Error;
 use crate::memory::Memory;
@@ -55,9 +55,9 @@ impl Shards {
 
     /// The rows of one `shard`, by key and time. Those that do not fit in `memory` go through a [`Grouper`].
     pub(crate) fn group(&self, shard: usize, memory: Memory) -> Result<Sorted<Row>, Error> {
-        let room: usize = memory.rows();
+        let max_bytes: usize = memory.rows();
         let guess: usize =
-            (self.sharded.len() as usize / SHARDS / 4).min(room / size_of::<Row>() / 2);
+            (self.sharded.len() as usize / SHARDS / 4).min(max_bytes / size_of::<Row>() / 2);
         let (mut keys, mut rows) = (Interner::with_capacity(guess / 4), Vec::with_capacity(guess));
         let batch = |keys: Interner, rows: Vec<Row>| Batch {
             keys: keys.into_strings(),
@@ -73,7 +73,7 @@ impl Shards {
             self.sharded.read(start + first, (end - first) as usize, &mut bytes)?;
             self.format.decode(&bytes, &mut keys, &mut rows).ok_or_else(Spool::changed)?;
             start += next;
-            if keys.size() + size_of_val(&rows[..]) > room {
+            if keys.size() + size_of_val(&rows[..]) > max_bytes {
                 (grouper.get_or_insert_with(|| Grouper::new(&self.file, false, memory)))
                     .add(batch(std::mem::take(&mut keys), std::mem::take(&mut rows)))?;
             }

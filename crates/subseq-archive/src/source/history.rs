@@ -5,7 +5,7 @@ use std::ops::Range;
 use slp::Symbol;
 
 use super::found::MAX_GAP;
-use crate::input::text::Run;
+use crate::input::text::SymbolRun;
 
 #[derive(Debug, Default)]
 pub(super) struct History {
@@ -13,7 +13,7 @@ pub(super) struct History {
     pages: Vec<Page>,
     len: u64,
     /// How many pages there may be before those that are of no more use are dropped.
-    room: usize,
+    max_pages: usize,
 }
 
 #[derive(Debug)]
@@ -26,8 +26,8 @@ impl History {
     const PAGE_LEN: u64 = 1 << 12;
 
     /// Adds `run`. Of what came before, only the end and the surroundings of the `live` positions need stay.
-    pub(super) fn push(&mut self, run: Run<'_>, live: impl FnOnce() -> Vec<u64>) {
-        if self.pages.len() > self.room {
+    pub(super) fn push(&mut self, run: SymbolRun<'_>, live: impl FnOnce() -> Vec<u64>) {
+        if self.pages.len() > self.max_pages {
             let mut live: Vec<u64> = live();
             live.push(self.len);
             live.sort_unstable();
@@ -35,7 +35,7 @@ impl History {
                 let near: usize = live.partition_point(|&position| position + MAX_GAP < page.start);
                 live[near] <= page.start + History::PAGE_LEN + MAX_GAP
             });
-            self.room = 2 * self.pages.len() + 64;
+            self.max_pages = 2 * self.pages.len() + 64;
         }
         let mut symbols = run.iter();
         let end: u64 = self.len + run.len() as u64;

@@ -10,16 +10,16 @@ use super::part::{PartReader, Partitioned, Stop};
 use super::rows::{RowParts, Tables};
 use crate::advice::{self, Observations};
 use crate::batch::{BatchReader, NO_CLASS, Period, Projection};
-use crate::input::series::Series;
+use crate::input::inputs::Inputs;
 use crate::memory::Memory;
-use crate::query::{Classes, Classifier, Goal, Request};
+use crate::query::{Classes, Classifier, Request};
 use crate::sort::{Batch, Grouped, Grouper, Notes, Row, SHARDS, ShardFormat, Shards, Sorted};
 use crate::{Archive, Error, Warning};
 
 /// A log that is yet to be read.
-pub(crate) struct Log<'a, 'w> {
+pub(crate) struct UnreadLog<'a, 'w> {
     pub(crate) request: &'a Request,
-    pub(crate) series: Series,
+    pub(crate) inputs: Inputs,
     pub(crate) reader: Reader,
     pub(crate) warnings: &'w mut Vec<Warning>,
 }
@@ -29,28 +29,28 @@ pub(crate) struct Log<'a, 'w> {
 struct Reading {
     /// Each input is known to have no time before one of an earlier input.
     is_in_order: bool,
-    /// Nothing may be read ahead.
-    is_urgent: bool,
+    /// Set for a pipe whose windows must be reported as soon as their lines arrive.
+    no_read_ahead: bool,
     shard_format: Option<ShardFormat>,
 }
 
 /// What the rows of a log refer to, once it has been read.
-struct Remains {
+struct RowLookups {
     classes: Classes,
     /// If steps are shown: each archive, after the number of lines before it.
     archives: Vec<(u64, Archive)>,
 }
 
-impl<'a> Log<'a, '_> {
+impl<'a> UnreadLog<'a, '_> {
     /// Hands `reader` the rows as they are read.
     pub(crate) fn stream(self, reader: &mut dyn PartReader) -> Result<(), Error> {
         let request: &Request = self.request;
         // Windows are due as soon as a pipe has given their lines.
-        let is_urgent: bool =
-            !self.series.is_on_disk && (request.goal.is_list() || request.query.limit.is_some());
+        let no_read_ahead: bool =
+            !self.inputs.is_on_disk && (request.goal.needs().keys || request.query.limit.is_some());
         let mut parts = RowParts::new(request);
         let read = self.read(
-            Reading { is_urgent, ..Reading::default() },
+            Reading { no_read_ahead, ..Reading::default() },
             &mut |batch: Batch, classes: &Classes| {
                 let mut notes = Notes::new(usize::MAX);
                 notes.extend(&batch.notes)?;
@@ -71,7 +71,7 @@ impl<'a> Log<'a, '_> {
         let (request, has_keys): (&Request, bool) = (self.request, self.reader.has_key());
         let mut grouper = Grouper::new(&request.name, false, request.memory);
         let mut notes = Notes::new(request.memory.notes());
-        let remains: Remains = self.read(
+        let lookups: RowLookups = self.read(
             Reading { is_in_order, ..Reading::default() },
             &mut |mut batch: Batch, _: &Classes| {
                 if request.query.show {
@@ -83,7 +83,7 @@ impl<'a> Log<'a, '_> {
                 Ok(grouper.add(batch)?)
             },
         )?;
-        Ok(SortedLog { request, grouped: grouper.finish()?, has_keys, notes, remains })
+        Ok(SortedLog { request, grouped: grouper.finish()?, has_keys, notes, lookups })
     }
 
     /// Reads all of it into shards, which so many `threads` will sort and search.
@@ -95,44 +95,41 @@ impl<'a> Log<'a, '_> {
             min_rows: request.memory.sharded_rows(),
         };
         let mut shards = Shards::new(&request.name, format, request.memory);
-        let reading = Reading { is_in_order, shard_format: Some(format), is_urgent: false };
-        let Remains { classes, .. } = self.read(reading, &mut |batch, _| Ok(shards.add(batch)?))?;
+        let reading = Reading { is_in_order, shard_format: Some(format), no_read_ahead: false };
+        let RowLookups { classes, .. } =
+            self.read(reading, &mut |batch, _| Ok(shards.add(batch)?))?;
         shards.flush()?;
-        Ok(ShardedLog { request, shards, classes, memory: request.memory.for_each_of(threads) })
+        Ok(ShardedLog { request, shards, classes, memory: request.memory.per_thread(threads) })
     }
 
     /// Gives `take` each batch with the classes so far, and notes the warnings.
     fn read(
         self,
-        Reading { is_in_order, is_urgent, shard_format }: Reading,
+        Reading { is_in_order, no_read_ahead, shard_format }: Reading,
         take: &mut dyn FnMut(Batch, &Classes) -> Result<(), Stop>,
-    ) -> Result<Remains, Error> {
+    ) -> Result<RowLookups, Error> {
         let Request { query, steps, goal, .. } = self.request;
         let classifier = Classifier::new(steps);
         let projection = Projection {
             classify: Some(&classifier),
-            period: if matches!(goal, Goal::Stretches(_)) {
-                Period::ALWAYS
-            } else {
-                steps.conditions.period()
-            },
-            counts_others: self.request.needs_exact_positions(),
-            lists_all_keys: goal.is_list(),
+            period: if goal.needs().key_ends { Period::ALWAYS } else { steps.conditions.period() },
+            counts_unmatched: self.request.needs_exact_positions(),
+            lists_all_keys: goal.needs().keys,
             keeps_lines: self.request.needs_lines(),
             keeps_notes: query.show,
             keeps_times: self.request.needs_times(),
-            keeps_clocks: advice::needs_clock(query),
+            samples_times_of_day: advice::needs_clock(query),
             keeps_extent: steps.conditions.start != Period::ALWAYS,
             shard_format,
             memory: self.request.memory,
         };
         let mut batches = BatchReader::new(self.reader, projection);
         batches.is_in_order |= is_in_order;
-        if is_urgent {
+        if no_read_ahead {
             batches.ahead = 0;
         }
         let (mut classes, mut seen) = (Classes::new(), Observations::new(steps));
-        let is_complete: bool = Stop::is_complete(batches.read_all(self.series, &mut |batch| {
+        let is_complete: bool = Stop::is_complete(batches.read_all(self.inputs, &mut |batch| {
             query.interrupt.check()?;
             classifier.update(&mut classes);
             seen.see(&batch, &classes);
@@ -145,7 +142,7 @@ impl<'a> Log<'a, '_> {
         if is_complete {
             self.warnings.extend(seen.warnings(query, &self.request.options));
         }
-        Ok(Remains { classes, archives })
+        Ok(RowLookups { classes, archives })
     }
 }
 
@@ -154,19 +151,19 @@ pub(crate) struct SortedLog<'a> {
     grouped: Grouped,
     has_keys: bool,
     notes: Notes,
-    remains: Remains,
+    lookups: RowLookups,
 }
 
 impl SortedLog<'_> {
     pub(crate) fn read(self, reader: &mut dyn PartReader) -> Result<(), Stop> {
-        let SortedLog { request, grouped: Grouped { rows, keys, .. }, has_keys, notes, remains } =
+        let SortedLog { request, grouped: Grouped { rows, keys, .. }, has_keys, notes, lookups } =
             self;
         let notes = request
             .query
             .show
-            .then_some((&notes, ArchivedLines::new(&remains.archives, request.memory)?));
+            .then_some((&notes, ArchivedLines::new(&lookups.archives, request.memory)?));
         let tables =
-            Tables { terms: &remains.classes.lists, keys: has_keys.then_some(keys), notes };
+            Tables { terms: &lookups.classes.lists, keys: has_keys.then_some(keys), notes };
         read_rows(request, rows, tables, reader)
     }
 }

@@ -7,7 +7,7 @@
 //! | Input | Source |
 //! |---|---|
 //! | the archive of a log | [`Lists`] |
-//! | plain logs, or several archives | [`Log`], through the sort by key unless there are no keys or times |
+//! | plain logs, or several archives | [`UnreadLog`], through the sort by key unless there are no keys or times |
 //! | a plain text, FASTA or FASTQ | [`read_text`] |
 
 mod archived_lines;
@@ -22,7 +22,7 @@ mod text;
 
 pub use found::{Context, Found, Key, Step};
 pub(crate) use lists::Lists;
-pub(crate) use log::Log;
+pub(crate) use log::UnreadLog;
 pub(crate) use part::{Columns, Part, PartReader, Partitioned, Stop};
 pub(crate) use stored_columns::{LogColumns, TextColumns};
 pub(crate) use text::read_text;

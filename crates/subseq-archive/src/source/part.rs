@@ -11,7 +11,7 @@ use subseq_store::Occurrence;
 
 use super::found::{Found, Step};
 use crate::Error;
-use crate::input::text::Run;
+use crate::input::text::SymbolRun;
 use crate::query::Terms;
 
 /// A run of keys. The first may have begun in an earlier part, and the last may go on in a later one.
@@ -27,7 +27,7 @@ pub(crate) struct Part<'a> {
     /// The offset after the last event of each key that ends here, if the request needs those.
     pub(crate) key_ends: Vec<u32>,
     /// For the scanner, which tests symbols itself: all those of a text, in the place of `events`.
-    pub(crate) symbols: Option<Run<'a>>,
+    pub(crate) symbols: Option<SymbolRun<'a>>,
 }
 
 impl<'a> Part<'a> {

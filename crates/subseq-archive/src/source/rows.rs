@@ -14,7 +14,7 @@ use super::part::{Columns, Part, PartReader, Stop};
 use crate::Error;
 use crate::batch::NO_CLASS;
 use crate::query::{Request, Terms};
-use crate::sort::{List, Notes, Row, Shown, Spool};
+use crate::sort::{Dictionary, Notes, OwnedNote, Row, Spool};
 
 /// The most positions from a part's first event to its last. Its rows then stay in a core's cache.
 const PART_LEN: usize = 1 << 12;
@@ -24,7 +24,7 @@ pub(super) struct Tables<'a> {
     /// The terms of each class.
     pub(super) terms: &'a [Terms],
     /// The names of the keys, if there are keys and they are listed.
-    pub(super) keys: Option<List>,
+    pub(super) keys: Option<Dictionary>,
     /// If steps are shown: the notes that the payloads point to, and the lines that those lack.
     pub(super) notes: Option<(&'a Notes, ArchivedLines<'a>)>,
 }
@@ -45,7 +45,7 @@ pub(super) struct RowParts<'a> {
 struct Carried {
     position: u64,
     row: Row,
-    shown: Option<Shown>,
+    shown: Option<OwnedNote>,
 }
 
 impl<'a> RowParts<'a> {
@@ -155,7 +155,7 @@ impl RowColumns<'_, '_> {
         }
     }
 
-    fn shown(&self, position: u64) -> Result<Option<Shown>, Error> {
+    fn shown(&self, position: u64) -> Result<Option<OwnedNote>, Error> {
         match &self.tables.notes {
             None => Ok(None),
             Some(_) if position < self.part.positions.start => {
@@ -195,7 +195,7 @@ impl Columns for RowColumns<'_, '_> {
         let mut steps: Vec<Step> = Vec::with_capacity(positions.len());
         for &position in positions {
             let (place, shown) = (self.place(position, window)?, self.shown(position)?);
-            let Some((Shown { line, event, text }, (_, archived))) =
+            let Some((OwnedNote { line, event, text }, (_, archived))) =
                 shown.zip(self.tables.notes.as_mut())
             else {
                 break;

@@ -55,7 +55,7 @@ impl<'a> LogColumns<'a> {
             shown: request.query.show.then(shown).transpose()?,
             times: if request.needs_times() { store.times()? } else { None },
             lines: if request.needs_lines() { store.lines()? } else { None },
-            keys: if request.goal.is_list() { store.key_finder()? } else { None },
+            keys: if request.goal.needs().keys { store.key_finder()? } else { None },
             barriers: None,
             events: None,
         })

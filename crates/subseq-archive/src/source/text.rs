@@ -10,24 +10,24 @@ use super::history::History;
 use super::part::{Columns, Part, PartReader, Stop};
 use crate::advice::AbsentResidues;
 use crate::batch::{Class, NO_CLASS};
-use crate::input::series::{OpenArchives, Series};
+use crate::input::inputs::{Inputs, OpenArchives};
 use crate::input::symbols::{Files, Item, Stream};
-use crate::input::text::Run;
+use crate::input::text::SymbolRun;
 use crate::query::{Classes, Request, Steps};
 use crate::{Error, Warning};
 
-/// Hands `reader` all of `series`. With `as_symbols` the parts hold symbols, and otherwise events.
+/// Hands `reader` all of `inputs`. With `as_symbols` the parts hold symbols, and otherwise events.
 pub(crate) fn read_text(
     request: &Request,
-    series: Series,
+    inputs: Inputs,
     as_symbols: bool,
     reader: &mut dyn PartReader,
     warnings: &mut Vec<Warning>,
 ) -> Result<(), Error> {
     let Request { query, steps, name, format, options, .. } = request;
-    let open: OpenArchives = series.open_archives();
+    let open: OpenArchives = inputs.open_archives();
     let check = |_: &[u8]| query.interrupt.check().map_err(io::Error::other);
-    let files: Files<'_> = Box::new(series.files(&open).map(|file| Ok(file?.tee(check))));
+    let files: Files<'_> = Box::new(inputs.files(&open).map(|file| Ok(file?.tee(check))));
     let mut classifier: Option<SymbolClassifier<'_>> =
         (!as_symbols).then(|| SymbolClassifier::new(steps));
     let mut absent = AbsentResidues::new(steps, *format);
@@ -41,13 +41,13 @@ pub(crate) fn read_text(
     let outcome: Result<(), Stop> =
         Stream::new(name, *format, options, files)?.read(warnings, |item| {
             let mut part = Part { key_start: columns.key_start, ..Part::default() };
-            let run: Run<'_> = match item {
+            let run: SymbolRun<'_> = match item {
                 // A barrier stands before each key, and ends the one before.
                 Item::Key(name) => {
                     name.clone_into(columns.key.get_or_insert_default());
                     columns.key_start = start + 1;
                     part.key_ends.extend(request.needs_key_ends().then_some(0));
-                    Run::Bytes(&[fasta::BARRIER])
+                    SymbolRun::Bytes(&[fasta::BARRIER])
                 }
                 Item::Run(run) => {
                     absent.see(run.iter());
@@ -96,7 +96,7 @@ impl<'a> SymbolClassifier<'a> {
     }
 
     /// Fills `events` with the symbols of `run` that match a term.
-    fn find_events(&mut self, run: Run<'_>, events: &mut Vec<Occurrence>) {
+    fn find_events(&mut self, run: SymbolRun<'_>, events: &mut Vec<Occurrence>) {
         events.resize(run.len(), Occurrence::default());
         let mut count: usize = 0;
         run.iter().enumerate().for_each(|(offset, symbol)| {

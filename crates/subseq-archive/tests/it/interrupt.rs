@@ -1,8 +1,9 @@
 //! Work that is ended from outside.
 
 use std::io::{self, Read};
+use std::time::Duration;
 
-use subseq_archive::{Error, Format, Input, Interrupt, Options, Query};
+use subseq_archive::{Cohort, Engine, Error, Format, Input, Interrupt, Options, Query};
 
 use crate::common::{open, options, pack, packer};
 
@@ -52,4 +53,17 @@ fn a_listing_of_an_archive_is_left() {
         let outcome = query.find((&archive).into(), &Options::default(), |_| Ok(()));
         assert!(matches!(outcome, Err(Error::Interrupted)));
     }
+}
+
+#[test]
+fn keys_and_timed_funnels_on_a_grammar_are_left() {
+    let reading = options(Format::Csv, ["e", "k", "t"]);
+    let archive =
+        open(&pack(&packer(reading), &[b"e,k,t\na,k,1700000000\nb,k,1700000001\n"])).unwrap();
+    let (mut query, none) = (Query::new(["a", "b"]), Options::default());
+    (query.engine, query.within) = (Engine::Tables, Some(Duration::from_secs(9)));
+    query.interrupt.raise();
+    let keys = query.keys(Cohort::Reached(2), (&archive).into(), &none, |_| Ok(()));
+    assert!(matches!(keys, Err(Error::Interrupted)));
+    assert!(matches!(query.funnel((&archive).into(), &none), Err(Error::Interrupted)));
 }

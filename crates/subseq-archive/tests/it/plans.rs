@@ -93,3 +93,18 @@ fn a_log_is_sorted_no_more_than_its_answer_needs() {
         [shards, "a sweep on the log sorted by key and time", shards]
     );
 }
+
+#[test]
+fn many_patterns_are_read_in_the_format_that_is_asked_for() {
+    let archive = open(&pack(&plain(Format::Bytes), &[b"as is"])).unwrap();
+    let as_text = options(Format::Text, [""; 3]);
+    for (regex, step, count) in [(false, "ſ", 2), (true, r"\pL", 4)] {
+        for engine in [Engine::Auto, Engine::Scan] {
+            let mut query = Query::new([step]);
+            (query.regex, query.ignore_case, query.engine) = (regex, true, engine);
+            let each = query.count_each(&[query.steps.clone()], (&archive).into(), &as_text);
+            assert_eq!(each.unwrap().value, [count]);
+            assert_eq!(query.count((&archive).into(), &as_text).unwrap().value, count);
+        }
+    }
+}

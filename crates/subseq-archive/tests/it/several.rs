@@ -345,3 +345,16 @@ fn a_window_keeps_its_first_step_however_many_rows_lie_between() {
         assert_eq!(found, listing(&query, (&archive).into(), &options).unwrap());
     }
 }
+
+#[test]
+#[cfg(unix)]
+fn an_open_archive_of_a_text_needs_its_path_no_longer() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("text.slp");
+    std::fs::write(&path, pack(&plain(Format::Text), &[b"ab axb"])).unwrap();
+    let archive = subseq_archive::Archive::open(&path).unwrap();
+    std::fs::remove_file(&path).unwrap();
+    let mut query = Query::new(["ab"]);
+    query.hop_span = vec![Some(1)];
+    assert_eq!(query.count((&archive).into(), &Options::default()).unwrap().value, 1);
+}

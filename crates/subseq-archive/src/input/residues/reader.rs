@@ -12,7 +12,7 @@ use crate::{Error, Warning};
 /// How many bytes are read at a time.
 const READ_LEN: usize = 1 << 16;
 
-/// ShardedWriter the pieces of `input`, which is in `format`, to `take`. Returns its number of lines.
+/// Hands the pieces of `input`, which is in `format`, to `take`. Returns its number of lines.
 pub(crate) fn read<E: From<Error>>(
     format: Format,
     input: event_log::Input<'_>,

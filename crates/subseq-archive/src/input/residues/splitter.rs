@@ -30,7 +30,7 @@ pub(super) trait Syntax {
     ) -> Result<(), E>;
 }
 
-/// ShardedWriter on the pieces that a [`Syntax`] finds, and counts the lines.
+/// Hands on the pieces that a [`Syntax`] finds, and counts the lines.
 pub(super) struct Splitter<'a, F> {
     pub(super) file: &'a str,
     pub(super) take: F,
@@ -40,7 +40,7 @@ pub(super) struct Splitter<'a, F> {
 }
 
 impl<E: From<Error>, F: FnMut(Piece<'_>) -> Result<(), E>> Splitter<'_, F> {
-    /// ShardedWriter on `bytes`, and returns their number.
+    /// Hands on `bytes`, and returns their number.
     #[inline]
     pub(super) fn residues(&mut self, bytes: &[u8]) -> Result<usize, E> {
         (self.take)(Piece::Residues(bytes)).map(|()| bytes.len())

@@ -9,13 +9,13 @@ use crate::Error;
 
 /// The most bytes that wait to be written.
 const BUFFER_LEN: usize = 256 << 10;
-/// A spill is so many runs, each one thread's work, unless those would be shorter than the second.
+/// A spill is sorted as up to so many runs in parallel, each of at least [`MIN_RUN_LEN`] items.
 const RUNS_AT_ONCE: usize = 4;
 const MIN_RUN_LEN: usize = 1 << 16;
 
 #[derive(Debug)]
 pub(crate) struct Sorter<T> {
-    room: usize,
+    max_bytes: usize,
     items: Vec<T>,
     /// The bytes that they take.
     size: usize,
@@ -24,22 +24,22 @@ pub(crate) struct Sorter<T> {
 }
 
 impl<T: Item> Sorter<T> {
-    /// A sorter that spills its items whenever they take `room` bytes.
-    pub(crate) fn new(room: usize) -> Sorter<T> {
+    /// A sorter that spills its items whenever they take `max_bytes` bytes.
+    pub(crate) fn new(max_bytes: usize) -> Sorter<T> {
         let (items, runs) = Default::default();
-        Sorter { room, items, size: 0, spool: Spool::new(room.min(BUFFER_LEN)), runs }
+        Sorter { max_bytes, items, size: 0, spool: Spool::new(max_bytes.min(BUFFER_LEN)), runs }
     }
 
     #[inline]
     pub(crate) fn push(&mut self, item: T) -> Result<(), Error> {
         if self.items.len() == self.items.capacity() {
             // Doubling alone could pass the room by as much again.
-            let left: usize = self.room.saturating_sub(self.size) / size_of::<T>() + 1;
+            let left: usize = self.max_bytes.saturating_sub(self.size) / size_of::<T>() + 1;
             self.items.reserve_exact(left.min(self.items.len().max(16)));
         }
         self.size += item.size();
         self.items.push(item);
-        if self.size > self.room { self.spill() } else { Ok(()) }
+        if self.size > self.max_bytes { self.spill() } else { Ok(()) }
     }
 
     pub(crate) fn finish(mut self) -> Result<Sorted<T>, Error> {
@@ -47,11 +47,11 @@ impl<T: Item> Sorter<T> {
             return Sorted::of(self.items);
         }
         self.spill()?;
-        let Sorter { room, mut spool, mut runs, .. } = self;
+        let Sorter { max_bytes, mut spool, mut runs, .. } = self;
         drop(self.items);
-        let width: usize = (room / Run::CHUNK_SIZE).max(2);
+        let width: usize = (max_bytes / Run::CHUNK_SIZE).max(2);
         while runs.len() > width {
-            let old = Rc::new(std::mem::replace(&mut spool, Spool::new(room.min(BUFFER_LEN))));
+            let old = Rc::new(std::mem::replace(&mut spool, Spool::new(max_bytes.min(BUFFER_LEN))));
             let mut left = std::mem::take(&mut runs).into_iter();
             while left.len() > 0 {
                 let streams: Vec<Stream<T>> = left.by_ref().take(width).map(Stream::new).collect();

@@ -17,13 +17,13 @@ pub(crate) struct Spool {
     written: u64,
     /// Those that follow.
     tail: Vec<u8>,
-    room: usize,
+    max_bytes: usize,
 }
 
 impl Spool {
-    /// A spool that keeps up to about `room` bytes in memory.
-    pub(crate) fn new(room: usize) -> Spool {
-        Spool { file: None, written: 0, tail: Vec::new(), room }
+    /// A spool that keeps up to about `max_bytes` bytes in memory.
+    pub(crate) fn new(max_bytes: usize) -> Spool {
+        Spool { file: None, written: 0, tail: Vec::new(), max_bytes }
     }
 
     pub(crate) fn len(&self) -> u64 {
@@ -33,12 +33,16 @@ impl Spool {
     /// Lets `write` add to the end.
     pub(crate) fn append(&mut self, write: impl FnOnce(&mut Vec<u8>)) -> Result<(), Error> {
         write(&mut self.tail);
-        if self.tail.len() > self.room { self.flush(&[]).map_err(Error::temporary) } else { Ok(()) }
+        if self.tail.len() > self.max_bytes {
+            self.flush(&[]).map_err(Error::temporary)
+        } else {
+            Ok(())
+        }
     }
 
     /// Adds `bytes` to the end.
     pub(crate) fn extend(&mut self, bytes: &[u8]) -> Result<(), Error> {
-        if self.tail.len() + bytes.len() > self.room {
+        if self.tail.len() + bytes.len() > self.max_bytes {
             return self.flush(bytes).map_err(Error::temporary);
         }
         self.append(|tail| tail.extend_from_slice(bytes))

@@ -11,7 +11,7 @@ use slp_file::repair::{self, Files, Layout};
 use subseq_store::log::{self, Log};
 use subseq_store::{Coding, Manifest, Writer};
 
-use super::rules;
+use crate::archive::rules;
 use crate::{Archive, Error, Input, Packed, Packer, pack};
 
 /// The files of a grammar that another tool made.
@@ -103,7 +103,7 @@ impl Archive {
             let names: Vec<String> = self.store.names()?.iter().map(str::to_owned).collect();
             (Cow::Borrowed(self.grammar()?), Some(names), Layout::Unmapped)
         } else {
-            (self.grammar_of_bytes().map_err(Error::unwrapped)?, None, Layout::Mapped)
+            (self.grammar_of_bytes().map_err(Error::downcast_io)?, None, Layout::Mapped)
         };
         let Files { rules, start, .. } = repair::write(&grammar, layout.unwrap_or(usual))
             .map_err(Error::grammar(self.name()))?;

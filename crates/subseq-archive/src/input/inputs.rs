@@ -8,7 +8,7 @@ use slp::{RuleId, Slp, SlpBuilder, Symbol};
 use subseq_store::Coding;
 
 use crate::archive::rules;
-use crate::input::Opened;
+use crate::input::OpenedFile;
 use crate::input::symbols::Files;
 use crate::{Archive, Error, Input, Warning};
 
@@ -22,7 +22,7 @@ pub(crate) enum Member {
 }
 
 /// Inputs, and how all are read. As an iterator it opens each, and passes over the empty ones.
-pub(crate) struct Series {
+pub(crate) struct Inputs {
     /// The name of the first input that is not empty, which decides the format and the options.
     pub(crate) name: String,
     pub(crate) format: Format,
@@ -31,10 +31,10 @@ pub(crate) struct Series {
     pub(crate) is_empty: bool,
     /// Whether none of the inputs is a pipe, or the like, that may keep its reader waiting.
     pub(crate) is_on_disk: bool,
-    /// The user's options.
-    given: Options,
+    /// The options as the user gave them.
+    user_options: Options,
     /// The user's options laid over those of the first input, if that is an archive, with no defaults filled in.
-    asked: Options,
+    merged_options: Options,
     first: Option<Member>,
     rest: vec::IntoIter<Input>,
 }
@@ -42,42 +42,55 @@ pub(crate) struct Series {
 /// Keeps archives open while their originals are read.
 pub(crate) struct OpenArchives(Vec<OnceCell<Archive>>);
 
-impl Series {
+impl Inputs {
     pub(crate) fn open(
         input: Input,
-        given: &Options,
+        user_options: &Options,
         warnings: &mut Vec<Warning>,
-    ) -> Result<Series, Error> {
+    ) -> Result<Inputs, Error> {
         let mut rest: vec::IntoIter<Input> = input.into_files(warnings)?.into_iter();
-        let is_on_disk: bool = rest.as_slice().iter().all(|input| input.again().is_some());
-        let mut opened: Opened = rest.next().ok_or(Error::NoInput)?.open_for_search()?;
+        let is_on_disk: bool = rest.as_slice().iter().all(|input| input.try_clone().is_some());
+        let mut opened: OpenedFile = rest.next().ok_or(Error::NoInput)?.open_for_search()?;
         if is_empty(&opened)? {
             opened = next_with_content(&mut rest)?.unwrap_or(opened);
         }
         let is_empty: bool = is_empty(&opened)?;
-        let asked: Options = match &opened {
-            Opened::Plain { .. } => given.clone(),
-            Opened::Archive(archive) => archive.options_under(given),
+        let merged_options: Options = match &opened {
+            OpenedFile::Plain { .. } => user_options.clone(),
+            OpenedFile::Archive(archive) => archive.merge_options(user_options),
         };
         let mut settle = |file: &event_log::Input<'_>| -> (String, Format, Options) {
-            let options: Options = file.settle(&asked);
-            warnings.extend(Warning::of_format(file, &asked));
+            let options: Options = file.settle(&merged_options);
+            warnings.extend(Warning::of_format(file, &merged_options));
             warnings.extend(Warning::of_encoding(file, &options));
-            (file.name().to_owned(), file.format(&asked), options)
+            (file.name().to_owned(), file.format(&merged_options), options)
         };
         let ((name, format, options), first) = match opened {
-            Opened::Plain { file, .. } => (settle(&file), Member::Plain(file)),
-            Opened::Archive(archive) if archive.answers_for(&asked)? => {
-                let format: Format = asked.format.unwrap_or(archive.format());
-                ((archive.name().to_owned(), format, asked.clone()), Member::Stored(archive))
+            OpenedFile::Plain { file, .. } => (settle(&file), Member::Plain(file)),
+            OpenedFile::Archive(archive) if archive.is_packed_as(&merged_options)? => {
+                let format: Format = merged_options.format.unwrap_or(archive.format());
+                (
+                    (archive.name().to_owned(), format, merged_options.clone()),
+                    Member::Stored(archive),
+                )
             }
-            Opened::Archive(archive) => {
+            OpenedFile::Archive(archive) => {
                 let settled = settle(&archive.originals()?.next().ok_or(Error::NoInput)??);
                 (settled, Member::Reread(archive))
             }
         };
-        let (given, first) = (given.clone(), Some(first));
-        Ok(Series { name, format, options, is_empty, is_on_disk, given, asked, first, rest })
+        let (user_options, first) = (user_options.clone(), Some(first));
+        Ok(Inputs {
+            name,
+            format,
+            options,
+            is_empty,
+            is_on_disk,
+            user_options,
+            merged_options,
+            first,
+            rest,
+        })
     }
 
     /// The archive that holds all the events, if one does.
@@ -96,15 +109,15 @@ impl Series {
         }
     }
 
-    /// A second series of the same inputs, if the first is an archive and all can be read twice.
-    fn again(&self) -> Option<Series> {
+    /// The same inputs once more, if the first is an archive and all can be read twice.
+    fn try_clone(&self) -> Option<Inputs> {
         let Some(Member::Stored(first)) = &self.first else { return None };
-        let rest: Option<Vec<Input>> = self.rest.as_slice().iter().map(Input::again).collect();
-        Some(Series {
+        let rest: Option<Vec<Input>> = self.rest.as_slice().iter().map(Input::try_clone).collect();
+        Some(Inputs {
             name: self.name.clone(),
             options: self.options.clone(),
-            given: self.given.clone(),
-            asked: self.asked.clone(),
+            user_options: self.user_options.clone(),
+            merged_options: self.merged_options.clone(),
             first: Some(Member::Stored(first.clone())),
             rest: rest?.into_iter(),
             ..*self
@@ -121,7 +134,8 @@ impl Series {
             return false;
         }
         (0..self.rest.len()).all(|place| {
-            let Some(Ok(opened)) = self.rest.as_slice()[place].again().map(Input::open_for_search)
+            let Some(Ok(opened)) =
+                self.rest.as_slice()[place].try_clone().map(Input::open_for_search)
             else {
                 return false;
             };
@@ -140,14 +154,14 @@ impl Series {
     ///
     /// `None` if some input must be read, or a character may be split between two.
     pub(crate) fn joined_grammar(&self) -> Result<Option<Slp>, Error> {
-        let Some(mut series) = self.again() else { return Ok(None) };
+        let Some(mut inputs) = self.try_clone() else { return Ok(None) };
         let too_large = |cause: slp::Error| Error::grammar(&self.name)(cause.into());
         let (mut builder, mut start): (SlpBuilder, Vec<RuleId>) = Default::default();
-        while let Some(member) = series.next() {
+        while let Some(member) = inputs.next() {
             let Member::Stored(archive) = member? else { return Ok(None) };
             let grammar: &Slp = archive.grammar()?;
             let last: Option<Symbol> = grammar.get(grammar.len().saturating_sub(1));
-            if series.rest.len() > 0 && last.is_some_and(|symbol| !Coding::is_whole(symbol)) {
+            if inputs.rest.len() > 0 && last.is_some_and(|symbol| !Coding::is_whole(symbol)) {
                 return Ok(None);
             }
             start.extend(
@@ -157,31 +171,31 @@ impl Series {
         builder.finish(start).map(Some).map_err(too_large)
     }
 
-    /// A place for each archive that [`Series::files`] opens, which must outlive its readers.
+    /// A place for each archive that [`Inputs::files`] opens, which must outlive its readers.
     pub(crate) fn open_archives(&self) -> OpenArchives {
         OpenArchives(iter::repeat_with(OnceCell::new).take(1 + self.rest.len()).collect())
     }
 
     /// The plain files, and the originals of the archives.
     pub(crate) fn files(self, open: &OpenArchives) -> Files<'_> {
-        Box::new(self.zip(&open.0).flat_map(|(member, cell)| {
+        Box::new(self.zip(&open.0).enumerate().flat_map(|(others, (member, cell))| {
             member
-                .and_then(|member| member.files(cell))
+                .and_then(|member| member.files(cell, others))
                 .unwrap_or_else(|error| Box::new(iter::once(Err(error))))
         }))
     }
 
     /// Where the events of a later input are to be had.
-    fn member(&self, opened: Opened) -> Result<Member, Error> {
+    fn member(&self, opened: OpenedFile) -> Result<Member, Error> {
         let archive: Archive = match opened {
-            Opened::Plain { file, .. } => return Ok(Member::Plain(file)),
-            Opened::Archive(archive) => archive,
+            OpenedFile::Plain { file, .. } => return Ok(Member::Plain(file)),
+            OpenedFile::Archive(archive) => archive,
         };
-        if archive.answers_for(&self.options)? {
+        if archive.is_packed_as(&self.options)? {
             return Ok(Member::Stored(archive));
         }
-        let theirs: Options = archive.options_under(&self.given);
-        if theirs == self.asked {
+        let theirs: Options = archive.merge_options(&self.user_options);
+        if theirs == self.merged_options {
             return Ok(Member::Reread(archive));
         }
         match difference(&with_defaults(&theirs)?, &with_defaults(&self.options)?) {
@@ -195,43 +209,43 @@ impl Series {
     }
 }
 
-impl Iterator for Series {
+impl Iterator for Inputs {
     type Item = Result<Member, Error>;
 
     fn next(&mut self) -> Option<Result<Member, Error>> {
         if let Some(first) = self.first.take() {
             return Some(Ok(first));
         }
-        let opened: Result<Opened, Error> = next_with_content(&mut self.rest).transpose()?;
+        let opened: Result<OpenedFile, Error> = next_with_content(&mut self.rest).transpose()?;
         Some(opened.and_then(|opened| self.member(opened)))
     }
 }
 
 impl Member {
-    /// Its file, or the originals of its archive, which `cell` then holds.
-    pub(crate) fn files(self, cell: &OnceCell<Archive>) -> Result<Files<'_>, Error> {
+    /// Its file, or the originals of its archive, which `cell` then holds beside so many `others`.
+    pub(crate) fn files(self, cell: &OnceCell<Archive>, others: usize) -> Result<Files<'_>, Error> {
         Ok(match self {
             Member::Plain(file) => Box::new(iter::once(Ok(*file))),
             Member::Stored(archive) | Member::Reread(archive) => {
-                let archive: Archive = archive.without_handle()?;
+                let archive: Archive = archive.kept_beside(others)?;
                 Box::new(cell.get_or_init(|| archive).originals()?)
             }
         })
     }
 }
 
-fn is_empty(opened: &Opened) -> Result<bool, Error> {
+fn is_empty(opened: &OpenedFile) -> Result<bool, Error> {
     Ok(match opened {
-        Opened::Plain { file, .. } => file.head().is_empty(),
-        Opened::Archive(archive) => {
+        OpenedFile::Plain { file, .. } => file.head().is_empty(),
+        OpenedFile::Archive(archive) => {
             archive.store.string_len()? == 0 && archive.original_len()? == 0
         }
     })
 }
 
-fn next_with_content(inputs: &mut vec::IntoIter<Input>) -> Result<Option<Opened>, Error> {
+fn next_with_content(inputs: &mut vec::IntoIter<Input>) -> Result<Option<OpenedFile>, Error> {
     for input in inputs {
-        let opened: Opened = input.open_for_search()?;
+        let opened: OpenedFile = input.open_for_search()?;
         if !is_empty(&opened)? {
             return Ok(Some(opened));
         }
