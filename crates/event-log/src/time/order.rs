@@ -4,7 +4,7 @@
 //! newest first, and in the hour that comes twice when clocks go back. In both cases the steps from
 //! one record's time to the next are the evidence.
 
-use std::hash::BuildHasher;
+use std::hash::{BuildHasher, Hasher};
 use std::sync::LazyLock;
 
 use foldhash::fast::FixedState;
@@ -86,13 +86,13 @@ impl Order {
     /// Adds the next record, and returns the instant that its time stands for.
     #[inline]
     pub(crate) fn push(&mut self, moment: Moment, key: Option<&str>, line: u64) -> Time {
-        let key_hash: u64 = key.map_or(0, |key| FixedState::default().hash_one(key.as_bytes()));
-        let mut point = Point { time: moment.time, basis: moment.basis, key_hash, line };
-        if let Basis::Twice { seconds_apart } = moment.basis {
-            point.time = self.choose(point, seconds_apart.into());
+        let key_hash: u64 = key.map_or(0, hash_of);
+        let Moment { mut time, basis } = moment;
+        if let Basis::Twice { seconds_apart } = basis {
+            time = self.choose(Point { time, basis, key_hash, line }, seconds_apart.into());
         }
-        self.step_to(point, 1 << (key_hash % 64));
-        point.time
+        self.step_to(Point { time, basis, key_hash, line }, 1 << (key_hash % 64));
+        time
     }
 
     /// Takes in the summary of the records that follow. It must have no repeated hour.
@@ -146,7 +146,7 @@ impl Order {
     }
 
     /// Moves on to `point`, which begins a run of equal times with these `keys`.
-    #[inline]
+    #[inline(always)]
     fn step_to(&mut self, point: Point, keys: u64) {
         let last: Point = self.last.replace(point).unwrap_or(point);
         if last.time == point.time {
@@ -165,7 +165,9 @@ impl Order {
             return self.forward.add(seconds, is_same_key);
         }
         self.backward.add(-seconds, is_same_key);
-        if (JITTER + 1..HOUR).contains(&-seconds) && is_setback(last, point) {
+        if (JITTER + 1..HOUR).contains(&-seconds)
+            && is_setback([last.time, point.time], point.basis)
+        {
             self.setbacks += 1;
             self.first_setback.get_or_insert(point.line);
         }
@@ -225,9 +227,17 @@ impl Order {
     }
 }
 
-/// Whether a clock in no known zone goes back from `last` to `next` within an hour that comes twice somewhere.
+#[inline]
+fn hash_of(key: &str) -> u64 {
+    let mut hasher = FixedState::default().build_hasher();
+    hasher.write(key.as_bytes());
+    hasher.finish()
+}
+
+/// Whether a clock in no known zone goes back from one of `times` to the other, within an hour that comes twice somewhere.
+/// `basis` is that of the second.
 #[cold]
-fn is_setback(last: Point, next: Point) -> bool {
+fn is_setback(times: [Time; 2], basis: Basis) -> bool {
     /// One for each common rule of summer time.
     static ZONES: LazyLock<Vec<TimeZone>> = LazyLock::new(|| {
         let names: &str = "Europe/London Europe/Paris Europe/Athens Europe/Moscow America/New_York \
@@ -236,8 +246,8 @@ fn is_setback(last: Point, next: Point) -> bool {
         names.split(' ').filter_map(|name| named_zone(name).ok()).collect()
     });
 
-    let Basis::Local { offset } = next.basis else { return false };
-    let [from, to] = [last, next].map(|point| point.time.seconds + i64::from(offset));
+    let Basis::Local { offset } = basis else { return false };
+    let [from, to] = times.map(|time| time.seconds + i64::from(offset));
     if from.div_euclid(HOUR) != to.div_euclid(HOUR) || (4..23).contains(&(to.div_euclid(HOUR) % 24))
     {
         return false;
