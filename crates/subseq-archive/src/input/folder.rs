@@ -102,6 +102,8 @@ fn check_parts(folder: &Path) -> Result<(), Error> {
 }
 
 /// A piece of a name. The variants are in the order in which they sort.
+///
+/// A plain natural order would put the newest of some rotated logs first.
 #[derive(Debug, PartialEq, Eq, PartialOrd, Ord)]
 enum Token {
     /// Before a number. A name that goes on with a date is older than the one that ends here.

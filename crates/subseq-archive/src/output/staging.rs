@@ -1,4 +1,6 @@
 //! Where an output's bytes are until they take its name.
+//!
+//! The crate `atomic-write-file` always replaces its target, and cannot remove its files on a signal.
 
 use std::fs::{File, OpenOptions};
 use std::io;

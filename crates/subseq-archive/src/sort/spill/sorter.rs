@@ -1,4 +1,6 @@
 //! A stable merge sort in bounded memory.
+//!
+//! The crate `extsort` is slower, and bounds the number of items and not their bytes.
 
 use std::collections::VecDeque;
 use std::rc::Rc;
