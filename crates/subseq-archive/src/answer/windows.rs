@@ -36,8 +36,14 @@ impl Collector for WindowList<'_> {
                     .map(Time::from_nanos);
                 times = first.zip(last).map(Into::into);
             }
-            (self.visit)(&Found { steps: &steps, times, ..columns.locate(window)? })
-                .map_err(Error::Output)?;
+            // The window is completed where it lies: a copy takes a third of the time of a long list.
+            match columns.locate(window) {
+                Ok(ref mut found) => {
+                    (found.steps, found.times) = (&steps, times);
+                    (self.visit)(found).map_err(Error::Output)?;
+                }
+                Err(error) => return Err(error.into()),
+            }
         }
         self.count.check_limit()
     }

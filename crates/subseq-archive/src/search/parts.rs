@@ -88,12 +88,7 @@ impl<'a> PartMatcher<'a> {
         let events = part.events.iter().map(|&occurrence| part.event(occurrence));
         match algorithm {
             Algorithm::Scanner(scanner, windows) => {
-                match part.symbols.unwrap_or(SymbolRun::Bytes(&[])) {
-                    SymbolRun::Bytes(bytes) => scanner.feed(bytes, |window| windows.push(window)),
-                    SymbolRun::Symbols(symbols) => {
-                        scanner.feed(symbols, |window| windows.push(window))
-                    }
-                }
+                scan(scanner, part, windows);
                 for window in windows.drain(..) {
                     offer(last, window, &[], columns)?;
                 }
@@ -162,6 +157,14 @@ impl<'a> PartMatcher<'a> {
                 chains.labels().chain(shown).collect()
             }
         }
+    }
+}
+
+/// Adds the windows that end in `part`.
+fn scan(scanner: &mut Scanner, part: &Part<'_>, windows: &mut Vec<Window>) {
+    match part.symbols.unwrap_or(SymbolRun::Bytes(&[])) {
+        SymbolRun::Bytes(bytes) => scanner.feed(bytes, |window| windows.push(window)),
+        SymbolRun::Symbols(symbols) => scanner.feed(symbols, |window| windows.push(window)),
     }
 }
 

@@ -167,7 +167,7 @@ impl<'a> TextColumns<'a> {
     }
 
     /// The key that `window` lies in, and the position at which it starts.
-    #[inline]
+    #[inline(always)]
     fn key_of(&mut self, window: Window) -> (Option<Key<'a>>, u64) {
         let Some(keys) = self.keys else { return (None, 0) };
         self.key = keys.owner(window.start, self.key);

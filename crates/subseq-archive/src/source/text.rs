@@ -2,6 +2,7 @@
 
 use std::io;
 
+use slp::Symbol;
 use subseq_match::Window;
 use subseq_store::{Coding, Occurrence, fasta};
 
@@ -51,9 +52,12 @@ pub(crate) fn read_text(
                 }
                 Item::Run(run) => {
                     absent.see(run.iter());
-                    classifier
-                        .iter_mut()
-                        .for_each(|classifier| classifier.find_events(run, &mut events));
+                    if let Some(classifier) = &mut classifier {
+                        match run {
+                            SymbolRun::Bytes(bytes) => classifier.find_events(bytes, &mut events),
+                            SymbolRun::Symbols(all) => classifier.find_events(all, &mut events),
+                        }
+                    }
                     run
                 }
             };
@@ -95,20 +99,32 @@ impl<'a> SymbolClassifier<'a> {
         }
     }
 
-    /// Fills `events` with the symbols of `run` that match a term.
-    fn find_events(&mut self, run: SymbolRun<'_>, events: &mut Vec<Occurrence>) {
-        events.resize(run.len(), Occurrence::default());
-        let mut count: usize = 0;
-        run.iter().enumerate().for_each(|(offset, symbol)| {
-            let known: &mut Class = &mut self.known[symbol as usize];
-            if *known == 0 {
-                *known = 1 + self.classes.number(&self.steps.terms_of_symbol(symbol, None));
-            }
-            // Each symbol is written and only a match is kept, which saves a hard branch.
-            events[count] = Occurrence { offset: offset as u32, key_start: 0, name: *known - 1 };
-            count += usize::from(*known != 1 + NO_CLASS);
-        });
-        events.truncate(count);
+    /// Fills `events` with the `symbols` that match a term.
+    fn find_events(&mut self, symbols: &[impl Copy + Into<Symbol>], events: &mut Vec<Occurrence>) {
+        for (block, first) in symbols.chunks(64).zip((0..).step_by(64)) {
+            // A bit for each match spares a branch on each symbol, which is hard to predict.
+            let mut matches: u64 = block.iter().rev().fold(0, |matches, &symbol| {
+                matches << 1 | u64::from(self.class(symbol.into()) != NO_CLASS)
+            });
+            events.extend((0..matches.count_ones()).map(|_| {
+                let place: u32 = matches.trailing_zeros();
+                matches &= matches - 1;
+                let name: Class = self.class(block[place as usize].into());
+                Occurrence { offset: first + place, key_start: 0, name }
+            }));
+        }
+    }
+
+    #[inline]
+    fn class(&mut self, symbol: Symbol) -> Class {
+        self.known[symbol as usize].checked_sub(1).unwrap_or_else(|| self.classify(symbol))
+    }
+
+    #[cold]
+    fn classify(&mut self, symbol: Symbol) -> Class {
+        let class: Class = self.classes.number(&self.steps.terms_of_symbol(symbol, None));
+        self.known[symbol as usize] = class + 1;
+        class
     }
 }
 
