@@ -5,7 +5,9 @@ mod clustered;
 mod dynamic;
 mod error;
 mod gather;
+mod hashing;
 mod index;
+mod map;
 mod memory;
 mod named;
 mod parallel;
@@ -18,6 +20,7 @@ pub use clustered::{ClusteredConst, ClusteredLog};
 pub use dynamic::Dynamic;
 pub use error::Error;
 pub use index::{Ancestors, ColoredAncestors, FirstQuery, LastQuery};
+pub use map::AncestorMap;
 pub use named::ColoredTree;
 #[doc(no_inline)]
 pub use packed_bits::{BitMatrix, Error as MatrixError};

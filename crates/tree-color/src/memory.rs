@@ -54,8 +54,7 @@ pub(crate) fn collected<T>(items: impl ExactSizeIterator<Item = T>) -> Result<Ve
 #[inline]
 pub(crate) fn push<T>(items: &mut Vec<T>, item: T) -> Result<(), Error> {
     if items.len() == items.capacity() {
-        let more: usize = items.len() / 2 + 16;
-        items.try_reserve_exact(more).map_err(|_| refused::<T>(items.len() + more))?;
+        reserve(items, items.len() / 2 + 16)?;
     }
     items.push(item);
     Ok(())
@@ -66,9 +65,12 @@ pub(crate) fn extend<T>(
     items: &mut Vec<T>,
     more: impl ExactSizeIterator<Item = T>,
 ) -> Result<(), Error> {
-    items.try_reserve_exact(more.len()).map_err(|_| refused::<T>(items.len() + more.len()))?;
-    items.extend(more);
-    Ok(())
+    reserve(items, more.len()).map(|()| items.extend(more))
+}
+
+/// Makes room in `items` for exactly so many `more`.
+pub(crate) fn reserve<T>(items: &mut Vec<T>, more: usize) -> Result<(), Error> {
+    items.try_reserve_exact(more).map_err(|_| refused::<T>(items.len() + more))
 }
 
 fn refused<T>(len: usize) -> Error {

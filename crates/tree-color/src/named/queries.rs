@@ -1,7 +1,6 @@
 //! What a [`ColoredTree`] answers.
 
 use std::borrow::Borrow;
-use std::cmp::Reverse;
 use std::hash::{BuildHasher, Hash};
 use std::iter::successors;
 
@@ -11,6 +10,7 @@ use crate::{Color, ColoredAncestors, NodeId};
 /// Colours. A *query* is one of the index `I`.
 impl<N, C, I: ColoredAncestors, S: BuildHasher> ColoredTree<N, C, I, S> {
     /// The lowest node with `color` from `node` up to its root, **`node` included**. One query.
+    #[inline(always)]
     pub fn first_color<Q, R>(&self, node: &Q, color: &R) -> Option<&N>
     where
         N: Borrow<Q>,
@@ -18,7 +18,7 @@ impl<N, C, I: ColoredAncestors, S: BuildHasher> ColoredTree<N, C, I, S> {
         Q: Hash + Eq + ?Sized,
         R: Hash + Eq + ?Sized,
     {
-        Some(self.name(self.index.first_color(self.node(node)?, self.color(color)?)?))
+        Some(self.name(self.index.first_color(self.node_id(node)?, self.color_id(color)?)?))
     }
 
     /// The same, but `node` itself does not count. One query.
@@ -29,11 +29,11 @@ impl<N, C, I: ColoredAncestors, S: BuildHasher> ColoredTree<N, C, I, S> {
         Q: Hash + Eq + ?Sized,
         R: Hash + Eq + ?Sized,
     {
-        Some(self.name(self.index.strict_first_color(self.node(node)?, self.color(color)?)?))
+        Some(self.name(self.index.strict_first_color(self.node_id(node)?, self.color_id(color)?)?))
     }
 
     /// The lowest node with any of `colors` from `node` up, `node` included, and the first of
-    /// them that it has. One query for each colour.
+    /// them that it has. Up to two queries for each colour.
     pub fn first_of_colors<'c, Q, R>(
         &self,
         node: &Q,
@@ -45,11 +45,14 @@ impl<N, C, I: ColoredAncestors, S: BuildHasher> ColoredTree<N, C, I, S> {
         Q: Hash + Eq + ?Sized,
         R: Hash + Eq + ?Sized + 'c,
     {
-        let node: NodeId = self.node(node)?;
-        let colors = colors.into_iter().filter_map(|color| self.color(color));
+        let node: NodeId = self.node_id(node)?;
+        let colors = colors.into_iter().filter_map(|color| self.color_id(color));
         let found = colors.filter_map(|color| Some((self.index.first_color(node, color)?, color)));
-        let (node, color) =
-            found.min_by_key(|&(node, _)| Reverse(self.shape.depths[node as usize]))?;
+        let (node, color) = found.reduce(|lowest, (other, color)| {
+            // `last_color` has an answer only if its first node is an ancestor of its second.
+            let is_below = || self.index.last_color(lowest.0, other, color).is_some();
+            if other != lowest.0 && is_below() { (other, color) } else { lowest }
+        })?;
         Some((self.name(node), &self.colors.list()[color as usize]))
     }
 
@@ -63,9 +66,9 @@ impl<N, C, I: ColoredAncestors, S: BuildHasher> ColoredTree<N, C, I, S> {
         R: Hash + Eq + ?Sized,
     {
         Some(self.name(self.index.last_color(
-            self.node(top)?,
-            self.node(bottom)?,
-            self.color(color)?,
+            self.node_id(top)?,
+            self.node_id(bottom)?,
+            self.color_id(color)?,
         )?))
     }
 
@@ -81,7 +84,7 @@ impl<N, C, I: ColoredAncestors, S: BuildHasher> ColoredTree<N, C, I, S> {
         Q: Hash + Eq + ?Sized,
         R: Hash + Eq + ?Sized,
     {
-        let start: Option<(NodeId, Color)> = self.node(node).zip(self.color(color));
+        let start: Option<(NodeId, Color)> = self.node_id(node).zip(self.color_id(color));
         let found = start
             .into_iter()
             .flat_map(|(node, color)| self.index.ancestors_with_color(node, color));
@@ -102,11 +105,9 @@ impl<N, C, I: ColoredAncestors, S: BuildHasher> ColoredTree<N, C, I, S> {
         N: Borrow<Q>,
         Q: Hash + Eq + ?Sized,
     {
-        let pairs = self
-            .node(node)
-            .into_iter()
-            .flat_map(|node| self.pairs.range((node, 0)..=(node, Color::MAX)));
-        pairs.map(|&(_, color)| &self.colors.list()[color as usize])
+        let colors =
+            self.node_id(node).into_iter().flat_map(|node| self.pairs.of_node(node, &self.index));
+        colors.map(|color| &self.colors.list()[color as usize])
     }
 
     /// The nodes that have `color`, in no particular order. For k nodes it takes O(k + t/64) at most.
@@ -119,11 +120,32 @@ impl<N, C, I: ColoredAncestors, S: BuildHasher> ColoredTree<N, C, I, S> {
         R: Hash + Eq + ?Sized,
     {
         let nodes =
-            self.color(color).into_iter().flat_map(|color| self.index.nodes_with_color(color));
+            self.color_id(color).into_iter().flat_map(|color| self.index.nodes_with_color(color));
         nodes.map(|node| self.name(node))
     }
 
-    fn color<R>(&self, color: &R) -> Option<Color>
+    /// The index itself, which takes and gives numbers, and so hashes nothing. O(1).
+    ///
+    /// Numbers are places in [`nodes`](Self::nodes) and [`colors`](Self::colors), and never change.
+    ///
+    /// ```
+    /// use tree_color::{ColoredAncestors, ColoredTree};
+    ///
+    /// let tree = ColoredTree::new([("p", "body"), ("em", "p")], [("p", "block")])?;
+    /// let block = tree.color_id("block").expect("a node has it");
+    /// for node in 0..tree.nodes().len() as u32 {
+    ///     let found = tree.index().first_color(node, block);
+    ///     assert!(found.is_none_or(|found| tree.nodes()[found as usize] == "p"));
+    /// }
+    /// # Ok::<(), tree_color::Error>(())
+    /// ```
+    pub fn index(&self) -> &I {
+        &self.index
+    }
+
+    /// The number of `color` in the [`index`](Self::index), if the tree has met it. O(1).
+    #[inline(always)]
+    pub fn color_id<R>(&self, color: &R) -> Option<Color>
     where
         C: Borrow<R>,
         R: Hash + Eq + ?Sized,
@@ -141,7 +163,7 @@ impl<N, C, I, S: BuildHasher> ColoredTree<N, C, I, S> {
 
     /// The nodes that have no parent. O(1) each.
     pub fn roots(&self) -> impl Iterator<Item = &N> {
-        self.shape.forest.roots().map(|node| self.name(node))
+        self.shape.roots().map(|node| self.name(node))
     }
 
     /// The parent of `node`. O(1).
@@ -150,7 +172,7 @@ impl<N, C, I, S: BuildHasher> ColoredTree<N, C, I, S> {
         N: Borrow<Q>,
         Q: Hash + Eq + ?Sized,
     {
-        Some(self.name(self.shape.forest.parent(self.node(node)?)?))
+        Some(self.name(self.shape.parent(self.node_id(node)?)?))
     }
 
     /// The children of `node`, in no particular order. O(1) each.
@@ -162,8 +184,7 @@ impl<N, C, I, S: BuildHasher> ColoredTree<N, C, I, S> {
         N: Borrow<Q>,
         Q: Hash + Eq + ?Sized,
     {
-        let children =
-            self.node(node).into_iter().flat_map(|node| self.shape.forest.children(node));
+        let children = self.node_id(node).into_iter().flat_map(|node| self.shape.children(node));
         children.map(|node| self.name(node))
     }
 
@@ -173,7 +194,7 @@ impl<N, C, I, S: BuildHasher> ColoredTree<N, C, I, S> {
         N: Borrow<Q>,
         Q: Hash + Eq + ?Sized,
     {
-        Some(self.shape.depths[self.node(node)? as usize] as usize)
+        Some(self.shape.depth(self.node_id(node)?) as usize)
     }
 
     /// `node` itself, then its parent, and so on up to its root. O(1) each.
@@ -185,8 +206,7 @@ impl<N, C, I, S: BuildHasher> ColoredTree<N, C, I, S> {
         N: Borrow<Q>,
         Q: Hash + Eq + ?Sized,
     {
-        successors(self.node(node), |&node| self.shape.forest.parent(node))
-            .map(|node| self.name(node))
+        successors(self.node_id(node), |&node| self.shape.parent(node)).map(|node| self.name(node))
     }
 
     /// The lowest node that is among the [ancestors](Self::ancestors) of both. O(log t).
@@ -195,10 +215,12 @@ impl<N, C, I, S: BuildHasher> ColoredTree<N, C, I, S> {
         N: Borrow<Q>,
         Q: Hash + Eq + ?Sized,
     {
-        Some(self.name(self.shape.paths.common_ancestor(self.node(first)?, self.node(second)?)?))
+        Some(self.name(self.shape.common_ancestor(self.node_id(first)?, self.node_id(second)?)?))
     }
 
-    fn node<Q>(&self, node: &Q) -> Option<NodeId>
+    /// The number of `node` in the [`index`](Self::index), if the tree has it. O(1).
+    #[inline(always)]
+    pub fn node_id<Q>(&self, node: &Q) -> Option<NodeId>
     where
         N: Borrow<Q>,
         Q: Hash + Eq + ?Sized,

@@ -28,13 +28,11 @@ struct Saved<Nodes, Colors> {
 }
 
 /// Writes `{version, nodes, parents, colors, pairs}`, in which `parents` and `pairs`
-/// give nodes and colours by their places in the two lists. O(t + σ + p).
+/// give nodes and colours by their places in the two lists. O(t + σ + p log p).
 impl<N: Serialize, C: Serialize, I, S> Serialize for ColoredTree<N, C, I, S> {
     fn serialize<Z: Serializer>(&self, serializer: Z) -> Result<Z::Ok, Z::Error> {
         let (nodes, colors) = (self.nodes.list(), self.colors.list());
-        let parents =
-            (0..nodes.len() as NodeId).map(|node| self.shape.forest.parent(node)).collect();
-        let pairs = self.pairs.iter().copied().collect();
+        let (parents, pairs) = (self.shape.parents().collect(), self.pairs.sorted(&self.index));
         Saved { version: VERSION, nodes, parents, colors, pairs }.serialize(serializer)
     }
 }

@@ -1,23 +1,30 @@
 //! How a [`ColoredTree`] is built and changed.
 
 use std::borrow::Borrow;
-use std::collections::BTreeSet;
 use std::fmt;
 use std::hash::{BuildHasher, Hash, RandomState};
 
+use super::edges::read_forest;
 use super::names::Names;
-use super::shape::{Shape, read_forest};
+use super::pairs::{Pairs, pairs_of};
+use super::shape::Shape;
 use crate::{Adaptive, Color, ColoredAncestors, Dynamic, Error, Forest, NodeId, memory};
 
 /// A forest whose nodes and colours are your own values: strings, paths, sparse ids.
 ///
 /// A query takes them by reference, as [`HashMap::get`](std::collections::HashMap::get)
 /// does. One on a node or colour that the tree lacks has no answer; nothing panics.
-/// Each query hashes its arguments once, and then costs what the index `I` says.
+/// Each query hashes its arguments once, and then costs what the index `I` says. To ask about
+/// a name many times, look up its number once, and ask the [`index`](Self::index).
 ///
 /// The index is [`Adaptive`] until [`into_dynamic`](Self::into_dynamic) makes it [`Dynamic`].
-/// Beside it and the names, the tree takes about 55 bytes a node and 10 a pair.
+/// Beside it and the names, the tree takes 12 bytes a node and 8 a colour.
 /// With the `serde` feature it can be saved and loaded.
+///
+/// Two tables are made only when a query first needs them. [`roots`](Self::roots),
+/// [`children`](Self::children), [`depth`](Self::depth) and
+/// [`lowest_common_ancestor`](Self::lowest_common_ancestor) share one of 16 bytes a node, which
+/// takes O(t) to make. That of [`colors_of`](Self::colors_of) takes 10 bytes a pair, and about as long as a build.
 ///
 /// ```
 /// use tree_color::ColoredTree;
@@ -37,7 +44,7 @@ pub struct ColoredTree<N, C, I = Adaptive, S = RandomState> {
     pub(super) nodes: Names<N>,
     pub(super) colors: Names<C>,
     pub(super) shape: Shape,
-    pub(super) pairs: BTreeSet<(NodeId, Color)>,
+    pub(super) pairs: Pairs<I>,
     pub(super) index: I,
     pub(super) hasher: S,
 }
@@ -87,9 +94,9 @@ impl<N: Hash + Eq, C: Hash + Eq, S: BuildHasher> ColoredTree<N, C, Adaptive, S> 
     /// If there is too little memory.
     pub fn into_dynamic(self) -> Result<ColoredTree<N, C, Dynamic, S>, Error> {
         let ColoredTree { nodes, colors, shape, pairs, index, hasher } = self;
-        drop(index);
-        let index = Dynamic::from_pairs(&shape.forest, colors.list().len(), pairs.iter().copied())?;
-        Ok(ColoredTree { nodes, colors, shape, pairs, index, hasher })
+        let forest = Forest::from_parents(shape.parents())?;
+        let index = Dynamic::from_pairs(&forest, colors.list().len(), pairs_of(&index))?;
+        Ok(ColoredTree { nodes, colors, shape, pairs: Pairs::new(pairs.count()), index, hasher })
     }
 }
 
@@ -105,7 +112,11 @@ impl<N: Hash + Eq, C: Hash + Eq, S: BuildHasher> ColoredTree<N, C, Dynamic, S> {
     {
         let node: NodeId = self.nodes.number(node, &self.hasher).ok_or(Error::NoSuchNode)?;
         let color: Color = self.colors.add(color, &self.hasher)?;
-        Ok(self.index.insert(node, color)? && self.pairs.insert((node, color)))
+        let is_new: bool = self.index.insert(node, color)?;
+        if is_new {
+            self.pairs.insert((node, color));
+        }
+        Ok(is_new)
     }
 
     /// Takes the colour from `node`, and says whether it had it. O(log p).
@@ -120,46 +131,47 @@ impl<N: Hash + Eq, C: Hash + Eq, S: BuildHasher> ColoredTree<N, C, Dynamic, S> {
     {
         let pair =
             self.nodes.number(node, &self.hasher).zip(self.colors.number(color, &self.hasher));
-        pair.is_some_and(|(node, color)| {
-            self.index.remove(node, color) && self.pairs.remove(&(node, color))
-        })
+        let removed = pair.filter(|&(node, color)| self.index.remove(node, color));
+        removed.map(|pair| self.pairs.remove(pair)).is_some()
     }
 }
 
 impl<N, C, I: ColoredAncestors, S> ColoredTree<N, C, I, S> {
     /// Indexes `pairs`, which are checked here. `nodes` has a name for each node of `forest`.
     pub(super) fn assemble(
-        nodes: Names<N>,
-        colors: Names<C>,
+        mut nodes: Names<N>,
+        mut colors: Names<C>,
         forest: Forest,
         mut pairs: Vec<(NodeId, Color)>,
         hasher: S,
-    ) -> Result<Self, Error> {
+    ) -> Result<Self, Error>
+    where
+        N: Hash + Eq,
+        C: Hash + Eq,
+        S: BuildHasher,
+    {
+        nodes.shrink_to_fit(&hasher)?;
+        colors.shrink_to_fit(&hasher)?;
         pairs.sort_unstable();
         pairs.dedup();
         let index = I::from_pairs(&forest, colors.list().len(), pairs.iter().copied())?;
-        let shape = Shape::new(forest)?;
-        // The set cannot report a refusal itself. It checks their order, then fills its nodes.
-        memory::check(memory::bytes(pairs.len(), 2 * BYTES_A_PAIR))?;
-        Ok(ColoredTree { nodes, colors, shape, pairs: BTreeSet::from_iter(pairs), index, hasher })
+        let (shape, pairs) = (Shape::new(forest.parents), Pairs::new(pairs.len()));
+        Ok(ColoredTree { nodes, colors, shape, pairs, index, hasher })
     }
 
     /// About the bytes that it holds on the heap, without what the names themselves hold there. O(1).
     pub fn heap_size(&self) -> usize {
         let names: usize = self.nodes.heap_size() + self.colors.heap_size();
-        names + self.shape.heap_size() + self.pairs.len() * BYTES_A_PAIR + self.index.heap_size()
+        names + self.shape.heap_size() + self.pairs.heap_size() + self.index.heap_size()
     }
 }
-
-/// What a `BTreeSet` with full nodes takes for each pair.
-const BYTES_A_PAIR: usize = 10;
 
 impl<N, C, I, S> fmt::Debug for ColoredTree<N, C, I, S> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("ColoredTree")
             .field("nodes", &self.nodes.list().len())
             .field("colors", &self.colors.list().len())
-            .field("pairs", &self.pairs.len())
+            .field("pairs", &self.pairs.count())
             .finish_non_exhaustive()
     }
 }

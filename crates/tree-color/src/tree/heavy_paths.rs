@@ -81,20 +81,6 @@ impl HeavyPaths {
         iter::successors(Some(self.positions[node as usize]), above).count() as u32 - 1
     }
 
-    /// The lowest node that is above or equal to both, if they are in one tree. O(log t).
-    pub(crate) fn common_ancestor(&self, first: NodeId, second: NodeId) -> Option<NodeId> {
-        let [mut one, mut other] = [first, second].map(|node| self.positions[node as usize]);
-        let path = |position: Position| self.paths[position as usize];
-        while path(one).head != path(other).head {
-            // The path that starts later cannot hold an ancestor of the other node.
-            if path(one).head < path(other).head {
-                (one, other) = (other, one);
-            }
-            one = present(path(one).above)?;
-        }
-        Some(self.nodes[one.min(other) as usize])
-    }
-
     /// The bytes that it holds on the heap. O(1).
     pub fn heap_size(&self) -> usize {
         held(&self.positions) + held(&self.nodes) + held(&self.paths)

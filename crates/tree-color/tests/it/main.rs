@@ -6,6 +6,7 @@ mod bad_input;
 mod corrections;
 mod dynamic;
 mod guarantees;
+mod map;
 mod memory;
 mod named;
 #[cfg(feature = "serde")]

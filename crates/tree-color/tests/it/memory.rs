@@ -90,6 +90,28 @@ fn heap_size_is_what_the_allocator_gave() {
 }
 
 #[test]
+fn a_map_and_a_named_tree_know_their_size() {
+    for (name, parent) in SHAPES {
+        let random = &mut Random(1);
+        let parents =
+            Parents::from_iter((0..3000).map(|v| (v > 0).then(|| parent(v, random)).flatten()));
+        let pairs =
+            Vec::from_iter((0..9000).map(|_| (random.below(3000) / 4 * 4, random.below(500))));
+        let edges = (0..).zip(parents.iter().copied());
+        assert_heap_size(|| ColoredTree::new(edges, pairs.iter().copied()), ColoredTree::heap_size);
+        let (map, account) = audit(usize::MAX, || {
+            let mut map = AncestorMap::new();
+            for parent in &parents {
+                _ = if let &Some(parent) = parent { map.add_child(parent) } else { map.add_root() };
+            }
+            pairs.iter().for_each(|&(node, key)| _ = map.insert(node, key, key));
+            map
+        });
+        assert!(map.heap_size().abs_diff(account.live as usize) < 100, "{name}");
+    }
+}
+
+#[test]
 fn nothing_is_allocated_for_each_cluster_path_or_colour() {
     for shape in [SHAPES[2], SHAPES[7]] {
         // Over 500 of each.

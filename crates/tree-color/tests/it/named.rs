@@ -45,6 +45,9 @@ fn assert_tree<I: ColoredAncestors>(
         let found: Vec<_> = way.iter().copied().filter(|&v| pairs.contains(&(v, color))).collect();
         assert!(tree.ancestors_with_color(v, &color).map(node_of).eq(found.iter().copied()));
         assert_eq!(tree.first_color(v, &color).map(node_of), found.first().copied());
+        let ids = tree.node_id(v).zip(tree.color_id(&color));
+        let by_number = ids.and_then(|(node, color)| tree.index().first_color(node, color));
+        assert_eq!(by_number.map(|id| &tree.nodes()[id as usize]), tree.first_color(v, &color));
         let strict = found.iter().copied().find(|&v| v != node);
         assert_eq!(tree.strict_first_color(v, &color).map(node_of), strict);
         let root = &id(way[way.len() - 1]);
@@ -93,7 +96,11 @@ fn random_trees_agree_with_the_walk_before_and_after_changes() {
         assert_tree(&tree, &parents, &pairs, random);
 
         let mut tree = tree.into_dynamic().unwrap();
-        for _ in 0..count {
+        for turn in 0..count {
+            // The colours by node are made halfway, and must follow the later changes.
+            if turn == count / 2 {
+                assert_tree(&tree, &parents, &pairs, random);
+            }
             let (node, color) = (random.below(count), random.below(12));
             if random.below(2) == 0 {
                 assert_eq!(tree.insert(&id(node), color), Ok(pairs.insert((node, color))));

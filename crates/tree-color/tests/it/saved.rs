@@ -1,4 +1,4 @@
-//! Saving and loading a `ColoredTree`.
+//! Saving and loading a `ColoredTree` and an `AncestorMap`.
 
 use tree_color::*;
 
@@ -61,4 +61,32 @@ fn whatever_loads_answers_as_a_walk_of_itself_does() {
         }
     }
     assert!(loaded > 100);
+}
+
+/// What users have stored. It must load in every later release.
+const MAP_VERSION_1: &str = r#"{"version":1,"parents":[null,0,1],"pairs":[[0,"x",7],[2,"x",8]]}"#;
+
+#[test]
+fn a_map_is_written_and_read_in_version_one() {
+    let map: AncestorMap<String, u8> = serde_json::from_str(MAP_VERSION_1).unwrap();
+    assert!(map.ancestors_with_key(2, "x").eq([(2, &8), (0, &7)]));
+    assert_eq!(serde_json::to_string(&map).unwrap(), MAP_VERSION_1);
+}
+
+#[test]
+fn each_kind_of_damage_to_a_map_is_named() {
+    for (good, bad, cause) in [
+        (r#""version":1"#, r#""version":2"#, "version 2"),
+        ("null,0,1", "null,1,1", "node 1 does not come after its parent, node 1"),
+        ("null,0,1", "null,0,4294967295", "node 2 does not come after"),
+        ("[2,", "[3,", "node 3 does not exist"),
+        ("[2,", "[0,", "pair 1, counted from 0, repeats a key of node 0"),
+    ] {
+        let loaded =
+            serde_json::from_str::<AncestorMap<String, u8>>(&MAP_VERSION_1.replace(good, bad));
+        assert!(
+            loaded.as_ref().is_err_and(|error| error.to_string().contains(cause)),
+            "{loaded:?}"
+        );
+    }
 }
