@@ -1,4 +1,4 @@
-//! Measures the most memory that a piece of work holds at once.
+//! Measures the memory that a piece of work holds.
 
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::cell::Cell;
@@ -52,9 +52,22 @@ unsafe impl GlobalAlloc for Meter {
 /// # Errors
 /// If nothing was counted, as when [`Meter`] is not the allocator.
 pub fn peak<T>(work: impl FnOnce() -> T) -> Result<(T, usize)> {
+    count(work).map(|(result, _, peak)| (result, peak))
+}
+
+/// What `build` returns, and the bytes that this holds.
+///
+/// # Errors
+/// As for [`peak`].
+pub fn held<T>(build: impl FnOnce() -> T) -> Result<(T, usize)> {
+    count(build).map(|(built, live, _)| (built, live))
+}
+
+/// What `work` returns, and its bytes at the end and at the most.
+fn count<T>(work: impl FnOnce() -> T) -> Result<(T, usize, usize)> {
     COUNT.set(Some((0, 0)));
     let result: T = work();
-    let (_, peak) = COUNT.take().unwrap_or_default();
+    let (live, peak) = COUNT.take().unwrap_or_default();
     ensure!(peak > 0, "no allocation was counted");
-    Ok((result, peak as usize))
+    Ok((result, live as usize, peak as usize))
 }

@@ -24,7 +24,15 @@ impl HashWalk {
     /// Copies the parents and the pairs.
     pub fn new(forest: &Forest, pairs: &[(NodeId, Color)]) -> HashWalk {
         let nodes = 0..forest.node_count() as NodeId;
-        let parents = nodes.map(|node| forest.parent(node).unwrap_or(NodeId::MAX)).collect();
+        HashWalk::from_parents(nodes.map(|node| forest.parent(node)), pairs)
+    }
+
+    /// The same from the parent of each node.
+    pub fn from_parents(
+        parents: impl Iterator<Item = Option<NodeId>>,
+        pairs: &[(NodeId, Color)],
+    ) -> HashWalk {
+        let parents = parents.map(|parent| parent.unwrap_or(NodeId::MAX)).collect();
         HashWalk { parents, pairs: fill(pairs) }
     }
 

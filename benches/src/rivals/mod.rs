@@ -6,6 +6,8 @@ pub mod descent;
 pub mod episodes;
 pub mod euler_tour;
 pub mod hash_walk;
+pub mod named_walks;
 pub mod parent_walk;
 pub mod scan;
+pub mod scope_maps;
 mod tour;

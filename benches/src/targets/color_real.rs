@@ -5,9 +5,7 @@ use std::hint::black_box;
 use std::time::Instant;
 
 use anyhow::{Result, ensure};
-use tree_color::{
-    Adaptive, ClusteredConst, Color, ColoredAncestors, ColoredTree, Dynamic, FirstQuery, NodeId,
-};
+use tree_color::{Adaptive, ClusteredConst, Color, ColoredAncestors, Dynamic, FirstQuery, NodeId};
 
 use crate::heap;
 use crate::random::Random;
@@ -16,9 +14,9 @@ use crate::rivals::change_maps::ChangeMaps;
 use crate::rivals::euler_tour::EulerTour;
 use crate::rivals::hash_walk::{self, HashWalk};
 use crate::settings::Settings;
-use crate::timing::{race, race_warm, show_bytes, show_time, time, time_build};
+use crate::timing::{race, race_warm, show_bytes, show_time};
 use crate::workloads::real_trees::{Kind, RealTree};
-use crate::workloads::trees::{ask_each, checksum};
+use crate::workloads::trees::checksum;
 
 const SPACE: &str = "color-real-space";
 const BUILD: &str = "color-real-build";
@@ -101,29 +99,8 @@ fn build(settings: &Settings, tree: &RealTree) -> Result<(Case, bool)> {
         "{ours}, peak {growth:.2}× its size; hash set {fast} ({plain} with the default hasher)\n\
          tour {tour}; ClusteredConst {cells}; Dynamic {dynamic}"
     );
-    let detail: String = format!("{detail}\n{}", named(settings, tree)?);
     let ratio: f64 = times[0] / times[1].min(times[2]);
     Ok((Case { name: tree.name.clone(), ratio, detail }, growth <= 2.0))
-}
-
-/// The figures of a `ColoredTree` whose names are the numbers, with a fast hasher. Its build includes the forest's.
-fn named(settings: &Settings, tree: &RealTree) -> Result<String> {
-    let parents =
-        (0..tree.forest.node_count() as NodeId).map(|node| (node, tree.forest.parent(node)));
-    let hasher = foldhash::fast::RandomState::default();
-    let (named, build) = time_build(settings, || {
-        Ok(ColoredTree::with_hasher(parents.clone(), tree.pairs.iter().copied(), hasher.clone())?)
-    })?;
-    let ask =
-        || Ok(ask_each(&tree.queries, |node, color| named.first_color(&node, &color).copied()));
-    let query: f64 =
-        time(settings, &checksum(tree.answers.iter().copied()), ask)? / tree.queries.len() as f64;
-    Ok(format!(
-        "ColoredTree {}, for {} and queries of {}",
-        show_time(build),
-        show_bytes(named.heap_size()),
-        show_time(query)
-    ))
 }
 
 /// Nine queries, and the change that follows them.

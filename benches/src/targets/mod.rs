@@ -2,12 +2,14 @@
 
 mod clicks;
 mod color;
+mod color_named;
 mod color_queries;
 mod color_real;
 mod command;
 mod grammar;
 mod logs;
 mod many;
+mod map;
 mod matching;
 mod pack;
 
@@ -27,6 +29,8 @@ pub const GROUPS: &[Group] = &[
     color_queries::measure,
     color::measure,
     color_real::measure,
+    color_named::measure,
+    map::measure,
     pack::measure,
     logs::measure,
     clicks::measure,

@@ -2,6 +2,7 @@
 
 pub mod clicks;
 pub mod grammars;
+pub mod growth;
 pub mod logs;
 pub mod probes;
 pub mod real_trees;
