@@ -39,6 +39,7 @@ fn resolve(source: &str) -> Result<Vec<String>, String> {
     let mut scopes: AncestorMap<&str, Binding> = AncestorMap::new();
     let mut scope: NodeId = scopes.add_root();
     let mut remarks: Vec<String> = Vec::new();
+    let mut unused: Vec<(usize, &str)> = Vec::new();
     let lines = (1..).zip(source.lines());
     let mut words =
         lines.flat_map(|(line, text)| text.split_whitespace().map(move |word| (line, word)));
@@ -47,11 +48,14 @@ fn resolve(source: &str) -> Result<Vec<String>, String> {
             "{" => scope = scopes.add_child(scope),
             "}" => scope = scopes.parent(scope).ok_or(format!("line {line}: no block is open"))?,
             "let" => {
-                let (_, name) = words.next().ok_or(format!("line {line}: `let` needs a name"))?;
+                let name = words.next().filter(|(_, name)| !matches!(*name, "{" | "}" | "let"));
+                let (_, name) = name.ok_or(format!("line {line}: `let` needs a name"))?;
                 if let Some((_, outer)) = scopes.nearest(scope, name) {
                     remarks.push(format!("{line}: {name} hides that of line {}", outer.line));
                 }
-                scopes.insert(scope, name, Binding { line, uses: 0 });
+                let replaced: Option<Binding> =
+                    scopes.insert(scope, name, Binding { line, uses: 0 });
+                unused.extend(replaced.filter(|old| old.uses == 0).map(|old| (old.line, name)));
             }
             name => remarks.push(match scopes.nearest_mut(scope, name) {
                 Some((_, binding)) => {
@@ -62,10 +66,14 @@ fn resolve(source: &str) -> Result<Vec<String>, String> {
             }),
         }
     }
+    if scopes.parent(scope).is_some() {
+        return Err("a block is not closed".to_owned());
+    }
     // Closed scopes are still there, as a later pass or an editor would need them.
-    let unused = scopes.iter().filter(|(_, _, binding)| binding.uses == 0);
-    remarks
-        .extend(unused.map(|(_, name, binding)| format!("{}: {name} is never used", binding.line)));
+    let idle = scopes.iter().filter(|(_, _, binding)| binding.uses == 0);
+    unused.extend(idle.map(|(_, &name, binding)| (binding.line, name)));
+    unused.sort_unstable();
+    remarks.extend(unused.iter().map(|(line, name)| format!("{line}: {name} is never used")));
     Ok(remarks)
 }
 
@@ -82,4 +90,12 @@ fn the_program_is_resolved() {
         "7: spare is never used",
     ];
     assert_eq!(resolve(PROGRAM).unwrap(), expected);
+}
+
+#[test]
+fn a_replaced_binding_is_reported_and_broken_programs_are_refused() {
+    assert_eq!(resolve("let x\nlet x\nx").unwrap()[2], "1: x is never used");
+    for broken in ["{", "}", "let", "{ let { }"] {
+        assert!(resolve(broken).is_err(), "{broken}");
+    }
 }

@@ -86,7 +86,7 @@ impl<T> Table<T> {
         Ok(place as u32)
     }
 
-    /// Takes out the item at `place`, and moves the last one there. Expected O(1).
+    /// Takes out the item at `place`, and moves the last one there. Amortised, expected O(1).
     pub(crate) fn swap_remove(&mut self, place: u32, hash_of: impl Fn(&T) -> KeyHash) -> T {
         let last: u32 = self.items.len() as u32 - 1;
         self.unlink(hash_of(&self.items[place as usize]), place);
@@ -95,7 +95,12 @@ impl<T> Table<T> {
             self.unlink(hash, last);
             self.link(hash, place);
         }
-        self.items.swap_remove(place as usize)
+        let item: T = self.items.swap_remove(place as usize);
+        if 4 * self.items.len() < self.buckets.len() * LOAD {
+            // If smaller buckets are refused, the present ones still serve.
+            _ = self.shrink_to_fit(hash_of);
+        }
+        item
     }
 
     /// Gives back the room that was kept for more items. Expected O(1) an item.

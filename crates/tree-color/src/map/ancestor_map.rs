@@ -17,7 +17,7 @@ const SHORT_WALK: usize = 8;
 ///
 /// It finds the nearest ancestor that has a key: the scope that binds a name, and what the name
 /// is bound to. Nodes can be added, and pairs inserted and removed, anywhere and at any time.
-/// Keys are hashed and borrowed as by a [`HashMap`](std::collections::HashMap), once for each call.
+/// Keys are hashed and borrowed as by a [`HashMap`](std::collections::HashMap). A search hashes its key once, however far it goes.
 ///
 /// ```
 /// use tree_color::AncestorMap;
@@ -35,8 +35,13 @@ const SHORT_WALK: usize = 8;
 /// ```
 ///
 /// With t nodes, each operation takes O(log t) or less, expected and amortised, on any shape.
-/// A node takes 20 bytes, and a pair little more than its key and value. Below a depth of 64,
-/// a node takes about 40 bytes more and a pair 20. Nodes are never removed.
+/// Nodes are never removed.
+///
+/// A node takes 20 bytes, and a pair is stored as an `Option<(K, V)>`. At a node with more than seven
+/// pairs, each takes 8 to 25 bytes more. At a depth of 64 or more, a node takes another 36 bytes, a pair
+/// 20 and each distinct key about 30. Lists have up to a quarter more in reserve. The room of removed
+/// pairs is given back, but for those 20 bytes, which are kept for later pairs.
+///
 /// With the `serde` feature it can be saved and loaded.
 ///
 /// # Panics

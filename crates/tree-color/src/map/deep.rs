@@ -5,6 +5,7 @@
 //! key's nodes. The index knows a key only by its hash, and the caller checks what it finds.
 
 use super::intervals::{EMPTY, Interval, IntervalSets, Set};
+use super::list::push;
 use super::order::{HEAD, Item, OrderList};
 use crate::NodeId;
 use crate::hashing::{KeyHash, Table};
@@ -48,8 +49,8 @@ impl DeepIndex {
             if above == HEAD { parent } else { self.node(above).shallow_ancestor };
         let start: Item = self.tour.insert_after(above);
         self.tour.insert_after(start);
-        self.starts.push(start);
-        self.nodes.push(DeepNode { id, shallow_ancestor });
+        push(&mut self.starts, start);
+        push(&mut self.nodes, DeepNode { id, shallow_ancestor });
     }
 
     /// Notes that a deep node has one more key with this `hash`. O(log t).

@@ -5,6 +5,7 @@
 //! The trees hold items of the tour and not ranks, since ranks change and their order does not.
 //! Every operation takes O(log k) for k intervals, and recurses only that deep.
 
+use super::list::push;
 use super::order::{Item, OrderList};
 use crate::NONE;
 use crate::memory::{held, prefetch};
@@ -87,7 +88,7 @@ impl IntervalSets {
                 return place;
             }
             assert!(self.nodes.len() < EMPTY as usize, "the map has too many pairs");
-            self.nodes.push(leaf);
+            push(&mut self.nodes, leaf);
             return self.nodes.len() as Set - 1;
         };
         let side = usize::from(tour.rank(interval.start) > tour.rank(own.start));

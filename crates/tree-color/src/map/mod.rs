@@ -7,6 +7,7 @@
 mod ancestor_map;
 mod deep;
 mod intervals;
+mod list;
 mod nodes;
 mod order;
 #[cfg(feature = "serde")]

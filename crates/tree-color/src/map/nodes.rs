@@ -10,6 +10,7 @@ use std::borrow::Borrow;
 use std::hash::{BuildHasher, Hash};
 use std::ops::Range;
 
+use super::list::push;
 use crate::hashing::{KeyHash, Table, Tags};
 use crate::memory::held;
 use crate::{Forest, NONE, NodeId};
@@ -287,15 +288,6 @@ impl<K: Hash, V> Nodes<K, V> {
         }
         put(&mut self.tables[node.start as usize], hash, pair);
     }
-}
-
-/// `Vec::push`, but a full list grows by a quarter, since these lists are nearly all of a map's size.
-#[inline]
-fn push<T>(items: &mut Vec<T>, item: T) {
-    if items.len() == items.capacity() {
-        items.reserve_exact(items.len() / 4 + 4);
-    }
-    items.push(item);
 }
 
 #[cold]

@@ -5,6 +5,7 @@
 //! A new item takes the middle of a gap. Where the labels are crowded, the nearest ones are
 //! first spread out, which takes O(log n) amortised as long as n² < 2^64.
 
+use super::list::push;
 use crate::memory::held;
 
 /// An item's number. They count up as items are added, from the [`HEAD`].
@@ -50,9 +51,9 @@ impl OrderList {
             self.labels[item as usize] = start.wrapping_add(gap * place);
         }
         let new: Item = self.labels.len() as Item;
-        self.labels.push(start.wrapping_add(gap / 2));
-        self.next.push(self.next[before as usize]);
-        self.next[before as usize] = new;
+        push(&mut self.labels, start.wrapping_add(gap / 2));
+        let after: Item = std::mem::replace(&mut self.next[before as usize], new);
+        push(&mut self.next, after);
         new
     }
 

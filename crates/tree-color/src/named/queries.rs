@@ -97,6 +97,7 @@ impl<N, C, I: ColoredAncestors, S: BuildHasher> ColoredTree<N, C, I, S> {
     }
 
     /// The colours of `node`, in the order in which the tree first met them. O(log p), and O(1) each.
+    /// The first call also sorts all pairs.
     pub fn colors_of<'a, Q>(
         &'a self,
         node: &Q,
@@ -154,7 +155,7 @@ impl<N, C, I: ColoredAncestors, S: BuildHasher> ColoredTree<N, C, I, S> {
     }
 }
 
-/// The forest.
+/// The forest. The first call of `roots`, `children`, `depth` or `lowest_common_ancestor` also takes O(t).
 impl<N, C, I, S: BuildHasher> ColoredTree<N, C, I, S> {
     /// All the nodes, in the order in which the tree first met them. O(1).
     pub fn nodes(&self) -> &[N] {

@@ -95,7 +95,11 @@ impl<N: Hash + Eq, C: Hash + Eq, S: BuildHasher> ColoredTree<N, C, Adaptive, S> 
     pub fn into_dynamic(self) -> Result<ColoredTree<N, C, Dynamic, S>, Error> {
         let ColoredTree { nodes, colors, shape, pairs, index, hasher } = self;
         let forest = Forest::from_parents(shape.parents())?;
-        let index = Dynamic::from_pairs(&forest, colors.list().len(), pairs_of(&index))?;
+        let mut listed: Vec<(NodeId, Color)> = memory::with_capacity(pairs.count())?;
+        listed.extend(pairs_of(&index));
+        // The two indexes are never held at once.
+        drop(index);
+        let index = Dynamic::from_pairs(&forest, colors.list().len(), listed)?;
         Ok(ColoredTree { nodes, colors, shape, pairs: Pairs::new(pairs.count()), index, hasher })
     }
 }

@@ -220,3 +220,16 @@ fn a_node_that_does_not_exist_is_named() {
         );
     }
 }
+
+#[test]
+fn space_follows_the_pairs_that_are_left() {
+    let mut map = AncestorMap::new();
+    let root = map.add_root();
+    for _ in 0..100 {
+        let node = map.add_child(root);
+        (0..1000).for_each(|key| assert_eq!(map.insert(node, key, key), None));
+        (1..1000).for_each(|key| assert_eq!(map.remove(node, &key), Some(key)));
+        assert_eq!(map.nearest(node, &0), Some((node, &0)));
+    }
+    assert!(map.heap_size() < 200 * map.node_count(), "{} bytes", map.heap_size());
+}
