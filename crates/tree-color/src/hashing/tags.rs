@@ -8,7 +8,7 @@ use std::hash::{BuildHasher, Hash};
 use std::iter;
 
 /// The hash of a key, mixed so that its high bits depend on all of it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct KeyHash(u64);
 
 impl KeyHash {
@@ -24,7 +24,7 @@ impl KeyHash {
         self.0 >> 57 | 0x80
     }
 
-    /// Up to three bits of a Bloom filter of one word. They too are not from the tag's bits.
+    /// Up to three bits of a Bloom filter of one word, chosen by bits that the tag does not use.
     #[inline]
     pub(crate) fn filter_bits(self) -> u32 {
         1 << (self.0 >> 52 & 31) | 1 << (self.0 >> 47 & 31) | 1 << (self.0 >> 42 & 31)

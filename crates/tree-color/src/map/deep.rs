@@ -56,14 +56,13 @@ impl DeepIndex {
     /// Notes that a deep node has one more key with this `hash`. O(log t).
     pub(super) fn insert(&mut self, node: NodeId, hash: KeyHash) {
         let interval = Interval { start: self.starts[node as usize] };
-        let place: u32 = self.find(hash).map_or_else(
-            || {
-                self.by_hash
-                    .push(hash, (hash, EMPTY), hash_of)
-                    .unwrap_or_else(|error| panic!("{error}"))
-            },
-            |(place, _)| place,
-        );
+        let place: u32 = match self.find(hash) {
+            Some((place, _)) => place,
+            None => self
+                .by_hash
+                .push(hash, (hash, EMPTY), hash_of)
+                .unwrap_or_else(|error| panic!("{error}")),
+        };
         let (_, set) = &mut self.by_hash.items_mut()[place as usize];
         *set = self.sets.insert(*set, interval, &self.tour);
     }
@@ -89,7 +88,7 @@ impl DeepIndex {
     #[cold]
     pub(super) fn candidate(&self, node: NodeId, hash: KeyHash) -> Option<NodeId> {
         let start: Item = *self.starts.get(node as usize).filter(|&&start| start != HEAD)?;
-        let own: &DeepNode = &self.nodes[start as usize / 2];
+        let own: &DeepNode = self.node(start);
         prefetch(own);
         let rank: u64 = self.tour.rank(start);
         let set: Set = self.find(hash).map_or(EMPTY, |(_, set)| set);
@@ -107,8 +106,8 @@ impl DeepIndex {
         self.by_hash.find(hash, |entry| entry.0 == hash).map(|(place, &(_, set))| (place, set))
     }
 
-    fn node(&self, start: Item) -> DeepNode {
-        self.nodes[start as usize / 2]
+    fn node(&self, start: Item) -> &DeepNode {
+        &self.nodes[start as usize / 2]
     }
 }
 

@@ -136,7 +136,10 @@ impl<N: Hash + Eq, C: Hash + Eq, S: BuildHasher> ColoredTree<N, C, Dynamic, S> {
         let pair =
             self.nodes.number(node, &self.hasher).zip(self.colors.number(color, &self.hasher));
         let removed = pair.filter(|&(node, color)| self.index.remove(node, color));
-        removed.map(|pair| self.pairs.remove(pair)).is_some()
+        if let Some(pair) = removed {
+            self.pairs.remove(pair);
+        }
+        removed.is_some()
     }
 }
 
