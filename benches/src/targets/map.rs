@@ -138,7 +138,7 @@ fn play<M: Scopes>(rounds: &[Round], stride: usize) -> u64 {
     sum
 }
 
-/// We answer every query. A walk would take up to an hour, so it answers one round in `stride`, which is scaled up.
+/// We answer every query. A walk would take hours on the path, so it answers one round in `stride`, which is scaled up.
 fn deep(name: String, rounds: &[Round], stride: usize) -> Result<Case> {
     let expected: u64 = play::<Ours>(rounds, stride);
     let estimate = |play: fn(&[Round], usize) -> u64| -> Result<f64> {

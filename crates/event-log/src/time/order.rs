@@ -227,6 +227,7 @@ impl Order {
     }
 }
 
+/// Spelt out because `hash_one` is left as a call for each record.
 #[inline]
 fn hash_of(key: &str) -> u64 {
     let mut hasher = FixedState::default().build_hasher();

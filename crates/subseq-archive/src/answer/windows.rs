@@ -36,7 +36,7 @@ impl Collector for WindowList<'_> {
                     .map(Time::from_nanos);
                 times = first.zip(last).map(Into::into);
             }
-            // The window is completed where it lies: a copy takes a third of the time of a long list.
+            // `found` is completed in place, since copying it out with `?` slows a long list.
             match columns.locate(window) {
                 Ok(ref mut found) => {
                     (found.steps, found.times) = (&steps, times);

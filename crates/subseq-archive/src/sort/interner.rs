@@ -1,7 +1,7 @@
 //! Numbers for strings.
 //!
 //! The crates `string-interner` and `lasso` look up one string at a time. On millions of keys that
-//! takes two or three times as long as [`Interner::numbers`].
+//! takes 1.7 to 3 times as long as [`Interner::numbers`].
 
 use std::hash::BuildHasher;
 

@@ -38,9 +38,10 @@ const SHORT_WALK: usize = 8;
 /// Nodes are never removed.
 ///
 /// A node takes 20 bytes, and a pair is stored as an `Option<(K, V)>`. At a node with more than seven
-/// pairs, each takes 8 to 25 bytes more. At a depth of 64 or more, a node takes another 36 bytes, a pair
-/// 20 and each distinct key about 30. Lists have up to a quarter more in reserve. The room of removed
-/// pairs is given back, but for those 20 bytes, which are kept for later pairs.
+/// pairs, each takes 8 to 25 bytes more. At a depth of 64 or more, a node takes another 32 bytes, a pair
+/// 20 and each distinct key about 30; and every node up to the last such one takes 4 more. Most lists
+/// have up to a quarter more in reserve. The room of removed pairs is given back once enough of them
+/// are gone, but for those 20 bytes, which are kept for later pairs.
 ///
 /// With the `serde` feature it can be saved and loaded.
 ///
