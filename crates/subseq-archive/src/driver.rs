@@ -82,4 +82,8 @@ impl<C: Collector> PartReader for Driver<'_, C> {
     fn live_positions(&self) -> Vec<u64> {
         self.matcher.live_positions()
     }
+
+    fn steps_reached(&self, key_start: u64) -> Option<usize> {
+        self.matcher.steps_reached(key_start)
+    }
 }

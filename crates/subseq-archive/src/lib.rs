@@ -33,7 +33,7 @@ pub use event_log::{Encoding, Format, Options, Time};
 pub use slp_compress::Method;
 pub use slp_file::repair::Layout;
 pub use subseq_match::Engine;
-pub use subseq_store::Damage;
+pub use subseq_store::{Damage, Form};
 
 pub use answer::{Answer, Stage, Stats};
 pub use archive::Archive;

@@ -1,9 +1,11 @@
 //! The inputs of a request, opened as far as a plan needs.
 
+use std::sync::Arc;
+
 use event_log::{Format, Options, Reader};
 use slp::Slp;
-use subseq_store::Store;
 use subseq_store::log::{self, Log};
+use subseq_store::{Selector, Store};
 
 use crate::advice::{self, AbsentResidues, Observations};
 use crate::batch::Selection;
@@ -25,6 +27,7 @@ pub(crate) enum Opened {
 pub(crate) struct OpenedLog {
     pub(crate) archive: Archive,
     pub(crate) selection: Selection,
+    pub(crate) selector: Selector<Arc<Store>>,
     /// The terms of each of those names.
     pub(crate) terms: Vec<Terms>,
 }
@@ -133,7 +136,8 @@ impl Opened {
         warnings.extend(seen.warnings(query, options));
         let terms: Vec<Terms> =
             selection.classes.iter().map(|&class| classes.lists[class as usize].clone()).collect();
-        Ok(Opened::Log(OpenedLog { archive, selection, terms }))
+        let selector = Selector::new(Arc::clone(&archive.store), selection.names.clone());
+        Ok(Opened::Log(OpenedLog { archive, selection, selector, terms }))
     }
 }
 

@@ -5,26 +5,27 @@ use std::fmt;
 use event_log::{Format, Reader};
 use subseq_match::{Engine, Funnel};
 use subseq_store::log::Log;
-use subseq_store::{Part, Store};
+use subseq_store::{Form, Part, Store};
 
-use crate::batch::Selection;
 use crate::input::inputs::Inputs;
 use crate::memory::Memory;
 use crate::opened::{Opened, OpenedLog};
 use crate::query::{Goal, Request};
 use crate::{Archive, Error, Query};
 
-/// In units of about 6 ns: decoding a rule and counting on it, or listing on it; and reading an
-/// occurrence, before one more for each round of merging its list with others.
-const COUNTED_RULE_COST: u64 = 2;
+/// In units of about 6 ns: decoding a rule and then walking over it, counting on it, or listing on
+/// it; and matching an occurrence from rules, or from a list, before one more for each round of merging lists.
+const WALKED_RULE_COST: u64 = 2;
+const COUNTED_RULE_COST: u64 = 3;
 const LISTED_RULE_COST: u64 = 10;
+const WALKED_COST: u64 = 1;
 const OCCURRENCE_COST: u64 = 3;
+/// A funnel on rules sees about so many occurrences of a long key.
+const WALKED_PER_KEY: u64 = 64;
 /// In occurrences: starting threads, opening a part, and looking up a key that is listed.
 const THREADS_COST: u64 = 60_000;
 const PART_COST: u64 = 500;
 const KEY_COST: u64 = 20;
-/// With no lists, so many symbols are expanded in the time of one occurrence.
-const SYMBOLS_PER_OCCURRENCE: u64 = 8;
 /// With a limit of fewer windows, no part is read before it is known to be needed.
 const FEW_WINDOWS: u64 = 10_000;
 /// To pack a log, or a text, takes about as long as to search it so many times.
@@ -51,8 +52,8 @@ pub(crate) enum Strategy {
 /// Where parts come from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Source {
-    /// The lists of one archive, of which up to `depth` parts are under way at once.
-    Lists { depth: usize },
+    /// The lists of one archive, or its rules too. Up to `depth` parts are under way at once.
+    Stored { has_rules: bool, depth: usize },
     /// A text as it is read.
     Text,
     /// A log in plain files or several archives.
@@ -97,15 +98,13 @@ impl Plan {
         Ok(match opened {
             _ if request.query.names_engine() => Plan::grammar("an engine was named"),
             Opened::Text(_) | Opened::Joined(_) => Plan::grammar("the text is packed"),
-            Opened::Log(OpenedLog { archive, selection, .. }) => {
-                match prefers_lists(request, &archive.store, selection)? {
-                    (true, reason) => parts(
-                        Source::Lists { depth: list_depth(request, &archive.store, selection)? },
-                        reason,
-                    ),
-                    (false, reason) => Plan::grammar(reason),
+            Opened::Log(log) => match prefers_parts(request, log)? {
+                (true, reason) => {
+                    let has_rules: bool = log.selector.rules_needed()? > 0;
+                    parts(Source::Stored { has_rules, depth: depth(request, log)? }, reason)
                 }
-            }
+                (false, reason) => Plan::grammar(reason),
+            },
             Opened::Files(_, None) if request.query.option_on_chains().is_some() => {
                 parts(Source::Text, "the engines cannot apply conditions on hops")
             }
@@ -133,7 +132,8 @@ impl fmt::Display for Plan {
             Matcher::Chains | Matcher::FunnelChains => "chains",
         };
         let source: &str = match source {
-            Source::Lists { .. } => "the archive's lists",
+            Source::Stored { has_rules: false, .. } => "the archive's lists",
+            Source::Stored { has_rules: true, .. } => "the rules that hold a step",
             Source::Text | Source::Log(Order::AsRead) => "the input as it is read",
             Source::Log(Order::Sorted { is_in_order: false }) => "the log sorted by key and time",
             Source::Log(Order::Sorted { is_in_order: true }) => {
@@ -182,7 +182,7 @@ fn order_of_log(request: &Request, inputs: &mut Inputs, reader: &Reader) -> (Ord
     (Order::Sharded { is_in_order, threads }, "the answer needs no order among keys")
 }
 
-/// Whether the rules are of no use for `request`. On them, most funnels with conditions would have
+/// Whether the engines are of no use for `request`. With them, most funnels with conditions would have
 /// to list the windows of each prefix, and nearly every key has some.
 fn needs_events(request: &Request, store: &Store) -> bool {
     let query: &Query = &request.query;
@@ -201,52 +201,75 @@ fn needs_events(request: &Request, store: &Store) -> bool {
     }
 }
 
-/// Whether the lists of `selection` serve better than the rules, and why.
-fn prefers_lists(
-    request: &Request,
-    store: &Store,
-    selection: &Selection,
-) -> Result<(bool, &'static str), Error> {
-    let query: &Query = &request.query;
+/// Whether parts of `log` serve better than an engine on its grammar, and why.
+fn prefers_parts(request: &Request, log: &OpenedLog) -> Result<(bool, &'static str), Error> {
+    let (query, store): (&Query, &Store) = (&request.query, &log.archive.store);
     if needs_events(request, store) {
-        return Ok((true, "the rules cannot apply the conditions quickly"));
+        return Ok((true, "the engines cannot apply the conditions quickly"));
     } else if query.engine != Engine::Auto || !store.has_lists() {
         return Ok((false, "an engine was named, or the archive has no lists"));
     }
-    let parts: &[Part] = store.parts()?;
-    // The grammar is only read whole. The lists are read no further than is needed, but one part at least.
-    let keys: u64 =
-        parts.last().filter(|_| request.goal.needs().keys).map_or(0, |last| last.keys.end);
-    let rules: u64 = store.grammar_shape()?.0 + keys;
-    let visited: u64 = (request.enough_windows().saturating_mul(query.steps.len() as u64))
-        .saturating_add(selection.occurrences / parts.len().max(1) as u64)
-        .min(selection.occurrences);
-    let merge_rounds: u32 = selection.names.len().next_power_of_two().ilog2();
+    let Some(rules) = stored_rules(store)? else {
+        return Ok((true, "the log does not repeat enough to have a grammar"));
+    };
     let is_counted: bool = matches!(request.goal, Goal::Count | Goal::Funnel)
         && query.within.is_none()
         && query.max_span.is_none();
-    let lists_cost: u64 = visited.saturating_mul(OCCURRENCE_COST + u64::from(merge_rounds));
-    let rules_cost: u64 =
-        rules.saturating_mul(if is_counted { COUNTED_RULE_COST } else { LISTED_RULE_COST });
-    Ok(if lists_cost <= rules_cost {
-        (true, "the steps occur too seldom to pay for the rules")
-    } else if !has_room_for(request.memory, rules) {
-        (true, "the rules do not fit in --memory")
+    let keys: u64 = if request.goal.needs().keys { key_count(store)? } else { 0 };
+    let engine_cost: u64 = (rules + keys).saturating_mul(if is_counted {
+        COUNTED_RULE_COST
+    } else {
+        LISTED_RULE_COST
+    });
+    let walked_rules: u64 = log.selector.rules_needed()?;
+    let merge_rounds: u32 = log.selection.names.len().next_power_of_two().ilog2();
+    let each: u64 =
+        if walked_rules > 0 { WALKED_COST } else { OCCURRENCE_COST + u64::from(merge_rounds) };
+    let parts_cost: u64 =
+        visited(request, log)?.saturating_mul(each).saturating_add(walked_rules * WALKED_RULE_COST);
+    Ok(if parts_cost <= engine_cost {
+        (true, "too few occurrences of the steps are needed to pay for an engine")
+    } else if !has_room_for(request.memory, rules + keys) {
+        (true, "an engine does not fit in --memory")
     } else {
         (false, "the rules are few beside the occurrences of the steps")
     })
 }
 
+/// About how many occurrences a matcher on parts will see. With a limit it stops early, but reads one part at least.
+fn visited(request: &Request, log: &OpenedLog) -> Result<u64, Error> {
+    let (store, all): (&Store, u64) = (&log.archive.store, log.selection.occurrences);
+    if !store.has_lists() {
+        // Version 1 does not count its names.
+        return Ok(store.string_len()? / 8);
+    } else if matches!(request.goal, Goal::Funnel | Goal::Keys(_))
+        && log.selector.rules_needed()? > 0
+    {
+        return Ok(all.min((key_count(store)? + 1) * WALKED_PER_KEY));
+    }
+    let for_windows: u64 =
+        request.enough_windows().saturating_mul(request.query.steps.len() as u64);
+    Ok(for_windows.saturating_add(all / store.parts()?.len().max(1) as u64).min(all))
+}
+
 /// How many parts should be under way at once: one, unless the work pays for threads.
-fn list_depth(request: &Request, store: &Store, selection: &Selection) -> Result<usize, Error> {
-    let parts: usize = store.parts()?.len();
+fn depth(request: &Request, log: &OpenedLog) -> Result<usize, Error> {
+    let parts: usize = log.archive.store.parts()?.len();
     let each: u64 = if matches!(request.goal, Goal::Keys(_)) { KEY_COST } else { 1 };
-    let expanded: u64 =
-        if store.has_lists() { 0 } else { store.string_len()? / SYMBOLS_PER_OCCURRENCE };
-    let cost: u64 = selection.occurrences.saturating_mul(each).max(expanded);
+    let cost: u64 = visited(request, log)?.saturating_mul(each);
     let is_short: bool = request.enough_windows() < FEW_WINDOWS
         || cost.saturating_add(PART_COST * parts as u64) < THREADS_COST;
     Ok(if is_short { 1 } else { parts.clamp(1, (4 * request.memory.parts_at_once()).max(1)) })
+}
+
+fn key_count(store: &Store) -> Result<u64, Error> {
+    Ok(store.parts()?.last().map_or(0, |last| last.keys.end))
+}
+
+/// The size of the archive's grammar, unless some of that would have to be built.
+fn stored_rules(store: &Store) -> Result<Option<u64>, Error> {
+    let (form, rules, _) = store.form()?;
+    Ok(Some(rules).filter(|_| !matches!(form, Form::Lists | Form::Mixed)))
 }
 
 /// Whether all the inputs are archives, and none has a time before one of an earlier archive.
@@ -287,5 +310,6 @@ pub(crate) fn shares_a_pass(query: &Query, archive: &Archive) -> Result<bool, Er
         && query.within.is_none()
         && query.option_on_chains().is_none()
         && (!archive.format().is_log()
-            || has_room_for(Memory::new(query.memory), archive.store.grammar_shape()?.0)))
+            || stored_rules(&archive.store)?
+                .is_some_and(|rules| has_room_for(Memory::new(query.memory), rules))))
 }

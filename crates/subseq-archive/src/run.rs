@@ -13,7 +13,7 @@ use crate::opened::Opened;
 use crate::plan::{Matcher, Order, Source, Strategy};
 use crate::query::{Goal, Request};
 use crate::search::GrammarSearch;
-use crate::source::{self, Lists, Stop, UnreadLog};
+use crate::source::{self, Stop, StoredParts, UnreadLog};
 use crate::{Answer, Cohort, Error, Found, Input, Key, Plan, Query, Stage, Stats, Warning, advice};
 
 impl Query {
@@ -149,8 +149,8 @@ fn feed(
 ) -> Result<(), Stop> {
     *loaded = Instant::now();
     match (source, opened) {
-        (Source::Lists { depth }, Opened::Log(log)) => {
-            driver.read_in_parallel(&Lists::new(request, &log, depth)?, depth)
+        (Source::Stored { depth, .. }, Opened::Log(log)) => {
+            driver.read_in_parallel(&StoredParts::new(request, &log, depth)?, depth)
         }
         (Source::Text, Opened::Files(inputs, None)) => {
             let as_symbols: bool = driver.kind == Matcher::Scanner;
@@ -172,7 +172,7 @@ fn feed(
                 }
             }
         }
-        (Source::Lists { .. } | Source::Text | Source::Log(_), _) => {
+        (Source::Stored { .. } | Source::Text | Source::Log(_), _) => {
             unreachable!("the plan chooses a source that suits the input")
         }
     }

@@ -107,6 +107,7 @@ impl Sheet<'_> {
         info.keys.inspect(|&keys| self.count("keys", keys));
         info.lines.inspect(|&lines| self.count("lines", lines));
         info.lines.inspect(|_| self.count("skipped", info.skipped));
+        self.row("stored as", info.form.name());
         self.row("method", &info.method);
         self.count("rules (n)", info.rules);
         self.count("height", info.height.into());
@@ -177,6 +178,7 @@ struct JsonInfo<'a> {
     keys: Option<u64>,
     lines: Option<u64>,
     skipped: u64,
+    form: &'static str,
     method: &'a str,
     rules: u64,
     height: u32,
@@ -256,6 +258,7 @@ impl<'a> JsonInfo<'a> {
             keys: info.keys,
             lines: info.lines,
             skipped: info.skipped,
+            form: info.form.name(),
             method: &info.method,
             rules: info.rules,
             height: info.height,

@@ -162,6 +162,11 @@ impl<T: Copy + Default> Sweep<T> {
         self.prefixes.last().is_some_and(|all| all.last_group == group + 1)
     }
 
+    /// How many steps the latest group has [reached](Sweep::reach), if it begins at `group`; or else 0. O(m).
+    pub fn steps_reached(&self, group: u64) -> usize {
+        self.prefixes[1..].iter().take_while(|prefix| prefix.last_group == group + 1).count()
+    }
+
     /// How many groups have [reached](Sweep::reach) each step.
     pub fn groups(&self) -> impl Iterator<Item = u64> {
         self.prefixes[1..].iter().map(|prefix| prefix.groups)

@@ -13,7 +13,7 @@ use crate::{Damage, Error};
 const MAGIC: [u8; 8] = *b"\x89SLP\r\n\x1a\n";
 const END_MAGIC: [u8; 8] = *b"\x89SLP END";
 /// The latest version that is read.
-const VERSION: u32 = 2;
+const VERSION: u32 = 3;
 /// The length of the header, of an entry in the directory, and of the trailer.
 const RECORD_LEN: usize = 16;
 const MAX_SECTIONS: usize = 63;

@@ -1,4 +1,4 @@
-//! The names or the keys of a log in version 2, in blocks that are read alone.
+//! The names or the keys of a log from version 2, in blocks that are read alone.
 
 use std::borrow::Cow;
 use std::io;
@@ -9,6 +9,7 @@ use zstd::zstd_safe::CParameter;
 
 use crate::container::{Container, ContainerWriter, Tag};
 use crate::frames::{self, Content, Frame, FrameReader, FrameWriter, LruCache};
+use crate::packed_keys::{self, PackedKeys};
 use crate::varint::{self, Cursor};
 use crate::{Error, NameEntry, Strings};
 
@@ -25,10 +26,16 @@ fn compress_names(zstd: &mut Compressor<'static>, bytes: &[u8], _: usize) -> io:
     frames::zstd(zstd, bytes, 6)
 }
 
-/// A query on several archives reads many keys. Short matches would save little, and are slow to decode.
+/// A query on several archives reads many keys, so a frame is [packed](packed_keys) unless zstd is
+/// much smaller. Short matches would save zstd little, and are slow to decode.
 fn compress_keys(zstd: &mut Compressor<'static>, bytes: &[u8], _: usize) -> io::Result<Vec<u8>> {
+    let (block, count) = bytes.split_last_chunk().ok_or(io::ErrorKind::InvalidInput)?;
     zstd.set_parameter(CParameter::MinMatch(7))?;
-    frames::zstd(zstd, bytes, 1)
+    let compressed: Vec<u8> = frames::zstd(zstd, block, 1)?;
+    let keys = Strings::parse(block.to_vec(), |_| Some(usize::from_le_bytes(*count)), |_| Some(()));
+    let packed =
+        keys.and_then(|keys| packed_keys::encode(&Vec::from_iter(keys.iter().map(str::as_bytes))));
+    Ok(packed.filter(|packed| 2 * packed.len() <= 3 * compressed.len()).unwrap_or(compressed))
 }
 
 /// Strings that follow one another in a dictionary.
@@ -96,6 +103,10 @@ impl DictionaryWriter {
         for field in [&mut self.lens, &mut self.counts, &mut self.text] {
             bytes.append(field);
         }
+        if self.tag == Tag::KEYS {
+            // For `compress_keys`, which takes it off again.
+            bytes.extend((self.items as usize).to_le_bytes());
+        }
         self.frames.push(Content { bytes, items: std::mem::take(&mut self.items) }, out)
     }
 }
@@ -126,11 +137,25 @@ impl Dictionary {
         reader.decode(frame, |stored| self.parse(stored, frame.items.clone()))
     }
 
+    /// The strings of a block, to be read one by one.
+    fn open_block(&self, reader: &mut FrameReader, block: usize) -> Result<Block<'static>, Error> {
+        let Frame { items, .. } = &self.frames[block];
+        reader.decode(&self.frames[block], |stored| match stored.first() {
+            Some(&packed_keys::MARK) if self.tag == Tag::KEYS => {
+                let count: usize = (items.end - items.start).try_into().ok()?;
+                PackedKeys::parse(stored, count).map(Block::Packed)
+            }
+            _ => Some(Block::Decoded(self.parse(stored, items.clone())?.strings)),
+        })
+    }
+
     /// All the strings.
     pub(crate) fn read_all(&self, container: &Container) -> Result<Strings, Error> {
         let (mut reader, mut all) = (FrameReader::new(container, self.tag), Strings::default());
         for block in 0..self.frames.len() {
-            self.read(&mut reader, block)?.strings.iter().for_each(|string| all.push(string));
+            let mut strings: Block = self.open_block(&mut reader, block)?;
+            (0..self.frames[block].items.clone().count())
+                .for_each(|index| all.push(strings.get(index)));
         }
         Ok(all)
     }
@@ -163,15 +188,49 @@ impl Dictionary {
     }
 }
 
+enum Block<'a> {
+    Decoded(Cow<'a, Strings>),
+    Packed(PackedKeys),
+}
+
+impl Default for Block<'_> {
+    fn default() -> Self {
+        Block::Decoded(Cow::default())
+    }
+}
+
+impl Block<'_> {
+    #[inline]
+    fn get(&mut self, index: usize) -> &str {
+        match self {
+            Block::Decoded(strings) => strings.get(index),
+            Block::Packed(keys) => keys.get(index),
+        }
+    }
+
+    #[inline]
+    fn append(&self, index: usize, text: &mut Vec<u8>) {
+        match self {
+            Block::Decoded(strings) => text.extend_from_slice(strings.bytes(index)),
+            Block::Packed(keys) => keys.append(index, text),
+        }
+    }
+}
+
 /// Finds a name or a key by its number. Nearby numbers are cheapest.
 pub struct Finder<'a>(Place<'a>);
 
 enum Place<'a> {
-    InMemory(&'a Container, Tag, &'a Strings),
+    InMemory {
+        container: &'a Container,
+        tag: Tag,
+        block: Block<'a>,
+        len: u64,
+    },
     InBlocks {
         dictionary: &'a Dictionary,
         reader: FrameReader<'a>,
-        blocks: LruCache<Entries<'static>>,
+        blocks: LruCache<Block<'a>>,
         /// The numbers of the strings in `block`, the block that was used last.
         items: Range<u64>,
         block: usize,
@@ -187,7 +246,8 @@ impl<'a> Finder<'a> {
         tag: Tag,
         strings: &'a Strings,
     ) -> Finder<'a> {
-        Finder(Place::InMemory(container, tag, strings))
+        let (block, len) = (Block::Decoded(Cow::Borrowed(strings)), strings.len() as u64);
+        Finder(Place::InMemory { container, tag, block, len })
     }
 
     pub(crate) fn in_blocks(container: &'a Container, dictionary: &'a Dictionary) -> Finder<'a> {
@@ -207,11 +267,35 @@ impl<'a> Finder<'a> {
     /// If it cannot be read, or there is none.
     #[inline]
     pub fn get(&mut self, number: u64) -> Result<&str, Error> {
-        match &mut self.0 {
-            Place::InMemory(_, _, strings) if number < strings.len() as u64 => {
-                Ok(strings.get(number as usize))
+        let (block, items): (&mut Block<'a>, Range<u64>) = self.block_with(number)?;
+        Ok(block.get((number - items.start) as usize))
+    }
+
+    /// The strings with these `numbers`, which is quicker than one by one.
+    #[doc(hidden)]
+    pub fn get_all(
+        &mut self,
+        numbers: impl ExactSizeIterator<Item = u64>,
+    ) -> Result<Strings, Error> {
+        let (mut text, mut ends): (Vec<u8>, Vec<usize>) =
+            (Vec::new(), Vec::with_capacity(numbers.len()));
+        let mut numbers = numbers.peekable();
+        while let Some(&first) = numbers.peek() {
+            let (block, items): (&mut Block<'a>, Range<u64>) = self.block_with(first)?;
+            while let Some(number) = numbers.next_if(|number| items.contains(number)) {
+                block.append((number - items.start) as usize, &mut text);
+                ends.push(text.len());
             }
-            Place::InMemory(container, tag, _) => Err(container.malformed(*tag)),
+        }
+        Ok(Strings::from_parts(text, ends).expect("whole strings"))
+    }
+
+    /// The block that has the string with this `number`, and the numbers of all that it has.
+    #[inline]
+    fn block_with(&mut self, number: u64) -> Result<(&mut Block<'a>, Range<u64>), Error> {
+        match &mut self.0 {
+            Place::InMemory { block, len, .. } if number < *len => Ok((block, 0..*len)),
+            Place::InMemory { container, tag, .. } => Err(container.malformed(*tag)),
             Place::InBlocks { dictionary, reader, blocks, items, block } => {
                 if !items.contains(&number) {
                     let found: usize =
@@ -220,10 +304,10 @@ impl<'a> Finder<'a> {
                         dictionary.frames.get(found).ok_or_else(|| reader.malformed())?;
                     (*items, *block) = (frame.items.clone(), found);
                 }
-                let read = |entries: &mut Entries<'static>| {
-                    dictionary.read(reader, *block).map(|read| *entries = read)
+                let read = |strings: &mut Block<'a>| {
+                    dictionary.open_block(reader, *block).map(|read| *strings = read)
                 };
-                Ok(blocks.get(*block, read)?.strings.get((number - items.start) as usize))
+                Ok((blocks.get(*block, read)?, items.clone()))
             }
         }
     }

@@ -190,7 +190,7 @@ impl<T: Default> LruCache<T> {
         &mut self,
         frame: usize,
         decode: impl FnOnce(&mut T) -> Result<(), Error>,
-    ) -> Result<&T, Error> {
+    ) -> Result<&mut T, Error> {
         match self.entries.iter().position(|entry| entry.frame == Some(frame)) {
             Some(0) => {}
             Some(found) => self.entries[..=found].rotate_right(1),
@@ -204,6 +204,6 @@ impl<T: Default> LruCache<T> {
                 self.entries[0].frame = Some(frame);
             }
         }
-        Ok(&self.entries[0].decoded)
+        Ok(&mut self.entries[0].decoded)
     }
 }

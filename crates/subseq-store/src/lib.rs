@@ -8,13 +8,18 @@ mod dictionary;
 mod error;
 pub mod fasta;
 mod frames;
+mod key_numbers;
 mod keys;
 pub mod log;
+mod log_grammar;
 mod manifest;
 mod name_index;
 mod occurrences;
+mod packed_keys;
 mod parts;
 mod restore;
+mod rule_walk;
+mod select;
 mod skeleton;
 mod source;
 mod storage;
@@ -39,8 +44,16 @@ pub use error::{Damage, Error};
 pub use keys::Keys;
 pub use manifest::{File, Manifest};
 pub use name_index::NameEntry;
+pub use parts::form::Form;
 pub use parts::{Event, Occurrence, Part, Piece};
 pub use skeleton::SkeletonWriter;
 pub use store::Store;
 pub use strings::Strings;
 pub use writer::{Push, Writer};
+// For `subseq-archive` too, and free to change with it.
+#[doc(hidden)]
+pub use {
+    parts::{BodyOptions, Posting},
+    rule_walk::RuleWalk,
+    select::Selector,
+};

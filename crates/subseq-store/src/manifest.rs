@@ -18,11 +18,15 @@ pub struct Manifest {
 }
 
 impl Manifest {
-    /// The version of the format that is written: 1 for a text that it can hold.
+    /// The version of the format that is written: for all but a log, the earliest that can hold it.
     pub(crate) fn version(&self) -> u32 {
         let has_code_page: bool = self.format == Format::Text
             && matches!(self.options.encoding, Some(Encoding::CodePage(_)));
-        if self.format.is_log() || self.format.has_residues() || has_code_page { 2 } else { 1 }
+        match self.format {
+            format if format.is_log() => 3,
+            format if format.has_residues() || has_code_page => 2,
+            _ => 1,
+        }
     }
 
     pub(crate) fn encode(&self) -> Vec<u8> {

@@ -1,7 +1,4 @@
-//! Finds the events of a log that have given names, one part at a time.
-//!
-//! Version 2 of the format stores a list of occurrences for each name. Version 1 has no lists, so
-//! its grammar is expanded instead.
+//! What a log's archive tells of its parts, its names and its keys.
 
 use std::borrow::Cow;
 use std::ops::Range;
@@ -12,12 +9,15 @@ use crate::container::Tag;
 use crate::dictionary::{Dictionary, Entries, Finder};
 use crate::frames::FrameReader;
 use crate::log::{self, Log};
+use crate::parts::Posting;
+use crate::select::Selector;
 use crate::store::cached;
 use crate::{Error, Keys, Occurrence, Part, Store, name_index};
 
 /// These methods are for the archive of a log. Each fails if what it needs cannot be read, or is damaged.
 impl Store {
-    /// Whether [`Store::occurrences`] can read just the events asked for, from lists of them.
+    /// Whether it is cut into parts, as from version 2. The names then have counts, and
+    /// [`Store::occurrences`] reads the events from lists, but for names that its [form](Store::form) leaves to the grammar.
     pub fn has_lists(&self) -> bool {
         self.container.has(Tag::PARTS)
     }
@@ -36,7 +36,7 @@ impl Store {
     }
 
     /// The events of `part` that have one of these `names`, in order of position.
-    /// O(w + k log w) for k events and w names.
+    /// O(w + k log w) for k events and w names, and O(n) more if they must be read from a grammar.
     ///
     /// The names may be in any order, though ascending order saves a sort. If one repeats, its
     /// events come once, with the [place](Occurrence::name) of its first copy.
@@ -47,19 +47,14 @@ impl Store {
         if !names.is_sorted() {
             return self.occurrences_of_unsorted(part, names);
         }
-        if self.has_lists() {
-            return part.read_lists(&self.container, names);
-        }
-        let (grammar, barrier) = (self.grammar()?, log::barrier(self.names()?));
-        let code = |symbol: Symbol| match names.partition_point(|&name| name < symbol) {
-            place if names.get(place) == Some(&symbol) => FIRST_NAME + place as u32,
-            _ => u32::from(symbol == barrier),
+        let postings: Vec<Posting> = Selector::new(self, names.to_vec()).postings(part)?;
+        let barriers: Vec<u32> =
+            if postings.is_empty() { Vec::new() } else { self.barriers(part)? };
+        let occurrence = |Posting { offset, key, name }| {
+            let key_start: u32 = barriers[..key as usize].last().map_or(0, |last| last + 1);
+            Occurrence { offset, key_start: key_start.min(offset), name }
         };
-        Ok(if names.len() + (FIRST_NAME as usize) <= u8::MAX.into() {
-            expand(grammar, part.positions.clone(), |symbol| code(symbol) as u8)
-        } else {
-            expand(grammar, part.positions.clone(), code)
-        })
+        Ok(postings.into_iter().map(occurrence).collect())
     }
 
     /// Asks for `names` in ascending order, and then gives each event its place in the caller's order.
@@ -85,6 +80,12 @@ impl Store {
         let owned: Range<usize> = part.keys.start as usize..part.keys.end as usize;
         let ends: &[u64] = self.keys()?.map_or(&[], |keys| &keys.ends[owned]);
         Ok(ends.iter().map(|end| (end - part.positions.start - 1) as u32).collect())
+    }
+
+    /// The [barrier](log::barrier). A log that has parts need not read its names for it.
+    pub fn barrier(&self) -> Result<Symbol, Error> {
+        self.contents()?
+            .map_or_else(|| self.names().map(log::barrier), |contents| Ok(contents.names))
     }
 
     /// How many blocks the names are in.
@@ -160,7 +161,7 @@ impl Store {
     }
 }
 
-/// Cuts a log of version 1 into parts. Expanding a part takes a pass over all the rules, so a large
+/// Cuts a log of version 1 into parts. A walk over a part clears a table with a place for each rule, so a large
 /// grammar gets long parts.
 fn cut(grammar: &Slp, keys: Option<&Keys>) -> Vec<Part> {
     let len: u64 = (2 * grammar.rule_count() as u64).clamp(Part::MAX_LEN as u64, 1 << 30);
@@ -177,33 +178,4 @@ fn cut(grammar: &Slp, keys: Option<&Keys>) -> Vec<Part> {
         start = end;
     }
     parts
-}
-
-/// A symbol's code is 0 if it is not wanted, 1 for the barrier, and else this plus its place.
-const FIRST_NAME: u32 = 2;
-
-fn expand<T: Copy + Default + Into<u32>>(
-    grammar: &Slp,
-    positions: Range<u64>,
-    code: impl Fn(Symbol) -> T,
-) -> Vec<Occurrence> {
-    let (mut chunks, mut found) = (grammar.chunks(positions, code), Vec::new());
-    let (mut next, mut key_start): (u32, u32) = (0, 0);
-    while let Some(chunk) = chunks.next_chunk() {
-        for block in chunk.chunks(64) {
-            // A mask of the symbols that matter saves a hard branch on each of the others.
-            let matters = |&code: &T| u64::from(code.into() != 0);
-            let mut mask: u64 = block.iter().rfold(0, |mask, code| mask << 1 | matters(code));
-            while mask != 0 {
-                let offset: u32 = next + mask.trailing_zeros();
-                mask &= mask - 1;
-                match block[(offset - next) as usize].into().checked_sub(FIRST_NAME) {
-                    Some(name) => found.push(Occurrence { offset, key_start, name }),
-                    None => key_start = offset + 1,
-                }
-            }
-            next += block.len() as u32;
-        }
-    }
-    found
 }

@@ -1,7 +1,7 @@
 //! An open archive, whose sections are read when they are first needed.
 
 use std::io::{Read, Seek};
-use std::sync::{Mutex, OnceLock};
+use std::sync::{Arc, Mutex, OnceLock};
 
 use event_log::Format;
 use slp::{Slp, Symbol};
@@ -10,18 +10,18 @@ use crate::column::{self, Column};
 use crate::container::{Container, Tag};
 use crate::dictionary::Dictionary;
 use crate::log::{self, Log, Lookup, Timeline};
-use crate::parts::Contents;
+use crate::parts::{Contents, Segment};
 use crate::skeleton::Skeleton;
 use crate::source::Source;
 use crate::storage::{self, Storage};
-use crate::{Coding, Error, File, Keys, Manifest, Part, Strings, fasta};
+use crate::{Coding, Error, File, Form, Keys, Manifest, Part, Strings, fasta};
 
 /// An archive of any version. What is read whole, such as the grammar, is read on first use and kept.
 #[derive(Debug)]
 pub struct Store {
     pub(crate) container: Container,
     manifest: Manifest,
-    grammar: OnceLock<Slp>,
+    grammar: OnceLock<Arc<Slp>>,
     names: OnceLock<Strings>,
     keys: OnceLock<Keys>,
     skeleton: OnceLock<Skeleton>,
@@ -126,13 +126,19 @@ impl Store {
 
     /// The grammar of the events. O(n) the first time, then O(1).
     ///
+    /// Where a log has only lists, the first call builds a grammar from those, which takes about as long as packing.
+    ///
     /// # Errors
     /// If it cannot be read, or is damaged.
     pub fn grammar(&self) -> Result<&Slp, Error> {
+        self.shared_grammar().map(Arc::as_ref)
+    }
+
+    pub(crate) fn shared_grammar(&self) -> Result<&Arc<Slp>, Error> {
         cached(&self.grammar, || {
             let container: &Container = &self.container;
             if let Some(contents) = self.contents()? {
-                return contents.segments.join(container, contents.symbol_count());
+                return self.read_log_grammar(contents).map(Arc::new);
             }
             let grammar: Slp = slp_file::decode(&container.read(Tag::GRAMMAR)?)
                 .map_err(|cause| Error::Grammar { file: self.name().to_owned(), cause })?;
@@ -144,11 +150,34 @@ impl Store {
             } else {
                 are_below(&grammar, Coding::of_names(self.format()).symbol_limit())
             };
-            if is_sound { Ok(grammar) } else { Err(container.malformed(Tag::GRAMMAR)) }
+            if is_sound { Ok(Arc::new(grammar)) } else { Err(container.malformed(Tag::GRAMMAR)) }
         })
     }
 
-    /// The length of the grammar's string. A log of version 2 need not read the grammar for it.
+    /// The grammar of one of a log's segments. It is kept if it is that of the whole log.
+    pub(crate) fn segment(&self, segment: &Segment) -> Result<Arc<Slp>, Error> {
+        match self.contents()? {
+            Some(contents) if segment.positions != (0..contents.len()) => {
+                segment.read(&self.container, contents.symbol_count()).map(Arc::new)
+            }
+            _ => self.shared_grammar().cloned(),
+        }
+    }
+
+    /// What it has to tell the events by, and the [size](Slp::size) and [height](Slp::height) of as
+    /// much of a grammar as that is. It builds none.
+    ///
+    /// # Errors
+    /// As for [`Store::grammar`].
+    pub fn form(&self) -> Result<(Form, u64, u32), Error> {
+        let Some(contents) = self.contents()? else {
+            return self.grammar().map(|all| (Form::Grammar, all.size() as u64, all.height()));
+        };
+        let (size, height): (u64, u32) = contents.segments.shape(contents.symbol_count());
+        Ok((contents.segments.form(contents.has_lists()), size, height))
+    }
+
+    /// The length of the grammar's string. From version 2, a log need not read the grammar for it.
     ///
     /// # Errors
     /// As for [`Store::grammar`].
@@ -156,14 +185,14 @@ impl Store {
         self.contents()?.map_or_else(|| Ok(self.grammar()?.len()), |contents| Ok(contents.len()))
     }
 
-    /// The grammar's [size](Slp::size) and [height](Slp::height), likewise.
+    /// The grammar's [size](Slp::size) and [height](Slp::height), likewise if all of it is stored.
     ///
     /// # Errors
     /// As for [`Store::grammar`].
     pub fn grammar_shape(&self) -> Result<(u64, u32), Error> {
         Ok(match self.contents()? {
-            Some(contents) => contents.segments.shape(contents.symbol_count()),
-            None => self.grammar().map(|grammar| (grammar.size() as u64, grammar.height()))?,
+            Some(log) if !log.segments.has_gaps => log.segments.shape(log.symbol_count()),
+            _ => self.grammar().map(|grammar| (grammar.size() as u64, grammar.height()))?,
         })
     }
 
@@ -173,7 +202,7 @@ impl Store {
             grammar, names, keys, skeleton, contents, name_dictionary, key_dictionary, ..
         } = self;
         let index = |dictionary: &Dictionary| size_of_val(&dictionary.frames[..]);
-        grammar.get().map_or(0, Slp::heap_size)
+        grammar.get().map_or(0, |grammar| grammar.heap_size())
             + contents.get().map_or(0, |contents| size_of_val(&contents.parts[..]))
             + name_dictionary.get().map_or(0, index)
             + key_dictionary.get().map_or(0, index)
@@ -213,7 +242,7 @@ impl Store {
         })
     }
 
-    /// What a log of version 2 holds.
+    /// What a log holds, from version 2.
     pub(crate) fn contents(&self) -> Result<Option<&Contents>, Error> {
         let read = || cached(&self.contents, || Contents::read(&self.container));
         self.container.has(Tag::PARTS).then(read).transpose()

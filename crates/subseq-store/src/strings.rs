@@ -105,8 +105,13 @@ impl Strings {
         };
         between(&mut cursor)?;
         bytes.drain(..bytes.len() - cursor.rest().len());
-        let text: String = String::from_utf8(bytes).ok()?;
-        let is_sound: bool = len == text.len()
+        Strings::from_parts(bytes, ends)
+    }
+
+    /// The strings of `text` that end at these offsets, which do not fall.
+    pub(crate) fn from_parts(text: Vec<u8>, ends: Vec<usize>) -> Option<Strings> {
+        let text: String = String::from_utf8(text).ok()?;
+        let is_sound: bool = ends.last().copied().unwrap_or(0) == text.len()
             && (text.is_ascii() || ends.iter().all(|&i| text.is_char_boundary(i)));
         is_sound.then_some(Strings { text, ends })
     }

@@ -1,10 +1,11 @@
 //! Checks all of an archive.
 
-use slp::Symbol;
+use slp::{Slp, Symbol};
 
 use crate::container::Tag;
 use crate::log::Log;
-use crate::{Error, Occurrence, Part, Store};
+use crate::parts::Segment;
+use crate::{Error, Store};
 
 impl Store {
     /// Checks every checksum, and decodes every section. Linear in the grammar, and in a log's
@@ -25,11 +26,7 @@ impl Store {
     }
 
     fn verify_log(&self) -> Result<(), Error> {
-        let mut names: Vec<Symbol> = Vec::new();
-        for block in 0..self.name_blocks()? {
-            let end: usize = names.len() + self.name_block(block)?.strings.len();
-            names.extend(names.len() as Symbol..end as Symbol);
-        }
+        (0..self.name_blocks()?).try_for_each(|block| self.name_block(block).map(drop))?;
         let (mut keys, mut times, mut lines) = (self.key_finder()?, self.times()?, self.lines()?);
         for part in self.parts()? {
             for key in part.keys.clone() {
@@ -40,45 +37,42 @@ impl Store {
                 lines.as_mut().map(|lines| lines(position)).transpose()?;
             }
         }
-        self.verify_lists(&names)?;
+        self.verify_lists()?;
         if self.has_original() { self.unpack(std::io::sink()) } else { Ok(()) }
     }
 
-    /// Checks that the lists of `names`, which are all, say what the grammar does.
-    fn verify_lists(&self, names: &[Symbol]) -> Result<(), Error> {
+    /// Checks that the lists and the barriers say what the grammar does, and that one of the two has each event.
+    fn verify_lists(&self) -> Result<(), Error> {
+        /// Stands for an event that no list has.
+        const UNLISTED: Symbol = Symbol::MAX;
         let Some(contents) = self.contents()? else { return Ok(()) };
-        let malformed = || self.container.malformed(Tag::BODY);
-        let mut parts = contents.parts.iter();
-        let mut listed = Vec::new().into_iter();
-        for grammar in contents.segments.read(&self.container, contents.symbol_count()) {
-            for symbol in grammar?.symbols(..) {
-                if listed.len() == 0 {
-                    listed = self
-                        .listed_symbols(parts.next().ok_or_else(malformed)?, names)?
-                        .into_iter();
+        let mut open: Option<(&Segment, Slp)> = None;
+        for part in &contents.parts {
+            let listed: Vec<Symbol> = self.listed_symbols(contents, part, Some(UNLISTED))?;
+            let mut position: u64 = part.positions.start;
+            while position < part.positions.end {
+                let rest: &[Symbol] = &listed[(position - part.positions.start) as usize..];
+                let Some(segment) = contents.segments.at(position) else {
+                    if rest.contains(&UNLISTED) {
+                        return Err(self.container.malformed(Tag::BODY));
+                    }
+                    break;
+                };
+                let (_, grammar) = match &open {
+                    Some(known) if known.0.positions == segment.positions => known,
+                    _ => open
+                        .insert((segment, segment.read(&self.container, contents.symbol_count())?)),
+                };
+                let agrees = |(symbol, &listed): (Symbol, &Symbol)| match listed {
+                    UNLISTED => symbol != contents.names && segment.unlisted.contains(symbol),
+                    _ => symbol == listed,
+                };
+                if !grammar.symbols(position - segment.positions.start..).zip(rest).all(agrees) {
+                    return Err(self.container.malformed(Tag::BODY));
                 }
-                if listed.next() != Some(symbol) {
-                    return Err(malformed());
-                }
+                position = segment.positions.end;
             }
         }
         Ok(())
-    }
-
-    /// The string of `part`, going by its lists.
-    fn listed_symbols(&self, part: &Part, names: &[Symbol]) -> Result<Vec<Symbol>, Error> {
-        let (events, barriers): (Vec<Occurrence>, Vec<u32>) =
-            (self.occurrences(part, names)?, self.barriers(part)?);
-        let mut symbols: Vec<Symbol> = vec![Symbol::MAX; part.positions.clone().count()];
-        events.iter().for_each(|event| symbols[event.offset as usize] = names[event.name as usize]);
-        barriers.iter().for_each(|&offset| symbols[offset as usize] = names.len() as Symbol);
-        let key_start = |offset: u32| {
-            barriers[..barriers.partition_point(|&barrier| barrier < offset)]
-                .last()
-                .map_or(0, |last| last + 1)
-        };
-        let is_sound: bool = events.len() + barriers.len() == symbols.len()
-            && events.iter().all(|event| event.key_start == key_start(event.offset));
-        if is_sound { Ok(symbols) } else { Err(self.container.malformed(Tag::BODY)) }
     }
 }

@@ -9,7 +9,7 @@ use slp::{Slp, Symbol};
 use crate::container::{ContainerWriter, Tag};
 use crate::dictionary::DictionaryWriter;
 use crate::log::has_log;
-use crate::parts::{Contents, Piece};
+use crate::parts::{self, BodyOptions, Contents, Event, Piece};
 use crate::source::SourceWriter;
 use crate::{Error, File, Keys, Manifest, NameEntry, SkeletonWriter, name_index};
 
@@ -156,6 +156,19 @@ impl<'a> Writer<'a> {
         self.advance("piece", Stage::AFTER_NAMES, Stage::Pieces)?;
         self.entries.extend_from_slice(&piece.entry);
         self.out.append(&piece.body)
+    }
+
+    /// Writes all the `parts` of a log, whose items `event` turns into events. It takes the place of
+    /// [`Writer::piece`], and chooses the [form](crate::Form) that suits them.
+    #[doc(hidden)]
+    pub fn body<T: Send, E: From<Error>>(
+        &mut self,
+        options: BodyOptions,
+        parts: impl Iterator<Item = Result<Vec<T>, E>>,
+        event: impl Fn(&T) -> Event + Sync,
+    ) -> Result<(), E> {
+        self.advance("body", Stage::AFTER_NAMES, Stage::Pieces)?;
+        parts::write_body(options, parts, event, &mut |piece| self.piece(piece))
     }
 
     /// Ends a log that has so many `names`, and returns the archive's length in bytes.

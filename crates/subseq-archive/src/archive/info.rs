@@ -5,7 +5,7 @@ use std::cmp::Reverse;
 use event_log::Format;
 use slp::{Slp, Symbol};
 use subseq_store::log::{self, Log};
-use subseq_store::{Coding, Entries, File, Store, fasta};
+use subseq_store::{Coding, Entries, File, Form, Store, fasta};
 
 use crate::{Archive, Error};
 
@@ -23,7 +23,9 @@ pub struct Info {
     pub events: u64,
     /// σ, the number of distinct events.
     pub distinct_events: u64,
-    /// n, the [size](Slp::size) of the grammar.
+    /// Whether it has a grammar, lists of each name's events, or both.
+    pub form: Form,
+    /// n, the [size](Slp::size) of the grammar. A log may have only some of that, or none: see [`Info::form`].
     pub rules: u64,
     /// The [height](Slp::height) of the grammar.
     pub height: u32,
@@ -72,14 +74,14 @@ struct SymbolCount {
 }
 
 impl Archive {
-    /// The archive's figures, with up to `commonest` of its events. O(n + σ log σ), but a log of
-    /// version 2 reads only its names.
+    /// The archive's figures, with up to `commonest` of its events. O(n + σ log σ), but from
+    /// version 2 a log reads only its names.
     ///
     /// # Errors
     /// If the grammar or the names cannot be read, or are damaged.
     pub fn info(&self, commonest: usize) -> Result<Info, Error> {
         let (store, format) = (&*self.store, self.format());
-        let (files, (rules, height)): (Vec<File>, _) = (store.files()?, store.grammar_shape()?);
+        let (files, (form, rules, height)): (Vec<File>, _) = (store.files()?, store.form()?);
         let mut census = Census { most: commonest, ..Census::default() };
         if format.is_log() {
             for block in 0..store.name_blocks()? {
@@ -105,6 +107,7 @@ impl Archive {
             method: store.manifest().method.clone(),
             events: census.events,
             distinct_events: census.distinct,
+            form,
             rules,
             height,
             keys: store.has_keys().then_some(store.string_len()?.saturating_sub(census.events)),

@@ -82,7 +82,8 @@ impl Archive {
         &self.store.manifest().options
     }
 
-    /// The grammar of the events. O(n) the first time, then O(1).
+    /// The grammar of the events. O(n) the first time, then O(1). Where a log has only
+    /// [lists](crate::Form), the first call builds it from those, which takes about as long as packing.
     ///
     /// In `bytes` a symbol is a byte. In `text` it is a code point, or 0x110000 plus a byte
     /// that is not part of a character. A log's events are numbered in order of first

@@ -3,7 +3,6 @@
 //! A [`Projection`] says which events become rows, and what those hold. Packing keeps all of every
 //! event. A query keeps those that match a term, with the class of their name in its place.
 
-mod key_numbers;
 mod plain;
 mod projection;
 mod selection;

@@ -5,13 +5,12 @@
 
 use std::sync::{Arc, Mutex, PoisonError};
 
-use subseq_store::log::{Log, Lookup, Timeline};
-use subseq_store::{Entries, Finder, Occurrence, Part, Store, Strings};
+use subseq_store::log::{Log, Timeline};
+use subseq_store::{Entries, Finder, Part, Posting, Selector, Store, Strings};
 
-use super::key_numbers::{key_starts, ranks};
 use super::projection::{NO_CLASS, Projection};
 use super::selection::Selection;
-use crate::sort::{Batch, Note, Row, ShardFormat, ShardedWriter};
+use crate::sort::{Batch, Note, Row};
 use crate::{Archive, Error};
 
 /// An archive among the inputs of a log.
@@ -22,7 +21,12 @@ pub(super) struct Stored {
     /// Whether the inputs are in order of time, so that rows need no times to be sorted.
     pub(super) is_in_order: bool,
     /// The names that are wanted. The first thread to need them looks them up.
-    selection: Mutex<Option<Arc<Selection>>>,
+    selection: Mutex<Option<Arc<Selected>>>,
+}
+
+struct Selected {
+    selection: Selection,
+    selector: Selector<Arc<Store>>,
 }
 
 /// What one batch is made from.
@@ -49,191 +53,176 @@ impl Stored {
         }
     }
 
-    fn selection(&self, projection: Projection<'_>) -> Result<Arc<Selection>, Error> {
+    fn selected(&self, projection: Projection<'_>) -> Result<Arc<Selected>, Error> {
         let lock = || self.selection.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some(selection) = &*lock() {
-            return Ok(Arc::clone(selection));
+        if let Some(selected) = &*lock() {
+            return Ok(Arc::clone(selected));
         }
         let keeps_all: bool =
             projection.classify.is_none() || (projection.counts_unmatched && !self.is_in_order);
-        let selection =
-            Arc::new(Selection::new(&self.archive.store, projection.classify, keeps_all)?);
-        Ok(Arc::clone(lock().insert(selection)))
+        let selection = Selection::new(&self.archive.store, projection.classify, keeps_all)?;
+        let selector = Selector::new(Arc::clone(&self.archive.store), selection.names.clone());
+        Ok(Arc::clone(lock().get_or_insert(Arc::new(Selected { selection, selector }))))
     }
 
     fn read(&self, part: &Part, projection: Projection<'_>) -> Result<Batch, Error> {
-        let (store, selection): (&Store, Arc<Selection>) =
-            (&self.archive.store, self.selection(projection)?);
+        let Selected { selection, selector } = &*self.selected(projection)?;
         let is_wanted: bool =
             part.times.as_ref().is_none_or(|times| projection.period.meets(times));
-        let events: Vec<Occurrence> =
-            store.occurrences(part, if is_wanted { &selection.names } else { &[] })?;
-        let projection =
-            Projection { counts_unmatched: projection.counts_unmatched && is_wanted, ..projection };
-        let mut batch = Batch::default();
+        let mut events: Vec<Posting> =
+            if is_wanted { selector.postings(part)? } else { Vec::new() };
+        let counts_unmatched: bool = projection.counts_unmatched && is_wanted;
+        let mut builder =
+            BatchBuilder { stored: self, projection, part, selection, batch: Batch::default() };
         if projection.classify.is_some() && part.positions.start == 0 {
-            batch.rowless_classes.clone_from(&selection.classes);
+            builder.batch.rowless_classes.clone_from(&selection.classes);
         }
-        let visits_all_keys: bool = projection.lists_all_keys || projection.counts_unmatched;
-        if events.is_empty() && !visits_all_keys {
-            return Ok(batch);
+        let mut barriers: Vec<u32> = Vec::new();
+        if projection.lists_all_keys || counts_unmatched {
+            barriers = self.archive.store.barriers(part)?;
+            let is_open: bool = barriers.last().is_none_or(|&last| last + 1 < builder.len());
+            builder.add_keys(&Vec::from_iter(0..barriers.len() as u32 + u32::from(is_open)))?;
+        } else if !events.is_empty() {
+            builder.add_keys(&renumber_keys(&mut events))?;
         }
-        let shard_format: Option<ShardFormat> =
-            projection.shard_format.filter(|shard_format| events.len() >= shard_format.min_rows);
-        batch.rows.reserve(if shard_format.is_none() { events.len() } else { 0 });
-        let needs_times: bool = projection.keeps_times || !self.is_in_order;
-        let mut rows = BatchBuilder {
-            stored: self,
-            projection,
-            part,
-            selection: &selection,
-            times: needs_times.then(|| store.times()).transpose()?.flatten(),
-            lines: projection.keeps_lines.then(|| store.lines()).transpose()?.flatten(),
-            barriers: store.barriers(part)?,
-            counted: (0, 0),
-            used: Vec::new(),
-            names: Strings::default(),
-            shards: shard_format.map(|shard_format| ShardedWriter::new(shard_format, events.len())),
-            batch,
-        };
-        if projection.classify.is_none() || projection.keeps_notes {
-            rows.read_names(&events)?;
+        builder.add_rows(&events)?;
+        if counts_unmatched && projection.classify.is_some() {
+            builder.add_unmatched(&events, &barriers)?;
         }
-        let (starts, mut keys): (Vec<u32>, Vec<u32>) = key_starts(&events);
-        let numbers: Vec<u32> = ranks(&starts, &rows.barriers);
-        if visits_all_keys {
-            keys.iter_mut().for_each(|key| *key = numbers[*key as usize]);
-            let is_open: bool = rows.barriers.last().is_none_or(|&last| last + 1 < rows.len());
-            rows.read_keys(0..rows.barriers.len() as u32 + u32::from(is_open))?;
-        } else {
-            rows.read_keys(numbers.into_iter())?;
+        let mut batch: Batch = builder.batch;
+        if let Some(format) =
+            projection.shard_format.filter(|format| events.len() >= format.min_rows)
+        {
+            let (keys, rows) = (std::mem::take(&mut batch.keys), std::mem::take(&mut batch.rows));
+            batch.sharded = format.encode(&keys, &rows);
         }
-        rows.add(&events, &keys)?;
-        let names: Strings =
-            if projection.classify.is_none() { rows.names } else { Strings::default() };
-        Ok(Batch {
-            names,
-            sharded: rows.shards.map(ShardedWriter::finish).unwrap_or_default(),
-            ..rows.batch
-        })
+        Ok(batch)
+    }
+
+    /// Its times, if the rows need any.
+    fn times(&self, projection: Projection<'_>) -> Result<Option<Box<dyn Timeline + '_>>, Error> {
+        let are_needed: bool = projection.keeps_times || !self.is_in_order;
+        Ok(if are_needed { self.archive.store.times()? } else { None })
     }
 }
 
-/// The batch of one part, as it is filled.
+/// Numbers the keys of `events` from 0, and returns the number that each had.
+fn renumber_keys(events: &mut [Posting]) -> Vec<u32> {
+    let (mut old, mut len, mut last) = (vec![0; events.len() + 1], 0_usize, u32::MAX);
+    for Posting { key, .. } in events {
+        old[len] = *key;
+        len += usize::from(std::mem::replace(&mut last, *key) != *key);
+        *key = len as u32 - 1;
+    }
+    old.truncate(len);
+    old
+}
+
+/// The batch of one part, as it is filled column by column.
 struct BatchBuilder<'a> {
     stored: &'a Stored,
     projection: Projection<'a>,
     part: &'a Part,
     selection: &'a Selection,
-    times: Option<Box<dyn Timeline + 'a>>,
-    lines: Option<Lookup<'a, u64>>,
-    barriers: Vec<u32>,
-    /// Where other events are counted: the first offset that no row stands for, and its key.
-    counted: (u32, u32),
-    /// The places in the selection of the names that occur, in order, and those names.
-    used: Vec<u32>,
-    names: Strings,
-    /// If the batch is partitioned, this takes its keys and rows.
-    shards: Option<ShardedWriter>,
     batch: Batch,
 }
 
 impl BatchBuilder<'_> {
-    fn read_names(&mut self, events: &[Occurrence]) -> Result<(), Error> {
-        self.used = events.iter().map(|event| event.name).collect();
-        self.used.sort_unstable();
-        self.used.dedup();
-        let mut finder: Finder<'_> = self.stored.archive.store.name_finder()?;
-        for &place in &self.used {
-            self.names.push(finder.get(self.selection.names[place as usize].into())?);
-        }
-        Ok(())
-    }
-
     fn len(&self) -> u32 {
         (self.part.positions.end - self.part.positions.start) as u32
     }
 
     /// Gives the batch these `keys`, which count from the first of the part.
-    fn read_keys(&mut self, keys: impl Iterator<Item = u32>) -> Result<(), Error> {
+    fn add_keys(&mut self, keys: &[u32]) -> Result<(), Error> {
         let Stored { archive, lines_before, .. } = self.stored;
         let Some(mut finder) = archive.store.key_finder()? else { return Ok(()) };
-        let is_sequences: bool = archive.format().has_line_keys();
-        for number in keys.map(|key| self.part.keys.start + u64::from(key)) {
+        let numbers = keys.iter().map(|&key| self.part.keys.start + u64::from(key));
+        if archive.format().has_line_keys() {
             // A sequence has no stored name. It is a line, so no other input shares its key.
-            let key: &str = if is_sequences {
-                &format!("{lines_before}:{number}")
-            } else {
-                finder.get(number)?
-            };
-            match &mut self.shards {
-                Some(shards) => shards.add_key(key),
-                None => self.batch.keys.push(key),
-            }
+            numbers.for_each(|number| self.batch.keys.push(&format!("{lines_before}:{number}")));
+        } else {
+            self.batch.keys = finder.get_all(numbers)?;
         }
         Ok(())
     }
 
-    /// Adds the rows of `events`, which have these `keys` of the batch.
-    fn add(&mut self, events: &[Occurrence], keys: &[u32]) -> Result<(), Error> {
-        let counts_unmatched: bool =
-            self.projection.counts_unmatched && self.projection.classify.is_some();
-        for (&event, &key) in events.iter().zip(keys) {
-            if counts_unmatched {
-                self.add_unmatched(event.offset)?;
-                self.counted.0 = event.offset + 1;
-            }
-            let row: Row = self.row(key, event)?;
-            self.push(row);
-        }
-        if counts_unmatched { self.add_unmatched(self.len()) } else { Ok(()) }
-    }
-
-    /// Adds a row for each key's events that were not selected, up to `limit`.
-    #[inline]
-    fn add_unmatched(&mut self, limit: u32) -> Result<(), Error> {
-        while self.counted.0 < limit {
-            let (start, key): (u32, u32) = self.counted;
-            let barrier: u32 = self.barriers.get(key as usize).copied().unwrap_or(u32::MAX);
-            let end: u32 = barrier.min(limit);
-            if start < end {
-                let row = Row::new(key, NO_CLASS, self.time(start)?, (end - start).into());
-                self.push(row);
-            }
-            self.counted = if barrier < limit { (barrier + 1, key + 1) } else { (limit, key) };
-        }
-        Ok(())
-    }
-
-    #[inline(always)]
-    fn push(&mut self, row: Row) {
-        match &mut self.shards {
-            Some(shards) => shards.add_row(row),
-            None => self.batch.rows.push(row),
-        }
-    }
-
-    #[inline(always)]
-    fn row(&mut self, key: u32, event: Occurrence) -> Result<Row, Error> {
-        let (time, class) = (self.time(event.offset)?, self.selection.classes[event.name as usize]);
-        let used = || self.used.partition_point(|&place| place < event.name);
-        let name: u32 = if self.projection.classify.is_some() { class } else { used() as u32 };
-        let is_unmatched: bool = self.projection.classify.is_some() && class == NO_CLASS;
-        let Some(lines) = self.lines.as_mut().filter(|_| !is_unmatched) else {
-            return Ok(Row::new(key, name, time, 1));
+    /// Gives it a row for each of `events`, whose keys are those of the batch.
+    fn add_rows(&mut self, events: &[Posting]) -> Result<(), Error> {
+        let (start, classes) = (self.part.positions.start, &self.selection.classes);
+        let row = |event: &Posting, time: i128| {
+            Row::new(event.key, classes[event.name as usize], time, 1)
         };
-        let line: u64 = lines(self.part.positions.start + u64::from(event.offset))?;
-        let line: u64 = line.saturating_add(self.stored.lines_before);
-        if !self.projection.keeps_notes {
-            return Ok(Row::new(key, name, time, line));
+        self.batch.rows.reserve_exact(events.len());
+        match self.stored.times(self.projection)? {
+            None => self.batch.rows.extend(events.iter().map(|event| row(event, 0))),
+            Some(mut times) => {
+                for event in events {
+                    self.batch.rows.push(row(event, times.time(start + u64::from(event.offset))?));
+                }
+            }
         }
-        let note = Note { line, event: self.names.get(used()), text: 0 };
-        Ok(Row::new(key, name, time, note.write(&mut self.batch.notes)))
+        if self.projection.classify.is_none() || self.projection.keeps_lines {
+            self.add_names_and_lines(events)?;
+        }
+        Ok(())
     }
 
-    #[inline]
-    fn time(&mut self, offset: u32) -> Result<i128, Error> {
-        let position: u64 = self.part.positions.start + u64::from(offset);
-        Ok(self.times.as_mut().map_or(Ok(0), |times| times.time(position))?)
+    /// Gives the rows of `events` their names if they have no classes, and their lines or notes.
+    fn add_names_and_lines(&mut self, events: &[Posting]) -> Result<(), Error> {
+        let Projection { classify, keeps_lines, keeps_notes, .. } = self.projection;
+        let (store, Batch { rows, names, notes, .. }) =
+            (&self.stored.archive.store, &mut self.batch);
+        // The places in the selection of the names that occur, in order.
+        let mut used: Vec<u32> = Vec::new();
+        if classify.is_none() || keeps_notes {
+            used.extend(events.iter().map(|event| event.name));
+            used.sort_unstable();
+            used.dedup();
+            let mut finder: Finder<'_> = store.name_finder()?;
+            *names = finder
+                .get_all(used.iter().map(|&place| self.selection.names[place as usize].into()))?;
+        }
+        let mut lines = if keeps_lines { store.lines()? } else { None };
+        for (row, event) in rows.iter_mut().zip(events) {
+            let name = || used.partition_point(|&place| place < event.name);
+            let is_unmatched: bool = classify.is_some() && row.name == NO_CLASS;
+            row.name = if classify.is_none() { name() as u32 } else { row.name };
+            let Some(lines) = lines.as_mut().filter(|_| !is_unmatched) else { continue };
+            let line: u64 = lines(self.part.positions.start + u64::from(event.offset))?;
+            let line: u64 = line.saturating_add(self.stored.lines_before);
+            let payload: u64 = match keeps_notes {
+                true => Note { line, event: names.get(name()), text: 0 }.write(notes),
+                false => line,
+            };
+            *row = Row::new(row.key, row.name, row.time(), payload);
+        }
+        if classify.is_some() {
+            *names = Strings::default();
+        }
+        Ok(())
+    }
+
+    /// Adds a row for each run of a key's events that lies between the selected `events`.
+    fn add_unmatched(&mut self, events: &[Posting], barriers: &[u32]) -> Result<(), Error> {
+        let (selected, len): (Vec<Row>, u32) = (std::mem::take(&mut self.batch.rows), self.len());
+        let mut times: Option<Box<dyn Timeline>> = self.stored.times(self.projection)?;
+        // The first offset that no row stands for, and its key.
+        let (mut start, mut key): (u32, u32) = (0, 0);
+        let limits = events.iter().map(|event| event.offset).chain([len]);
+        for (limit, row) in limits.zip(selected.into_iter().map(Some).chain([None])) {
+            while start < limit {
+                let barrier: u32 = barriers.get(key as usize).copied().unwrap_or(u32::MAX);
+                let end: u32 = barrier.min(limit);
+                if start < end {
+                    let position: u64 = self.part.positions.start + u64::from(start);
+                    let time: i128 = times.as_mut().map_or(Ok(0), |times| times.time(position))?;
+                    self.batch.rows.push(Row::new(key, NO_CLASS, time, (end - start).into()));
+                }
+                (start, key) = if barrier < limit { (barrier + 1, key + 1) } else { (limit, key) };
+            }
+            self.batch.rows.extend(row);
+            start = limit + 1;
+        }
+        Ok(())
     }
 }

@@ -3,19 +3,18 @@
 use std::io;
 
 use event_log::{Format, Layout, Options, Reader, Summary};
-use ordered_tasks::Queue;
 use slp::Symbol;
-use slp_compress::{Compressor, Method};
-use subseq_store::{Event, File, Manifest, NameEntry, Piece, Writer};
+use slp_compress::Method;
+use subseq_store::{BodyOptions, Event, File, Manifest, NameEntry, Writer};
 
+use super::parts::Parts;
 use crate::batch::{BatchReader, Projection};
 use crate::memory::Memory;
-use crate::sort::{Dictionary, Grouped, Grouper, Row};
-use crate::sort::{Sorted, Sorter};
+use crate::sort::{Dictionary, Grouped, Grouper, Row, Sorter};
 use crate::{Archive, Error, Interrupt, Warning};
 
-/// A segment of the grammar ends once its compressor holds so many times the length of a part.
-const SEGMENT_PARTS: u64 = 3;
+/// Fewer names than [`NameEntry::MIN_NAMES`] get an index too, if they have so many bytes to look through.
+const MIN_INDEXED_LEN: usize = 128 << 10;
 
 pub(super) struct LogPacker {
     batches: BatchReader<'static>,
@@ -78,7 +77,7 @@ impl LogPacker {
     /// Writes the rest of the archive. Returns its length and that of the original.
     pub(super) fn finish(
         self,
-        (name, method): (&str, Method),
+        method: Method,
         mut manifest: Manifest,
         warnings: &mut Vec<Warning>,
         mut out: Writer,
@@ -98,39 +97,31 @@ impl LogPacker {
         if has_keys {
             write_keys(keys, manifest.format, &mut out)?;
         }
-        let work = |task: Task| match task {
-            Task::Part(rows) => {
-                let event =
-                    |row: &Row| Event { symbol: row.name, line: row.payload(), time: row.time() };
-                Ok(Piece::part(rows.iter().map(event), barrier, has_times))
-            }
-            Task::Segment(compressor) => {
-                compressor.finish().map(|grammar| Piece::segment(&grammar))
-            }
-        };
-        ordered_tasks::run(memory.parts_at_once(), work, |queue| {
-            let (compressor, part_len) = (None, memory.part_len());
-            Body { name, method, part_len, compressor, queue, out: &mut out, interrupt }
-                .write(rows, has_keys.then_some(barrier))
-        })?;
+        let (part_len, depth): (usize, usize) = (memory.part_len(), memory.parts_at_once());
+        let parts = Parts::new(rows, has_keys.then_some(barrier), part_len);
+        out.body(
+            BodyOptions { barrier, has_times, method, part_len, depth },
+            parts.map(|part| interrupt.check().and(part)),
+            |row: &Row| Event { symbol: row.name, line: row.payload(), time: row.time() },
+        )?;
         let original_len: u64 = files.iter().fold(0, |sum, file| sum.saturating_add(file.len));
         Ok((out.finish_log(barrier, has_times, &manifest, &files)?, original_len))
     }
 }
 
 fn write_names(mut names: Dictionary, memory: Memory, out: &mut Writer) -> Result<(), Error> {
-    let mut index: Option<Sorter<u64>> =
-        (names.len >= NameEntry::MIN_NAMES).then(|| Sorter::new(memory.renumbering()));
+    let (mut index, mut text_len): (Sorter<u64>, usize) = (Sorter::new(memory.renumbering()), 0);
     out.names(|push| {
         (0..names.len).try_for_each(|number| {
             let (name, count) = names.get(number)?;
             push(name, count)?;
-            index
-                .as_mut()
-                .map_or(Ok(()), |index| index.push(NameEntry::new(name.as_bytes(), number).0))
+            text_len += name.len();
+            index.push(NameEntry::new(name.as_bytes(), number).0)
         })
     })?;
-    let Some(index) = index else { return Ok(()) };
+    if names.len < NameEntry::MIN_NAMES && text_len < MIN_INDEXED_LEN {
+        return Ok(());
+    }
     out.name_index(names.len, index.finish()?.into_items().map(|entry| entry.map(NameEntry)))
 }
 
@@ -141,106 +132,4 @@ fn write_keys(mut keys: Dictionary, format: Format, out: &mut Writer) -> Result<
             Ok(push(if format.has_line_keys() { "" } else { keys.get(number)?.0 }, 0)?)
         })
     })
-}
-
-enum Task {
-    Part(Vec<Row>),
-    Segment(Box<Compressor>),
-}
-
-type Made = Result<Piece, slp_compress::Error>;
-
-/// Cuts the string into parts and segments, and writes them as the threads finish them.
-struct Body<'a, 'queue, 'out> {
-    name: &'a str,
-    method: Method,
-    part_len: usize,
-    /// The compressor of the segment that is open.
-    compressor: Option<Box<Compressor>>,
-    queue: &'a mut Queue<'queue, Task, Made>,
-    out: &'a mut Writer<'out>,
-    interrupt: Interrupt,
-}
-
-impl Body<'_, '_, '_> {
-    /// With keys there is a `barrier`, which follows each.
-    fn write(mut self, mut rows: Sorted<Row>, barrier: Option<Symbol>) -> Result<(), Error> {
-        let mut part: Vec<Row> = Vec::new();
-        let after = |mut last: Row| {
-            last.name = barrier?;
-            Some(last)
-        };
-        let mut last: Option<Row> = None;
-        while let some @ [_, ..] = rows.next_items()? {
-            for &row in &*some {
-                if let Some(end) =
-                    last.replace(row).filter(|last| last.key != row.key).and_then(after)
-                {
-                    self.push(end, &mut part, barrier)?;
-                }
-                self.push(row, &mut part, barrier)?;
-            }
-        }
-        drop(rows);
-        if let Some(end) = last.and_then(after) {
-            self.push(end, &mut part, barrier)?;
-        }
-        if !part.is_empty() {
-            self.add_part(part)?;
-        }
-        self.end_segment()?;
-        while let Some(made) = self.queue.next() {
-            self.write_piece(made)?;
-        }
-        Ok(())
-    }
-
-    #[inline]
-    fn push(
-        &mut self,
-        row: Row,
-        part: &mut Vec<Row>,
-        barrier: Option<Symbol>,
-    ) -> Result<(), Error> {
-        if part.len() == self.part_len {
-            self.cut(part, barrier)?;
-        }
-        part.push(row);
-        Ok(())
-    }
-
-    /// Writes a full part, up to the end of a key unless that would leave it under half full.
-    #[cold]
-    fn cut(&mut self, part: &mut Vec<Row>, barrier: Option<Symbol>) -> Result<(), Error> {
-        let half: usize = part.len() / 2;
-        let last: Option<usize> = part[half..].iter().rposition(|row| Some(row.name) == barrier);
-        let mut next: Vec<Row> = Vec::with_capacity(self.part_len);
-        next.extend(part.drain(last.map_or(part.len(), |last| half + last + 1)..));
-        self.add_part(std::mem::replace(part, next))
-    }
-
-    fn add_part(&mut self, part: Vec<Row>) -> Result<(), Error> {
-        let compressor =
-            self.compressor.get_or_insert_with(|| Box::new(Compressor::new(self.method)));
-        let symbols: Vec<Symbol> = part.iter().map(|row| row.name).collect();
-        compressor.feed(&symbols).map_err(Error::compress(self.name))?;
-        drop(symbols);
-        if compressor.backlog() >= SEGMENT_PARTS * self.part_len as u64 {
-            self.end_segment()?;
-        }
-        self.add(Task::Part(part))
-    }
-
-    fn end_segment(&mut self) -> Result<(), Error> {
-        self.compressor.take().map_or(Ok(()), |compressor| self.add(Task::Segment(compressor)))
-    }
-
-    fn add(&mut self, task: Task) -> Result<(), Error> {
-        self.interrupt.check()?;
-        self.queue.push(task).map_or(Ok(()), |made| self.write_piece(made))
-    }
-
-    fn write_piece(&mut self, made: Made) -> Result<(), Error> {
-        Ok(self.out.piece(&made.map_err(Error::compress(self.name))?)?)
-    }
 }

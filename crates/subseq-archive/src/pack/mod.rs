@@ -1,6 +1,7 @@
 //! Makes an archive from texts or logs.
 
 mod log;
+mod parts;
 
 use std::cell::OnceCell;
 use std::io::{self, BufWriter, Write};
@@ -25,7 +26,7 @@ use crate::{Archive, Error, Input, Interrupt, Warning};
 pub struct Packer {
     /// How to read the inputs. The first that is not empty decides what is left open.
     pub options: Options,
-    /// How to find the grammar.
+    /// How to find the grammar. With the default, a log that hardly repeats is stored with none.
     pub method: Method,
     /// Leaves out a log's source text, without which it cannot be unpacked or shown. Parquet never has one.
     pub events_only: bool,
@@ -323,7 +324,7 @@ impl Started {
             Content::Log(log) => {
                 let format: Format = manifest.format;
                 let (archive_len, original_len) =
-                    log.finish((&name, method), manifest, &mut warnings, out)?;
+                    log.finish(method, manifest, &mut warnings, out)?;
                 return Ok(Packed { format, original_len, archive_len, warnings });
             }
             Content::Fasta { records, files } => {

@@ -33,8 +33,7 @@ impl<'a> GrammarSearch<'a> {
         let Request { query, steps, format, goal, .. } = request;
         let (grammar, store): (&Slp, Option<&Store>) = opened.grammar()?;
         let store: Option<&Store> = store.filter(|_| log::has_log(*format));
-        let names: Option<&Strings> = store.map(Store::names).transpose()?;
-        let barrier: Option<Symbol> = names.map(log::barrier);
+        let barrier: Option<Symbol> = store.map(Store::barrier).transpose()?;
         let (pattern, columns): (Pattern, Box<dyn Columns>) = if let Opened::Log(log) = opened {
             let pattern = steps.pattern_of(
                 query,
@@ -43,6 +42,7 @@ impl<'a> GrammarSearch<'a> {
             )?;
             (pattern, Box::new(LogColumns::new(request, log, Some(grammar))?))
         } else {
+            let names: Option<&Strings> = store.map(Store::names).transpose()?;
             let listed: Option<&Keys> =
                 store.filter(|_| goal.needs().keys).map_or(Ok(None), Store::keys)?;
             (

@@ -146,6 +146,17 @@ impl<'a> PartMatcher<'a> {
         }
     }
 
+    /// In a funnel, how many steps the latest key has reached, which starts at `key_start`.
+    pub(crate) fn steps_reached(&self, key_start: u64) -> Option<usize> {
+        match &self.algorithm {
+            Algorithm::FunnelSweep(sweep) => Some(sweep.steps_reached(key_start)),
+            Algorithm::FunnelChains { key, reached, .. } => {
+                Some(if *key == key_start { *reached } else { 0 })
+            }
+            Algorithm::Scanner(..) | Algorithm::Sweep(_) | Algorithm::Chains(_) => None,
+        }
+    }
+
     pub(crate) fn live_positions(&self) -> Vec<u64> {
         let shown = self.paths.iter().flat_map(Path::in_order);
         match &self.algorithm {

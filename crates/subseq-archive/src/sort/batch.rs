@@ -16,7 +16,7 @@ pub(crate) struct Batch {
     pub(crate) counts: Vec<u64>,
     /// Where rows have [notes](super::Note), their payloads are offsets in this.
     pub(crate) notes: Vec<u8>,
-    /// What a [`ShardedWriter`](super::ShardedWriter) made, if that takes the place of the rows and the keys.
+    /// What a [`ShardFormat`](super::ShardFormat) made, if that takes the place of the rows and the keys.
     pub(crate) sharded: Vec<u8>,
     /// The classes of events that may have no rows, so that their steps are still known to match.
     pub(crate) rowless_classes: Vec<u32>,

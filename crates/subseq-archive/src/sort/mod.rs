@@ -20,6 +20,6 @@ pub(crate) use interner::Interner;
 pub(crate) use notes::{Note, Notes, OwnedNote};
 pub(crate) use numbering::Dictionary;
 pub(crate) use row::Row;
-pub(crate) use shard_encoding::{SHARDS, ShardFormat, ShardedWriter};
+pub(crate) use shard_encoding::{SHARDS, ShardFormat};
 pub(crate) use shards::Shards;
 pub(crate) use spill::{Sorted, Sorter, Spool};

@@ -117,7 +117,9 @@ impl Item for Row {
                 }
             }
         }
-        if rows.array_windows().any(|[row, next]| next.precedes(row)) {
+        // A branch on where a key ends could not be predicted.
+        let goes_back = |[row, next]: &[Row; 2]| (row.key == next.key) & (next.time() < row.time());
+        if rows.array_windows().fold(false, |any, pair| any | goes_back(pair)) {
             rows.chunk_by_mut(|a, b| a.key == b.key).for_each(|rows| rows.sort_by_key(Row::time));
         }
     }

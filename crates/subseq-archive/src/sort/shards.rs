@@ -6,7 +6,7 @@ use super::batch::Batch;
 use super::grouper::Grouper;
 use super::interner::Interner;
 use super::row::Row;
-use super::shard_encoding::{HEAD_LEN, SHARDS, ShardFormat, ShardedWriter};
+use super::shard_encoding::{self, HEAD_LEN, SHARDS, ShardFormat};
 use super::spill::{Sorted, Spool};
 use crate::Error;
 use crate::memory::Memory;
@@ -47,10 +47,7 @@ impl Shards {
         if rows.is_empty() {
             return Ok(());
         }
-        let mut writer = ShardedWriter::new(self.format, rows.len());
-        keys.iter().for_each(|key| writer.add_key(key));
-        rows.into_iter().for_each(|row| writer.add_row(row));
-        self.sharded.extend(&writer.finish())
+        self.sharded.extend(&self.format.encode(&keys, &rows))
     }
 
     /// The rows of one `shard`, by key and time. Those that do not fit in `memory` go through a [`Grouper`].
@@ -71,7 +68,7 @@ impl Shards {
             let offset = |shard: usize| u64::from_le_bytes(bytes.as_chunks().0[shard]);
             let [first, end, next]: [u64; 3] = [shard, shard + 1, SHARDS].map(offset);
             self.sharded.read(start + first, (end - first) as usize, &mut bytes)?;
-            self.format.decode(&bytes, &mut keys, &mut rows).ok_or_else(Spool::changed)?;
+            shard_encoding::decode(&bytes, &mut keys, &mut rows).ok_or_else(Spool::changed)?;
             start += next;
             if keys.size() + size_of_val(&rows[..]) > max_bytes {
                 (grouper.get_or_insert_with(|| Grouper::new(&self.file, false, memory)))

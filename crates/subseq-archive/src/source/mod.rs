@@ -6,23 +6,24 @@
 //!
 //! | Input | Source |
 //! |---|---|
-//! | the archive of a log | [`Lists`] |
+//! | the archive of a log | [`StoredParts`] |
 //! | plain logs, or several archives | [`UnreadLog`], through the sort by key unless there are no keys or times |
 //! | a plain text, FASTA or FASTQ | [`read_text`] |
 
 mod archived_lines;
 mod found;
 mod history;
-mod lists;
 mod log;
 mod part;
 mod rows;
+mod skips;
+mod stored;
 mod stored_columns;
 mod text;
 
 pub use found::{Context, Found, Key, Step};
-pub(crate) use lists::Lists;
 pub(crate) use log::UnreadLog;
 pub(crate) use part::{Columns, Part, PartReader, Partitioned, Stop};
+pub(crate) use stored::StoredParts;
 pub(crate) use stored_columns::{LogColumns, TextColumns};
 pub(crate) use text::read_text;

@@ -21,6 +21,7 @@ pub(crate) struct Part<'a> {
     /// The position at which its first key begins.
     pub(crate) key_start: u64,
     /// The events that match a term, in order. Their offsets count from the part's first position.
+    /// A key that lies wholly in the part may be said to start as late as its first such event.
     pub(crate) events: Vec<Occurrence>,
     /// The terms for each [`Occurrence::name`].
     pub(crate) terms: &'a [Terms],
@@ -95,6 +96,10 @@ pub(crate) trait PartReader {
     /// The positions read so far that it may still ask about, and perhaps others. A source that
     /// cannot go back keeps what it knows of these, and so carries a key into the next part.
     fn live_positions(&self) -> Vec<u64>;
+
+    /// If only a key's first window for each step counts, as in a funnel: how many steps the latest
+    /// key, which starts at `key_start`, has reached. A source may leave out what cannot take it further.
+    fn steps_reached(&self, key_start: u64) -> Option<usize>;
 }
 
 /// A source in partitions that can be loaded and read on any thread.

@@ -10,7 +10,6 @@ use subseq_store::{Coding, Finder, Keys, Occurrence, Part, Store};
 
 use super::found::{Found, Key, MAX_GAP, Place, Step};
 use super::part::Columns;
-use crate::batch::Selection;
 use crate::opened::OpenedLog;
 use crate::query::Request;
 use crate::{Damage, Error};
@@ -19,7 +18,7 @@ use crate::{Damage, Error};
 pub(crate) struct LogColumns<'a> {
     format: Format,
     store: &'a Store,
-    selection: &'a Selection,
+    log: &'a OpenedLog,
     /// The grammar, if it is loaded anyway. It tells the name at a position sooner than the lists do.
     grammar: Option<&'a Slp>,
     times: Option<Box<dyn Timeline + 'a>>,
@@ -39,7 +38,7 @@ impl<'a> LogColumns<'a> {
         log: &'a OpenedLog,
         grammar: Option<&'a Slp>,
     ) -> Result<LogColumns<'a>, Error> {
-        let (store, selection): (&Store, &Selection) = (&log.archive.store, &log.selection);
+        let store: &Store = &log.archive.store;
         let source = || store.source_lines(request.memory.source());
         let shown = || -> Result<_, Error> {
             Ok((
@@ -50,7 +49,7 @@ impl<'a> LogColumns<'a> {
         Ok(LogColumns {
             format: request.format,
             store,
-            selection,
+            log,
             grammar,
             shown: request.query.show.then(shown).transpose()?,
             times: if request.needs_times() { store.times()? } else { None },
@@ -101,12 +100,12 @@ impl<'a> LogColumns<'a> {
             Some(known) if known.0.positions.contains(&position) => known,
             _ => {
                 let part: &Part = self.part_at(position)?;
-                self.events.insert((part, self.store.occurrences(part, &self.selection.names)?))
+                self.events.insert((part, self.log.selector.occurrences(part)?))
             }
         };
         let offset = (position - part.positions.start) as u32;
         match events.binary_search_by_key(&offset, |event| event.offset) {
-            Ok(place) => Ok(self.selection.names[events[place].name as usize]),
+            Ok(place) => Ok(self.log.selection.names[events[place].name as usize]),
             Err(_) => Err(self.malformed()),
         }
     }

@@ -24,6 +24,10 @@ pub(super) struct ChunkWriter {
 }
 
 impl ChunkWriter {
+    pub(super) fn len(&self) -> usize {
+        self.pages.len() + self.index.len()
+    }
+
     /// The length of the open page.
     pub(super) fn open_len(&self) -> usize {
         self.pages.len() - self.sealed
@@ -35,8 +39,11 @@ impl ChunkWriter {
         self.pages.len() - std::mem::replace(&mut self.sealed, self.pages.len())
     }
 
-    /// Appends the chunk to `body`, and its two lengths to `entry`.
+    /// Appends the chunk to `body`, and its two lengths to `entry`. One with no content takes no room.
     pub(super) fn finish(mut self, body: &mut Vec<u8>, entry: &mut Vec<u8>) {
+        if self.len() == 0 {
+            return entry.extend([0, 0]);
+        }
         varint::put(entry, self.pages.len() as u64);
         self.pages.append(&mut self.index);
         varint::put(entry, self.seal() as u64);

@@ -1,106 +1,111 @@
-//! The column of times or of lines in a part: delta-encoded blocks, each of which can be read alone.
+//! Reads a column of a part: its times, its lines, or the offsets of its barriers.
+//!
+//! The values come in blocks. A block is a page of differences that can be read alone, unless it
+//! lies in a run at a steady [pace](super::pace).
 
-use super::chunk::{Chunk, ChunkWriter, PageReader};
-use super::deltas::{self, Deltas};
+use super::chunk::{Chunk, PageReader};
+use super::deltas::Deltas;
+use super::pace::Pace;
 use crate::Error;
 use crate::container::Container;
-use crate::varint::{self, Cursor};
+use crate::varint::Cursor;
 
 /// The values in every block but the last.
 pub(super) const BLOCK_LEN: usize = 128;
 
-/// Encodes `values`, which are within ±2^99, as a chunk.
-pub(super) fn encode(values: impl Iterator<Item = i128> + Clone) -> ChunkWriter {
-    let base: i128 = values.clone().next().unwrap_or(0);
-    let unit: u128 = values.clone().fold(0, |unit, value| gcd(unit, value.abs_diff(base))).max(1);
-    let mut chunk = ChunkWriter::default();
-    varint::put_signed(&mut chunk.index, base);
-    varint::put_wide(&mut chunk.index, unit);
-    let mut multiples = values.map(|value| quotient(value - base, unit as i128));
-    let mut block: Vec<i128> = Vec::with_capacity(BLOCK_LEN);
-    while let Some(mut previous) = multiples.next() {
-        varint::put_signed(&mut chunk.pages, previous);
-        let delta = |multiple: i128| multiple - std::mem::replace(&mut previous, multiple);
-        block.clear();
-        block.extend(multiples.by_ref().take(BLOCK_LEN - 1).map(delta));
-        deltas::encode(&block, &mut chunk.pages);
-        let len = chunk.seal() as u16;
-        chunk.index.extend(len.to_le_bytes());
-    }
-    chunk
-}
-
-fn gcd(mut a: u128, mut b: u128) -> u128 {
-    while a > 1 {
-        (a, b) = (b % a, a);
-    }
-    if a == 1 { 1 } else { b }
-}
-
-/// `value / unit`, avoiding the slow division of 128 bits: lines have a unit of 1, and times nearly always fit in 64.
-#[inline]
-fn quotient(value: i128, unit: i128) -> i128 {
-    match (i64::try_from(value), i64::try_from(unit)) {
-        (_, Ok(1)) => value,
-        (Ok(value), Ok(unit)) => (value / unit).into(),
-        _ => value / unit,
-    }
-}
-
-/// Reads the column of one part. Within a block, a read takes time linear in its distance from the last.
+/// Within a page, a read takes time linear in its distance from the last.
 pub(super) struct Column<'a> {
     chunk: &'a Chunk,
     reader: PageReader<'a>,
+    index: Index,
+    /// How many values are stored.
     len: usize,
-    base: i128,
-    unit: i128,
-    /// The length of each block.
-    lens: Vec<[u8; 2]>,
+    /// If the column has no values for the barriers: their offsets.
+    skipped: Vec<u32>,
     /// The number of a block, and where in the chunk it begins.
     known: (usize, u64),
     open: Block,
 }
 
+#[derive(Default)]
+struct Index {
+    base: i128,
+    unit: i128,
+    skips_barriers: bool,
+    /// The length of each block's page, or [`NO_PAGE`].
+    lens: Vec<[u8; 2]>,
+    /// The runs at a pace, each after the number of its first block.
+    runs: Vec<(usize, Pace)>,
+}
+
+const NO_PAGE: [u8; 2] = [0; 2];
+
 /// A block that has been checked, and the last value that was read from it.
 #[derive(Default)]
 struct Block {
     number: Option<usize>,
+    /// Its place among the runs, if it has no page.
+    run: Option<usize>,
     deltas: Deltas,
     index: usize,
     multiple: i128,
 }
 
+impl Index {
+    /// That of a column with up to so many `blocks`.
+    fn parse(bytes: &[u8], version: u32, blocks: usize) -> Option<Index> {
+        let mut cursor = Cursor::new(bytes);
+        let (base, unit) = (cursor.signed()?, cursor.wide()? as i128);
+        let mut index = Index { base, unit, ..Index::default() };
+        if version < 3 {
+            index.add_pages(cursor.rest())?;
+            return Some(index);
+        }
+        index.skips_barriers = cursor.flag()?;
+        while !cursor.rest().is_empty() {
+            let head: usize = cursor.number()?.try_into().ok()?;
+            let end: usize = Some(index.lens.len() + head / 2).filter(|&end| end <= blocks)?;
+            if head.is_multiple_of(2) {
+                index.add_pages(cursor.bytes(head)?)?;
+            } else {
+                index.runs.push((index.lens.len(), Pace::parse(&mut cursor)?));
+                index.lens.resize(end, NO_PAGE);
+            }
+        }
+        Some(index)
+    }
+
+    fn add_pages(&mut self, bytes: &[u8]) -> Option<()> {
+        let (lens, []) = bytes.as_chunks::<2>() else { return None };
+        self.lens.extend_from_slice(lens);
+        Some(())
+    }
+}
+
 impl<'a> Column<'a> {
-    /// Opens the column in `chunk`, which must have `len` values.
+    /// Opens the column in `chunk`, which gives `len` values. It asks for the part's `barriers` if it leaves them out.
     pub(super) fn open(
         container: &'a Container,
         chunk: &'a Chunk,
         len: usize,
+        barriers: impl FnOnce() -> Result<Vec<u32>, Error>,
     ) -> Result<Column<'a>, Error> {
         let mut reader = PageReader::new(container);
-        let parse = |index: &[u8]| {
-            let mut cursor = Cursor::new(index);
-            let (base, unit) = (cursor.signed()?, cursor.wide()? as i128);
-            let (lens, []) = cursor.rest().as_chunks::<2>() else { return None };
-            (lens.len() == len.div_ceil(BLOCK_LEN)).then(|| (base, unit, lens.to_vec()))
-        };
-        let (base, unit, lens) =
-            parse(reader.index(chunk)?).ok_or_else(|| chunk.malformed(container))?;
-        Ok(Column { chunk, reader, len, base, unit, lens, known: (0, 0), open: Block::default() })
+        let index = Index::parse(reader.index(chunk)?, container.version, len.div_ceil(BLOCK_LEN))
+            .ok_or_else(|| chunk.malformed(container))?;
+        let skipped: Vec<u32> = if index.skips_barriers { barriers()? } else { Vec::new() };
+        let len: usize = len - skipped.len();
+        if index.lens.len() != len.div_ceil(BLOCK_LEN) || skipped.first() == Some(&0) {
+            return Err(chunk.malformed(container));
+        }
+        Ok(Column { chunk, reader, index, len, skipped, known: (0, 0), open: Block::default() })
     }
 
     /// The value at `offset`, which is below the length.
     #[inline]
     pub(super) fn get(&mut self, offset: usize) -> Result<i128, Error> {
-        let (unit, base, index) = (self.unit, self.base, offset % BLOCK_LEN);
-        let (block, bytes) = self.block(offset / BLOCK_LEN)?;
-        block.multiple = if index >= block.index {
-            block.multiple.wrapping_add(block.deltas.sum(bytes, block.index, index))
-        } else {
-            block.multiple.wrapping_sub(block.deltas.sum(bytes, index, block.index))
-        };
-        block.index = index;
-        Ok(block.multiple.wrapping_mul(unit).wrapping_add(base))
+        let multiple: i128 = self.multiple(self.place(offset))?;
+        Ok(multiple.wrapping_mul(self.index.unit).wrapping_add(self.index.base))
     }
 
     /// Whether the value at `last` is at most `most` above that at `first`. The values between must not decrease.
@@ -114,55 +119,108 @@ impl<'a> Column<'a> {
         last: usize,
         most: i128,
     ) -> Result<bool, Error> {
-        let (unit, start, end) = (self.unit, first % BLOCK_LEN, last % BLOCK_LEN);
+        let (first, last, unit) = (self.place(first), self.place(last), self.index.unit);
+        let (start, end): (usize, usize) = (first % BLOCK_LEN, last % BLOCK_LEN);
         let fits = |multiple: i128| multiple.wrapping_mul(unit) <= most;
-        let (Block { deltas, .. }, bytes) = self.block(first / BLOCK_LEN)?;
-        if first / BLOCK_LEN == last / BLOCK_LEN {
-            let highs: i128 = deltas.sum_of_highs(bytes, start, end);
-            return Ok(
-                fits(highs) && fits(highs.wrapping_add(deltas.sum_of_lows(bytes, start, end)))
-            );
+        if let Some((deltas, bytes)) = self.page(first / BLOCK_LEN)? {
+            if first / BLOCK_LEN == last / BLOCK_LEN {
+                let highs: i128 = deltas.sum_of_highs(bytes, start, end);
+                return Ok(
+                    fits(highs) && fits(highs.wrapping_add(deltas.sum_of_lows(bytes, start, end)))
+                );
+            } else if !fits(deltas.sum_of_highs(bytes, start, BLOCK_LEN - 1)) {
+                return Ok(false);
+            }
         }
-        if !fits(deltas.sum_of_highs(bytes, start, BLOCK_LEN - 1)) {
-            return Ok(false);
-        }
-        let first: i128 = self.get(first)?;
-        let (Block { deltas, .. }, bytes) = self.block(last / BLOCK_LEN)?;
-        Ok(fits(deltas.sum_of_highs(bytes, 0, end)) && self.get(last)?.wrapping_sub(first) <= most)
+        let first: i128 = self.multiple(first)?;
+        let page: Option<(&Deltas, &[u8])> = self.page(last / BLOCK_LEN)?;
+        Ok(page.is_none_or(|(deltas, bytes)| fits(deltas.sum_of_highs(bytes, 0, end)))
+            && fits(self.multiple(last)?.wrapping_sub(first)))
     }
 
-    /// The block with this `number`, and the bytes that it is in.
-    #[inline]
-    fn block(&mut self, number: usize) -> Result<(&mut Block, &[u8]), Error> {
-        if self.open.number != Some(number) {
-            self.read(number)?;
+    /// The lowest 32 bits of each value that is stored.
+    pub(super) fn into_offsets(mut self) -> Result<Vec<u32>, Error> {
+        let (base, unit) = (self.index.base as u32, self.index.unit as u32);
+        let mut all: Vec<u32> = vec![0; self.len];
+        for (number, block) in all.chunks_mut(BLOCK_LEN).enumerate() {
+            block[0] = self.multiple(number * BLOCK_LEN)? as u32;
+            if let Some((deltas, bytes)) = self.page(number)? {
+                deltas.unpack(bytes, &mut block[1..]);
+                (1..block.len()).for_each(|at| block[at] = block[at].wrapping_add(block[at - 1]));
+            } else {
+                for (place, multiple) in (number * BLOCK_LEN..).zip(block) {
+                    *multiple = self.multiple(place)? as u32;
+                }
+            }
         }
-        Ok((&mut self.open, self.reader.bytes()))
+        all.iter_mut().for_each(|value| *value = value.wrapping_mul(unit).wrapping_add(base));
+        Ok(all)
+    }
+
+    /// The place among the stored values of that at `offset`.
+    #[inline]
+    fn place(&self, offset: usize) -> usize {
+        offset - self.skipped.partition_point(|&barrier| barrier as usize <= offset)
+    }
+
+    #[inline]
+    fn multiple(&mut self, place: usize) -> Result<i128, Error> {
+        self.open_block(place / BLOCK_LEN)?;
+        let (block, bytes, index) = (&mut self.open, self.reader.bytes(), place % BLOCK_LEN);
+        if let Some(run) = block.run {
+            let (first_block, pace) = &self.index.runs[run];
+            return Ok(pace.get((place - first_block * BLOCK_LEN) as u32));
+        }
+        block.multiple = if index >= block.index {
+            block.multiple.wrapping_add(block.deltas.sum(bytes, block.index, index))
+        } else {
+            block.multiple.wrapping_sub(block.deltas.sum(bytes, index, block.index))
+        };
+        block.index = index;
+        Ok(block.multiple)
+    }
+
+    /// The differences of the block with this `number` and the bytes that they are in, if it has a page.
+    #[inline]
+    fn page(&mut self, number: usize) -> Result<Option<(&Deltas, &[u8])>, Error> {
+        self.open_block(number)?;
+        Ok(self.open.run.is_none().then(|| (&self.open.deltas, self.reader.bytes())))
+    }
+
+    #[inline]
+    fn open_block(&mut self, number: usize) -> Result<(), Error> {
+        if self.open.number == Some(number) { Ok(()) } else { self.read(number) }
     }
 
     fn read(&mut self, number: usize) -> Result<(), Error> {
+        let Index { lens, runs, .. } = &self.index;
         self.open.number = None;
+        if lens[number] == NO_PAGE {
+            let run = runs.partition_point(|&(first, _)| first <= number).checked_sub(1);
+            self.open.run = Some(run.ok_or_else(|| self.chunk.malformed(self.reader.container))?);
+            self.open.number = Some(number);
+            return Ok(());
+        }
         let sum = |lens: &[[u8; 2]]| {
             u64::from(lens.iter().map(|&len| u32::from(u16::from_le_bytes(len))).sum::<u32>())
         };
         let (known, start) = self.known;
         let start: u64 = if known <= number {
-            start + sum(&self.lens[known..number])
+            start + sum(&lens[known..number])
         } else {
-            start - sum(&self.lens[number..known])
+            start - sum(&lens[number..known])
         };
         self.known = (number, start);
         let start: u64 = self.chunk.pages.start + start;
-        let content = self
-            .reader
-            .get(self.chunk, start..start + u64::from(u16::from_le_bytes(self.lens[number])))?;
+        let end: u64 = start + u64::from(u16::from_le_bytes(lens[number]));
+        let content = self.reader.get(self.chunk, start..end)?;
         let (bytes, len) = (self.reader.bytes(), BLOCK_LEN.min(self.len - number * BLOCK_LEN));
         let mut parse = || {
             let mut cursor = Cursor::new(&bytes[content.clone()]);
             let multiple: i128 = cursor.signed()?;
             let (deltas, end) = Deltas::parse(bytes, content.end - cursor.rest().len(), len - 1)?;
-            (end == content.end)
-                .then(|| self.open = Block { number: Some(number), deltas, index: 0, multiple })
+            let block = Block { number: Some(number), run: None, deltas, index: 0, multiple };
+            (end == content.end).then(|| self.open = block)
         };
         parse().ok_or_else(|| self.chunk.malformed(self.reader.container))
     }

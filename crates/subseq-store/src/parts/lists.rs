@@ -1,7 +1,7 @@
 //! The inverted index of a part: for each symbol, a list of the offsets at which it occurs.
 //!
-//! Each entry also says how far it is from the start of its key, so that a search can tell keys
-//! apart without reading the list of barriers.
+//! Each entry also tells its key, so that a search can tell keys apart without reading the barriers:
+//! by the key's number from version 3, and before by the distance from the key's start.
 
 use std::hint::select_unpredictable;
 use std::iter;
@@ -11,6 +11,7 @@ use slp::Symbol;
 
 use super::chunk::{Chunk, ChunkWriter, PageReader};
 use super::deltas::{self, Deltas};
+use super::form::Unlisted;
 use crate::Error;
 use crate::container::Container;
 use crate::varint::{self, Cursor};
@@ -32,33 +33,33 @@ pub struct Occurrence {
     pub name: u32,
 }
 
-/// What a reader returns for each occurrence: the whole of it, or only its offset.
-pub(super) trait FromOccurrence {
-    fn of(occurrence: Occurrence) -> Self;
+/// An entry of a list.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Posting {
+    /// Its distance from the start of the part.
+    pub offset: u32,
+    /// How many barriers of the part lie before it. The lists of version 2 give an [`Occurrence::key_start`] instead.
+    pub key: u32,
+    /// The place of its name among those that were asked for.
+    pub name: u32,
 }
 
-impl FromOccurrence for Occurrence {
+impl Posting {
+    /// The occurrence, for one whose key is given by its start.
     #[inline]
-    fn of(occurrence: Occurrence) -> Occurrence {
-        occurrence
+    pub(crate) fn with_key_start(self) -> Occurrence {
+        Occurrence { offset: self.offset, key_start: self.key, name: self.name }
     }
 }
 
-impl FromOccurrence for u32 {
-    #[inline]
-    fn of(occurrence: Occurrence) -> u32 {
-        occurrence.offset
+/// Encodes the lists of a part's `symbols` as a chunk. The barrier has none.
+pub(super) fn encode(symbols: &[Symbol], barrier: Symbol, unlisted: &Unlisted) -> ChunkWriter {
+    let (mut postings, mut key): (Vec<Posting>, u32) = (Vec::with_capacity(symbols.len()), 0);
+    for (offset, &name) in (0..).zip(symbols) {
+        key += u32::from(name == barrier);
+        postings.push(Posting { offset, key, name });
     }
-}
-
-/// Encodes the lists of a part's `symbols` as a chunk.
-pub(super) fn encode(symbols: impl Iterator<Item = Symbol>, barrier: Symbol) -> ChunkWriter {
-    let mut key_start: u32 = 0;
-    let occurrence = |(name, offset): (Symbol, u32)| {
-        let next: u32 = if name == barrier { offset + 1 } else { key_start };
-        Occurrence { offset, name, key_start: std::mem::replace(&mut key_start, next) }
-    };
-    let sorted: Vec<Occurrence> = sorted_by_name(symbols.zip(0..).map(occurrence).collect());
+    let sorted: Vec<Posting> = sorted_by_name(postings);
     let mut chunk = ChunkWriter::default();
     let seal = |chunk: &mut ChunkWriter| {
         let len = chunk.seal() as u64;
@@ -66,20 +67,15 @@ pub(super) fn encode(symbols: impl Iterator<Item = Symbol>, barrier: Symbol) -> 
     };
     let (mut list, mut block): (Vec<u8>, Vec<i128>) = Default::default();
     let (mut page_symbol, mut last_symbol): (u64, u64) = (0, 0);
-    for entries in sorted.chunk_by(|a, b| a.name == b.name) {
-        let (symbol, mut before): (u64, Occurrence) =
-            (entries[0].name.into(), Occurrence::default());
+    let is_listed = |list: &&[Posting]| list[0].name != barrier && !unlisted.contains(list[0].name);
+    for entries in sorted.chunk_by(|a, b| a.name == b.name).filter(is_listed) {
+        let (symbol, mut before): (u64, Posting) = (entries[0].name.into(), Posting::default());
         list.clear();
         for entries in entries.chunks(deltas::MAX_LEN) {
             let pairs = iter::once(&before).chain(entries).zip(entries);
             let gaps = pairs.clone().map(|(before, entry)| entry.offset - before.offset);
-            // A depth of 0 means the key of the entry before. Barriers always have 0, since their keys are not needed.
-            let depths = pairs.map(|(before, entry)| {
-                let is_new: bool = entry.key_start != before.key_start && entry.name != barrier;
-                u32::from(is_new) * (entry.offset - entry.key_start + 1)
-            });
             put_block(gaps, &mut block, &mut list);
-            put_block(depths, &mut block, &mut list);
+            put_block(pairs.map(|(before, entry)| entry.key - before.key), &mut block, &mut list);
             before = entries[entries.len() - 1];
         }
         if chunk.open_len() > 0 && chunk.open_len() + list.len() > PAGE_LEN {
@@ -125,12 +121,12 @@ fn read_block(bytes: &[u8], start: usize, numbers: &mut [u32]) -> Option<usize> 
 }
 
 /// A stable radix sort by name. Up to 4,096 names take one pass.
-fn sorted_by_name(mut entries: Vec<Occurrence>) -> Vec<Occurrence> {
+fn sorted_by_name(mut entries: Vec<Posting>) -> Vec<Posting> {
     const DIGIT_BITS: usize = 12;
     let all: Symbol = entries.iter().fold(0, |all, entry| all | entry.name);
-    let mut sorted: Vec<Occurrence> = entries.clone();
+    let mut sorted: Vec<Posting> = entries.clone();
     for shift in (0..Symbol::BITS).step_by(DIGIT_BITS).filter(|shift| all >> shift != 0) {
-        let digit = |entry: Occurrence| (entry.name >> shift) as usize % (1 << DIGIT_BITS);
+        let digit = |entry: Posting| (entry.name >> shift) as usize % (1 << DIGIT_BITS);
         let mut next = [0_u32; 1 << DIGIT_BITS];
         entries.iter().for_each(|&entry| next[digit(entry)] += 1);
         next.iter_mut().fold(0, |start, count| start + std::mem::replace(count, start));
@@ -147,9 +143,17 @@ fn sorted_by_name(mut entries: Vec<Occurrence>) -> Vec<Occurrence> {
 pub(super) struct Lists<'a> {
     chunk: &'a Chunk,
     reader: PageReader<'a>,
-    /// The length of the part.
-    len: u32,
+    bounds: Bounds,
     pages: Vec<Page>,
+}
+
+/// What the part says of its lists.
+#[derive(Clone, Copy)]
+struct Bounds {
+    /// Its positions, and the keys that have any of them.
+    len: u32,
+    keys: u32,
+    has_key_numbers: bool,
 }
 
 struct Page {
@@ -162,6 +166,7 @@ impl<'a> Lists<'a> {
         container: &'a Container,
         chunk: &'a Chunk,
         len: u32,
+        keys: u32,
     ) -> Result<Lists<'a>, Error> {
         let mut reader = PageReader::new(container);
         let parse = |index: &[u8]| {
@@ -175,82 +180,107 @@ impl<'a> Lists<'a> {
             (start == chunk.pages.end).then_some(pages)
         };
         let pages = parse(reader.index(chunk)?).ok_or_else(|| chunk.malformed(container))?;
-        Ok(Lists { chunk, reader, len, pages })
+        let bounds = Bounds { len, keys, has_key_numbers: container.version >= 3 };
+        Ok(Lists { chunk, reader, bounds, pages })
     }
 
-    /// The occurrences of each of the `wanted` symbols in turn. The symbols must be in ascending order.
-    /// No key starts after its occurrence, and all are within the part.
-    pub(super) fn read<T: FromOccurrence>(&mut self, wanted: &[Symbol]) -> Result<Vec<T>, Error> {
-        let (mut next, mut found): (usize, Vec<T>) = (0, Vec::new());
-        let mut pages: &[Page] = &self.pages;
+    /// The entries of each of the `wanted` symbols in turn. The symbols must be in ascending order.
+    /// All offsets and keys are those of the part, and no key starts after its entry.
+    pub(super) fn read(&mut self, wanted: &[Symbol]) -> Result<Vec<Posting>, Error> {
+        let (mut next, mut found): (usize, Vec<Posting>) = (0, Vec::new());
+        let mut after: usize = 0;
         while let Some(&symbol) = wanted.get(next) {
-            let passed: usize = pages.partition_point(|page| page.first <= symbol.into());
-            if let Some(page) = pages[..passed].last() {
-                let content: Range<usize> = self.reader.get(self.chunk, page.place.clone())?;
-                let mut search = PageSearch { wanted, next, len: self.len, found: &mut found };
-                (search.page(self.reader.bytes(), content, page.first))
-                    .ok_or_else(|| self.chunk.malformed(self.reader.container))?;
+            let passed: usize =
+                self.pages[after..].partition_point(|page| page.first <= symbol.into());
+            after += passed;
+            if passed > 0 {
+                self.read_page(after - 1, &mut found, |symbol| {
+                    let is_passed = |&wanted: &Symbol| u64::from(wanted) < symbol;
+                    if wanted.get(next).is_some_and(is_passed) {
+                        next += wanted[next..].partition_point(is_passed);
+                    }
+                    wanted.get(next).filter(|&&name| u64::from(name) == symbol).map(|_| next as u32)
+                })?;
             }
-            pages = &pages[passed..];
-            let Some(page) = pages.first() else { break };
+            let Some(page) = self.pages.get(after) else { break };
             next += wanted[next..].partition_point(|&symbol| u64::from(symbol) < page.first);
         }
         Ok(found)
     }
-}
 
-/// A search of one page.
-struct PageSearch<'a, T> {
-    wanted: &'a [Symbol],
-    /// The first of `wanted` that may be in it.
-    next: usize,
-    len: u32,
-    found: &'a mut Vec<T>,
-}
-
-impl<T: FromOccurrence> PageSearch<'_, T> {
-    fn page(&mut self, bytes: &[u8], content: Range<usize>, mut symbol: u64) -> Option<()> {
-        let mut cursor = Cursor::new(&bytes[content.clone()]);
-        while !cursor.rest().is_empty() && self.next < self.wanted.len() {
-            symbol = symbol.checked_add(cursor.number()?)?;
-            let (count, len): (u64, usize) = (cursor.number()?, cursor.string()?.len());
-            let is_passed = |&wanted: &Symbol| u64::from(wanted) < symbol;
-            if is_passed(&self.wanted[self.next]) {
-                self.next += self.wanted[self.next..].partition_point(is_passed);
-            }
-            if self.wanted.get(self.next).is_some_and(|&wanted| u64::from(wanted) == symbol) {
-                let end: usize = content.end - cursor.rest().len();
-                self.list(bytes, end - len..end, count)?;
-                self.next += 1;
-            }
+    /// The entries of all the symbols below `limit`, each with its symbol for its name.
+    pub(super) fn read_all(&mut self, limit: Symbol) -> Result<Vec<Posting>, Error> {
+        let mut found: Vec<Posting> = Vec::new();
+        for page in 0..self.pages.len() {
+            self.read_page(page, &mut found, |symbol| {
+                (symbol < limit.into()).then_some(symbol as u32)
+            })?;
         }
-        Some(())
+        Ok(found)
     }
 
-    fn list(
+    /// Adds to `found` the entries in a `page` of each symbol for which there is a `name`.
+    fn read_page(
         &mut self,
+        page: usize,
+        found: &mut Vec<Posting>,
+        mut name: impl FnMut(u64) -> Option<u32>,
+    ) -> Result<(), Error> {
+        let Page { first: mut symbol, ref place } = self.pages[page];
+        let content: Range<usize> = self.reader.get(self.chunk, place.clone())?;
+        let bytes: &[u8] = self.reader.bytes();
+        let mut cursor = Cursor::new(&bytes[content.clone()]);
+        let mut search = || {
+            while !cursor.rest().is_empty() {
+                symbol = symbol.checked_add(cursor.number()?)?;
+                let (count, len): (u64, usize) = (cursor.number()?, cursor.string()?.len());
+                if let Some(name) = name(symbol) {
+                    let end: usize = content.end - cursor.rest().len();
+                    self.bounds.read_list(bytes, end - len..end, count, name, found)?;
+                }
+            }
+            Some(())
+        };
+        search().ok_or_else(|| self.chunk.malformed(self.reader.container))
+    }
+}
+
+impl Bounds {
+    /// Adds to `found` the `count` entries of the list at a place in `bytes`.
+    fn read_list(
+        self,
         bytes: &[u8],
         Range { mut start, end }: Range<usize>,
         count: u64,
+        name: u32,
+        found: &mut Vec<Posting>,
     ) -> Option<()> {
         let count: usize =
-            count.try_into().ok().filter(|&count| count <= self.len as usize - self.found.len())?;
-        self.found.reserve(count);
+            count.try_into().ok().filter(|&count| count <= self.len as usize - found.len())?;
+        found.reserve(count);
         let mut blocks = [[0_u32; deltas::MAX_LEN]; 2];
-        let (mut offset, mut key_start, name): (u64, u32, u32) = (0, 0, self.next as u32);
+        let (mut offset, mut number, mut key_start): (u64, u64, u32) = (0, 0, 0);
         for done in (0..count).step_by(deltas::MAX_LEN) {
             let len: usize = deltas::MAX_LEN.min(count - done);
             for block in &mut blocks {
                 start = read_block(bytes, start, &mut block[..len]).filter(|&at| at <= end)?;
             }
-            let [gaps, depths] = &blocks;
-            self.found.extend(gaps[..len].iter().zip(depths).map(|(&gap, &depth)| {
-                offset += u64::from(gap);
-                let new_start: u32 = (offset as u32).saturating_sub(depth.wrapping_sub(1));
-                key_start = select_unpredictable(depth == 0, key_start, new_start);
-                T::of(Occurrence { offset: offset as u32, key_start, name })
-            }));
-            if offset >= self.len.into() {
+            let pairs = blocks[0][..len].iter().zip(&blocks[1]);
+            if self.has_key_numbers {
+                found.extend(pairs.map(|(&gap, &keys)| {
+                    (offset, number) = (offset + u64::from(gap), number + u64::from(keys));
+                    Posting { offset: offset as u32, key: number as u32, name }
+                }));
+            } else {
+                // A depth of 0 means the key of the entry before.
+                found.extend(pairs.map(|(&gap, &depth)| {
+                    offset += u64::from(gap);
+                    let new_start: u32 = (offset as u32).saturating_sub(depth.wrapping_sub(1));
+                    key_start = select_unpredictable(depth == 0, key_start, new_start);
+                    Posting { offset: offset as u32, key: key_start, name }
+                }));
+            }
+            if offset >= self.len.into() || number >= self.keys.into() {
                 return None;
             }
         }

@@ -2,11 +2,11 @@
 
 use std::hint::select_unpredictable;
 
-use super::lists::Occurrence;
+use super::lists::Posting;
 
-/// `found` holds the occurrences of one name after another, in a part of this `len`.
+/// `found` holds the postings of one name after another, in a part of this `len`.
 /// O(k log w) for k of w names.
-pub(super) fn by_offset(mut found: Vec<Occurrence>, len: u32) -> Vec<Occurrence> {
+pub(super) fn by_offset(mut found: Vec<Posting>, len: u32) -> Vec<Posting> {
     let (mut ends, mut end): (Vec<usize>, usize) = (Vec::new(), 0);
     while let Some(first) = found.get(end) {
         end += found[end..].partition_point(|other| other.name == first.name);
@@ -16,7 +16,7 @@ pub(super) fn by_offset(mut found: Vec<Occurrence>, len: u32) -> Vec<Occurrence>
     if found.len() * rounds > len as usize / 2 {
         return lay_out(found, len);
     }
-    let mut merged: Vec<Occurrence> = if ends.len() > 1 { found.clone() } else { Vec::new() };
+    let mut merged: Vec<Posting> = if ends.len() > 1 { found.clone() } else { Vec::new() };
     while ends.len() > 1 {
         let mut start: usize = 0;
         let merge_pair = |pair: &[usize]| {
@@ -32,26 +32,24 @@ pub(super) fn by_offset(mut found: Vec<Occurrence>, len: u32) -> Vec<Occurrence>
 }
 
 /// Puts each in a slot for its offset, and reads the slots in turn. That is quicker where many are filled.
-fn lay_out(mut found: Vec<Occurrence>, len: u32) -> Vec<Occurrence> {
-    // Above the lowest bit, 1 plus the name or else 0. That bit says that a key starts here.
-    let mut slots: Vec<u32> = vec![0; len as usize];
-    for &Occurrence { offset, key_start, name } in &found {
-        slots[offset as usize] = slots[offset as usize] & 1 | (name + 1) << 1;
-        slots[key_start as usize] |= 1;
+fn lay_out(mut found: Vec<Posting>, len: u32) -> Vec<Posting> {
+    // 1 plus the name or else 0, and the key.
+    let mut slots: Vec<[u32; 2]> = vec![[0; 2]; len as usize];
+    for &Posting { offset, key, name } in &found {
+        slots[offset as usize] = [name + 1, key];
     }
-    let (mut count, mut key_start): (usize, u32) = (0, 0);
-    for (offset, slot) in (0..).zip(slots) {
+    let mut count: usize = 0;
+    for (offset, [name, key]) in (0..).zip(slots) {
         let Some(next) = found.get_mut(count) else { break };
-        key_start = select_unpredictable(slot & 1 == 1, offset, key_start);
-        *next = Occurrence { offset, key_start, name: (slot >> 1).wrapping_sub(1) };
-        count += usize::from(slot > 1);
+        *next = Posting { offset, key, name: name.wrapping_sub(1) };
+        count += usize::from(name > 0);
     }
     found.truncate(count);
     found
 }
 
 /// Merges from both ends at once, since each step must wait for the one before it at its end.
-fn merge(mut left: &[Occurrence], mut right: &[Occurrence], mut out: &mut [Occurrence]) {
+fn merge(mut left: &[Posting], mut right: &[Posting], mut out: &mut [Posting]) {
     while !left.is_empty() && !right.is_empty() {
         // Neither list can run out within so many steps, and the ends of `out` do not cross.
         let steps: usize = left.len().min(right.len());
@@ -86,9 +84,9 @@ mod tests {
         fn property(mut events: Vec<(u8, u8)>, names: u8) {
             events.iter_mut().for_each(|(name, _)| *name %= names % 9 + 1);
             events.sort_unstable();
-            let found = events.iter().map(|&(name, offset)| Occurrence {
+            let found = events.iter().map(|&(name, offset)| Posting {
                 offset: offset.into(),
-                key_start: 0,
+                key: 0,
                 name: name.into(),
             });
             let merged = by_offset(found.collect(), 1 << 20);
@@ -102,18 +100,18 @@ mod tests {
     fn it_is_a_sort_at_any_density() {
         fn property(symbols: Vec<u8>, names: u8, gap: u8) {
             let (names, gap) = (names % 9 + 1, u32::from(gap % 8) + 1);
-            let (mut expected, mut key_start) = (Vec::new(), 0);
+            let (mut expected, mut key) = (Vec::new(), 0);
             for (offset, symbol) in (0..).map(|place| place * gap).zip(&symbols) {
                 match symbol % (names + 1) {
-                    0 => key_start = offset + 1,
-                    name => expected.push((offset, key_start, u32::from(name) - 1)),
+                    0 => key = offset + 1,
+                    name => expected.push((offset, key, u32::from(name) - 1)),
                 }
             }
-            let occurrence = |&(offset, key_start, name)| Occurrence { offset, key_start, name };
-            let mut found = Vec::from_iter(expected.iter().map(occurrence));
+            let posting = |&(offset, key, name)| Posting { offset, key, name };
+            let mut found = Vec::from_iter(expected.iter().map(posting));
             found.sort_by_key(|found| found.name);
             let merged = by_offset(found, symbols.len() as u32 * gap);
-            assert!(merged.iter().map(|at| (at.offset, at.key_start, at.name)).eq(expected));
+            assert!(merged.iter().map(|at| (at.offset, at.key, at.name)).eq(expected));
         }
         crate::testing::check(500, property as fn(_, _, _));
     }

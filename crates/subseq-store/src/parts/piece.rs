@@ -3,12 +3,17 @@
 use slp::{Slp, Symbol};
 
 use super::chunk::ChunkWriter;
-use super::{column, lists};
+use super::form::Unlisted;
+use super::{column_writer, lists};
 use crate::varint;
 
 /// The first byte of each kind of entry.
-pub(super) const PART: u8 = 0;
-pub(super) const SEGMENT: u8 = 1;
+pub(super) mod entry {
+    pub(crate) const PART: u8 = 0;
+    pub(crate) const SEGMENT: u8 = 1;
+    pub(crate) const GAP: u8 = 2;
+    pub(crate) const LISTS: u8 = 3;
+}
 
 /// What is stored of one position. A barrier repeats the time and the line before it.
 #[derive(Clone, Copy, Debug)]
@@ -30,42 +35,90 @@ pub struct Piece {
 }
 
 impl Piece {
-    /// A part of from 1 to [`Part::MAX_LEN`](super::Part::MAX_LEN) `events`. Linear time.
+    /// A part of from 1 to [`Part::MAX_LEN`](super::Part::MAX_LEN) `events`, with a list for each name. Linear time.
     pub fn part(
         events: impl DoubleEndedIterator<Item = Event> + ExactSizeIterator + Clone,
         barrier: Symbol,
         has_times: bool,
     ) -> Piece {
-        let (mut entry, mut body): (Vec<u8>, Vec<u8>) = (vec![PART], Vec::new());
-        let symbols = events.clone().map(|event| event.symbol);
-        varint::put(&mut entry, events.len() as u64);
-        varint::put(&mut entry, symbols.clone().filter(|&symbol| symbol == barrier).count() as u64);
-        varint::put(
-            &mut entry,
-            symbols.clone().rposition(|symbol| symbol == barrier).map_or(0, |last| last as u64 + 1),
-        );
-        lists::encode(symbols, barrier).finish(&mut body, &mut entry);
-        column::encode(events.clone().map(|event| event.line.into())).finish(&mut body, &mut entry);
-        if has_times {
-            let times = events.map(|event| event.time);
-            column::encode(times.clone()).finish(&mut body, &mut entry);
-            let widen = |(early, late): (i128, i128), time: i128| (early.min(time), late.max(time));
-            let (earliest, latest) = times.fold((i128::MAX, i128::MIN), widen);
-            varint::put_signed(&mut entry, earliest);
-            varint::put_signed(&mut entry, latest);
-        }
-        Piece { entry, body }
+        let events: Vec<Event> = events.collect();
+        let symbols: Vec<Symbol> = events.iter().map(|event| event.symbol).collect();
+        let columns = Piece::columns(&events, |&event| event, barrier, has_times);
+        columns.and(Piece::lists(&symbols, barrier, &Unlisted::None))
     }
 
     /// The grammar of the next stretch of the string, which is not empty. O(n).
     pub fn segment(grammar: &Slp) -> Piece {
-        let (mut entry, mut body): (Vec<u8>, Vec<u8>) = (vec![SEGMENT], Vec::new());
-        varint::put(&mut entry, grammar.len());
-        varint::put(&mut entry, (grammar.size() - grammar.terminals().len()) as u64);
-        varint::put(&mut entry, grammar.height());
+        Piece::grammar(grammar, &Unlisted::None)
+    }
+
+    /// All of a part but its lists.
+    pub(super) fn columns<T>(
+        items: &[T],
+        event: impl Fn(&T) -> Event,
+        barrier: Symbol,
+        has_times: bool,
+    ) -> Piece {
+        let mut piece = Piece::new(entry::PART);
+        let is_barrier = |item: &T| event(item).symbol == barrier;
+        let barriers: Vec<u32> =
+            (0..).zip(items).filter(|(_, item)| is_barrier(item)).map(|(at, _)| at).collect();
+        varint::put(&mut piece.entry, items.len() as u64);
+        varint::put(&mut piece.entry, barriers.len() as u64);
+        varint::put(&mut piece.entry, barriers.last().map_or(0, |last| last + 1));
+        if !barriers.is_empty() {
+            piece.add(column_writer::encode(&barriers, |&offset| offset.into(), |_| false));
+        }
+        piece.add(column_writer::encode(items, |item| event(item).line.into(), is_barrier));
+        if has_times {
+            let time = |item: &T| event(item).time;
+            piece.add(column_writer::encode(items, time, is_barrier));
+            let widen = |(early, late): (i128, i128), time: i128| (early.min(time), late.max(time));
+            let (earliest, latest) = items.iter().map(time).fold((i128::MAX, i128::MIN), widen);
+            varint::put_signed(&mut piece.entry, earliest);
+            varint::put_signed(&mut piece.entry, latest);
+        }
+        piece
+    }
+
+    /// The lists of the first part that has none yet, whose string is `symbols`.
+    pub(super) fn lists(symbols: &[Symbol], barrier: Symbol, unlisted: &Unlisted) -> Piece {
+        let mut piece = Piece::new(entry::LISTS);
+        piece.add(lists::encode(symbols, barrier, unlisted));
+        piece
+    }
+
+    /// A segment whose parts have lists for all names but the `unlisted`.
+    pub(super) fn grammar(grammar: &Slp, unlisted: &Unlisted) -> Piece {
+        let mut piece = Piece::new(entry::SEGMENT);
+        varint::put(&mut piece.entry, grammar.len());
+        varint::put(&mut piece.entry, (grammar.size() - grammar.terminals().len()) as u64);
+        varint::put(&mut piece.entry, grammar.height());
         let mut chunk = ChunkWriter::default();
         chunk.index = slp_file::encode(grammar);
-        chunk.finish(&mut body, &mut entry);
-        Piece { entry, body }
+        piece.add(chunk);
+        unlisted.encode(&mut piece.entry);
+        piece
+    }
+
+    /// The next `len` positions, which have no grammar.
+    pub(super) fn gap(len: u64) -> Piece {
+        let mut piece = Piece::new(entry::GAP);
+        varint::put(&mut piece.entry, len);
+        piece
+    }
+
+    fn new(kind: u8) -> Piece {
+        Piece { entry: vec![kind], body: Vec::new() }
+    }
+
+    fn add(&mut self, chunk: ChunkWriter) {
+        chunk.finish(&mut self.body, &mut self.entry);
+    }
+
+    fn and(mut self, next: Piece) -> Piece {
+        self.entry.extend(next.entry);
+        self.body.extend(next.body);
+        self
     }
 }

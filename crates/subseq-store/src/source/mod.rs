@@ -238,10 +238,11 @@ impl<'a> Source<'a> {
 
     fn page(&mut self, file: usize, frame: usize) -> Result<&Page, Error> {
         let source_file: &SourceFile = &self.files[file];
-        self.pages.get(source_file.frames.start + frame, |page| {
+        let page = self.pages.get(source_file.frames.start + frame, |page| {
             page.line_ends.take();
             decode(self.container, &self.frames, source_file, frame, &mut page.bytes)
-        })
+        });
+        Ok(page?)
     }
 }
 

@@ -124,12 +124,18 @@ impl<T: Item> Sorted<T> {
     /// The next items, which the caller may take. There are none only at the end.
     #[inline]
     pub(crate) fn next_items(&mut self) -> Result<&mut [T], Error> {
+        self.next_up_to(usize::MAX)
+    }
+
+    /// The same, but no more than `most`, which is not 0.
+    #[inline]
+    pub(crate) fn next_up_to(&mut self, most: usize) -> Result<&mut [T], Error> {
         if let Some(last) = self.order.pop_front() {
             self.place(last)?;
         }
         let Some(&best) = self.order.front() else { return Ok(&mut []) };
         let Stream { items, next, .. } = &self.streams[best];
-        let ahead: &[T] = &items[*next..];
+        let ahead: &[T] = &items[*next..][..most.min(items.len() - *next)];
         let len: usize = match self.order.get(1) {
             Some(&second) => ahead.iter().take_while(|item| self.leads(best, item, second)).count(),
             None => ahead.len(),
