@@ -169,9 +169,11 @@ fn order_of_log(request: &Request, inputs: &mut Inputs, reader: &Reader) -> (Ord
     if !reader.has_key() && !reader.has_time() && !has_archives {
         return (Order::AsRead, "the log has no keys and no times");
     }
-    // Where rows need their times anyway and stand for one event each, the order saves nothing.
+    // Where all rows need their times anyway and stand for one event each, the order saves nothing.
     let is_in_order: bool = reader.has_time()
-        && (!request.needs_times() || request.needs_exact_positions())
+        && (!request.needs_times()
+            || request.needs_exact_positions()
+            || request.max_duration().is_some())
         && are_in_order(inputs);
     if !has_archives || !reader.has_key() || request.goal.needs().keys {
         return (Order::Sorted { is_in_order }, "the events must be put in order");

@@ -207,14 +207,6 @@ impl Block<'_> {
             Block::Packed(keys) => keys.get(index),
         }
     }
-
-    #[inline]
-    fn append(&self, index: usize, text: &mut Vec<u8>) {
-        match self {
-            Block::Decoded(strings) => text.extend_from_slice(strings.bytes(index)),
-            Block::Packed(keys) => keys.append(index, text),
-        }
-    }
 }
 
 /// Finds a name or a key by its number. Nearby numbers are cheapest.
@@ -271,20 +263,24 @@ impl<'a> Finder<'a> {
         Ok(block.get((number - items.start) as usize))
     }
 
-    /// The strings with these `numbers`, which is quicker than one by one.
+    /// The strings with the numbers `first` plus each of `offsets`, which is quicker than one by one.
     #[doc(hidden)]
-    pub fn get_all(
-        &mut self,
-        numbers: impl ExactSizeIterator<Item = u64>,
-    ) -> Result<Strings, Error> {
+    pub fn get_all(&mut self, first: u64, mut offsets: &[u32]) -> Result<Strings, Error> {
         let (mut text, mut ends): (Vec<u8>, Vec<usize>) =
-            (Vec::new(), Vec::with_capacity(numbers.len()));
-        let mut numbers = numbers.peekable();
-        while let Some(&first) = numbers.peek() {
-            let (block, items): (&mut Block<'a>, Range<u64>) = self.block_with(first)?;
-            while let Some(number) = numbers.next_if(|number| items.contains(number)) {
-                block.append((number - items.start) as usize, &mut text);
-                ends.push(text.len());
+            (Vec::new(), Vec::with_capacity(offsets.len()));
+        let number = |&offset: &u32| first + u64::from(offset);
+        while let Some(next) = offsets.first() {
+            let (block, items): (&mut Block<'a>, Range<u64>) = self.block_with(number(next))?;
+            let some: &[u32];
+            (some, offsets) = offsets
+                .split_at(offsets.iter().take_while(|at| items.contains(&number(at))).count());
+            let indexes = some.iter().map(|at| (number(at) - items.start) as usize);
+            match block {
+                Block::Packed(keys) => keys.extend(indexes, &mut text, |end| ends.push(end)),
+                Block::Decoded(strings) => ends.extend(indexes.map(|index| {
+                    text.extend_from_slice(strings.bytes(index));
+                    text.len()
+                })),
             }
         }
         Ok(Strings::from_parts(text, ends).expect("whole strings"))

@@ -64,9 +64,11 @@ pub(crate) fn encode(keys: &[&[u8]]) -> Option<Vec<u8>> {
 /// A frame that has been read.
 #[derive(Debug)]
 pub(crate) struct PackedKeys {
-    prefix: Vec<u8>,
-    /// The character of each code.
-    alphabet: Box<[u8; 128]>,
+    /// In groups, of which the last is padded.
+    prefix: Vec<[u8; GROUP_LEN]>,
+    prefix_len: usize,
+    /// The character for each byte, going by the code in its lowest bits.
+    alphabet: Box<[u8; 256]>,
     shortest: usize,
     longest: usize,
     len_bits: usize,
@@ -81,27 +83,30 @@ impl PackedKeys {
     /// Reads a frame of `count` keys.
     pub(crate) fn parse(stored: &[u8], count: usize) -> Option<PackedKeys> {
         let mut cursor = Cursor::new(stored.strip_prefix(&[MARK])?);
-        let (prefix, characters): (Vec<u8>, &[u8]) = (cursor.string()?.to_vec(), cursor.string()?);
+        let (prefix, characters): (&[u8], &[u8]) = (cursor.string()?, cursor.string()?);
         let (shortest, longest) = (usize::from(cursor.byte()?), usize::from(cursor.byte()?));
-        let mut alphabet: Box<[u8; 128]> = Box::new([0; 128]);
-        alphabet.get_mut(..characters.len())?.copy_from_slice(characters);
         let len_bits: usize = width(longest.checked_sub(shortest)?);
         let code_bits: usize = width(characters.len().saturating_sub(1));
         let is_sound: bool = prefix.is_ascii()
             && characters.is_ascii()
             && prefix.len().max(longest) <= MAX_LEN
+            && characters.len() <= 128
             && count <= MAX_KEYS
             && cursor.rest().len() == (count * (len_bits + longest * code_bits)).div_ceil(8);
-        let (bytes, key) = ([cursor.rest(), &[0; 8]].concat(), Vec::new());
-        is_sound.then_some(PackedKeys {
-            prefix,
-            alphabet,
+        let or_zero = |bytes: &[u8], at: usize| bytes.get(at).copied().unwrap_or(0);
+        let padded = |group: &[u8]| std::array::from_fn(|at| or_zero(group, at));
+        is_sound.then(|| PackedKeys {
+            prefix: prefix.chunks(GROUP_LEN).map(padded).collect(),
+            prefix_len: prefix.len(),
+            alphabet: Box::new(std::array::from_fn(|byte| {
+                or_zero(characters, byte % (1 << code_bits))
+            })),
             shortest,
             longest,
             len_bits,
             code_bits,
-            bytes,
-            key,
+            bytes: [cursor.rest(), &[0; 8]].concat(),
+            key: Vec::new(),
         })
     }
 
@@ -109,31 +114,43 @@ impl PackedKeys {
     pub(crate) fn get(&mut self, index: usize) -> &str {
         let mut key: Vec<u8> = std::mem::take(&mut self.key);
         key.clear();
-        self.append(index, &mut key);
+        self.extend([index].into_iter(), &mut key, |_| ());
         self.key = key;
         str::from_utf8(&self.key).expect("ASCII")
     }
 
-    /// Appends that key to `text`.
+    /// Appends the keys at `indexes` to `text`, and tells `ended` where each ends.
+    ///
+    /// Whole groups are written, past the end of the prefix and of the key, which spares all branches on lengths.
     #[inline]
-    pub(crate) fn append(&self, index: usize, text: &mut Vec<u8>) {
-        let PackedKeys { len_bits, code_bits, longest, .. } = *self;
+    pub(crate) fn extend(
+        &self,
+        indexes: impl ExactSizeIterator<Item = usize>,
+        text: &mut Vec<u8>,
+        mut ended: impl FnMut(usize),
+    ) {
+        let PackedKeys { prefix_len, shortest, longest, len_bits, code_bits, .. } = *self;
         let load = |bit: usize| {
             let word: &[u8; 8] = self.bytes[bit / 8..].first_chunk().expect("the padding");
             u64::from_le_bytes(*word) >> (bit % 8)
         };
-        let first: usize = index * (len_bits + longest * code_bits);
-        let len: usize =
-            longest.min(self.shortest + (load(first) as usize & ((1 << len_bits) - 1)));
-        text.extend_from_slice(&self.prefix);
-        let end: usize = text.len() + len;
-        // To decode past the end of the key spares a branch on its length.
-        for group in 0..longest.div_ceil(GROUP_LEN) {
-            let word: u64 = load(first + len_bits + group * GROUP_LEN * code_bits);
-            let character = |at: usize| {
-                self.alphabet[(word >> (at * code_bits) & ((1 << code_bits) - 1)) as usize % 128]
-            };
-            text.extend_from_slice(&std::array::from_fn::<u8, GROUP_LEN, _>(character));
+        let mut end: usize = text.len();
+        text.resize(end + indexes.len() * (prefix_len + longest) + GROUP_LEN, 0);
+        for index in indexes {
+            for (at, group) in (end..).step_by(GROUP_LEN).zip(&self.prefix) {
+                text[at..][..GROUP_LEN].copy_from_slice(group);
+            }
+            end += prefix_len;
+            let first: usize = index * (len_bits + longest * code_bits);
+            for done in (0..longest).step_by(GROUP_LEN) {
+                let mut codes: u64 = load(first + len_bits + done * code_bits);
+                for character in &mut text[end + done..][..GROUP_LEN] {
+                    *character = self.alphabet[usize::from(codes as u8)];
+                    codes >>= code_bits;
+                }
+            }
+            end += longest.min(shortest + (load(first) as usize & ((1 << len_bits) - 1)));
+            ended(end);
         }
         text.truncate(end);
     }

@@ -8,7 +8,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use slp::{Slp, Symbol};
 
 use crate::key_numbers::ranks;
-use crate::parts::{Posting, Segment};
+use crate::parts::{Margins, Posting, Segment};
 use crate::rule_walk::{RuleSummaries, RuleWalk};
 use crate::{Error, Occurrence, Part, Store};
 
@@ -86,6 +86,11 @@ impl<S: Borrow<Store>> Selector<S> {
             ranks(&mut postings, &self.store.borrow().barriers(part)?);
         }
         Ok(postings)
+    }
+
+    /// The margins of the keys of `part`, if it has times and its version stores those.
+    pub fn margins(&self, part: &Part) -> Result<Option<Margins>, Error> {
+        Margins::read(&self.store.borrow().container, part)
     }
 
     /// The events of `part`, and whether their keys are numbers. If not, they are the offsets at which those start.

@@ -40,6 +40,16 @@ impl Strings {
         &self.text.as_bytes()[self.place(index)]
     }
 
+    /// The length of the string at `index`, and 16 bytes that begin with it, or with as much of it as fits.
+    #[doc(hidden)]
+    #[inline]
+    pub fn padded(&self, index: usize) -> (usize, [u8; 16]) {
+        let place: std::ops::Range<usize> = self.place(index);
+        let rest: &[u8] = &self.text.as_bytes()[place.start..];
+        let last = || std::array::from_fn(|at| rest.get(at).copied().unwrap_or(0));
+        (place.len(), rest.first_chunk().copied().unwrap_or_else(last))
+    }
+
     #[inline]
     fn place(&self, index: usize) -> std::ops::Range<usize> {
         index.checked_sub(1).map_or(0, |before| self.ends[before])..self.ends[index]

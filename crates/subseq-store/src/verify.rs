@@ -3,9 +3,9 @@
 use slp::{Slp, Symbol};
 
 use crate::container::Tag;
-use crate::log::Log;
-use crate::parts::Segment;
-use crate::{Error, Store};
+use crate::log::{Log, Timeline};
+use crate::parts::{Margins, Segment};
+use crate::{Error, Part, Store};
 
 impl Store {
     /// Checks every checksum, and decodes every section. Linear in the grammar, and in a log's
@@ -32,13 +32,29 @@ impl Store {
             for key in part.keys.clone() {
                 keys.as_mut().map(|keys| keys.get(key)).transpose()?;
             }
+            times.as_mut().map(|times| self.verify_times(part, &mut **times)).transpose()?;
             for position in part.positions.clone() {
-                times.as_mut().map(|times| times.time(position)).transpose()?;
                 lines.as_mut().map(|lines| lines(position)).transpose()?;
             }
         }
         self.verify_lists()?;
         if self.has_original() { self.unpack(std::io::sink()) } else { Ok(()) }
+    }
+
+    /// Checks that the times of `part` lie between its earliest and its latest, by each key's margin.
+    fn verify_times(&self, part: &Part, times: &mut dyn Timeline) -> Result<(), Error> {
+        let margins: Option<Margins> = Margins::read(&self.container, part)?;
+        let (barriers, mut key): (Vec<u32>, usize) = (self.barriers(part)?, 0);
+        for (offset, position) in (0..).zip(part.positions.clone()) {
+            let time: i128 = times.time(position)?;
+            let margin: i128 = margins.as_ref().map_or(0, |margins| margins.of(key as u32));
+            let ends: [i128; 2] = [time.saturating_sub(margin), time.saturating_add(margin)];
+            if part.times.as_ref().is_some_and(|all| !ends.iter().all(|end| all.contains(end))) {
+                return Err(self.container.malformed(Tag::TIMES));
+            }
+            key += usize::from(barriers.get(key) == Some(&offset));
+        }
+        Ok(())
     }
 
     /// Checks that the lists and the barriers say what the grammar does, and that one of the two has each event.

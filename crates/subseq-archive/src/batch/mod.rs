@@ -3,6 +3,7 @@
 //! A [`Projection`] says which events become rows, and what those hold. Packing keeps all of every
 //! event. A query keeps those that match a term, with the class of their name in its place.
 
+mod inner_keys;
 mod plain;
 mod projection;
 mod selection;
@@ -15,7 +16,7 @@ use std::sync::Arc;
 
 use event_log::{Options, Reader, Summary};
 use plain::Records;
-pub(crate) use projection::{Class, Classify, NO_CLASS, Period, Projection};
+pub(crate) use projection::{Class, Classify, NO_CLASS, Period, Projection, Role};
 pub(crate) use selection::Selection;
 use stored::{Stored, Task};
 use subseq_store::log::Log;

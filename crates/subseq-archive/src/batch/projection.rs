@@ -10,9 +10,20 @@ pub(crate) type Class = u32;
 /// The class of the names that match nothing.
 pub(crate) const NO_CLASS: Class = 0;
 
+/// What the events of a class may stand for.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Role {
+    /// The first step.
+    pub(crate) is_first: bool,
+    /// A later step, or something that may not lie between steps.
+    pub(crate) is_other: bool,
+}
+
 /// Tells a query's names from the others, on any thread.
 pub(crate) trait Classify: Sync {
     fn class(&self, name: &str) -> Class;
+
+    fn role(&self, class: Class) -> Role;
 
     /// Whether a step has matched no name so far, so that names are wanted to offer in its place.
     fn has_unmatched(&self) -> bool;
@@ -58,6 +69,9 @@ pub(crate) struct Projection<'a> {
     pub(crate) keeps_notes: bool,
     /// Whether times are needed for more than to put rows in order.
     pub(crate) keeps_times: bool,
+    /// Set if the inputs are consecutive archives, and times only serve to rule out windows or hops
+    /// of more than so many nanoseconds. Most rows then need no true time.
+    pub(crate) max_duration: Option<i128>,
     /// Whether batches give a few of their times of day, for the warning about times that are only dates.
     pub(crate) samples_times_of_day: bool,
     /// Whether batches give their earliest and latest time, for the warning about a range that misses those.
@@ -78,6 +92,7 @@ impl Projection<'_> {
             keeps_lines: true,
             keeps_notes: false,
             keeps_times: true,
+            max_duration: None,
             samples_times_of_day: false,
             keeps_extent: false,
             shard_format: None,

@@ -3,12 +3,14 @@
 //! Their events come key by key, and not in file order. But the keys are in order of first
 //! appearance and ties are in file order, which is all that the order decides.
 
+use std::hint::select_unpredictable;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use subseq_store::log::{Log, Timeline};
 use subseq_store::{Entries, Finder, Part, Posting, Selector, Store, Strings};
 
-use super::projection::{NO_CLASS, Projection};
+use super::inner_keys;
+use super::projection::{NO_CLASS, Projection, Role};
 use super::selection::Selection;
 use crate::sort::{Batch, Note, Row};
 use crate::{Archive, Error};
@@ -27,6 +29,8 @@ pub(super) struct Stored {
 struct Selected {
     selection: Selection,
     selector: Selector<Arc<Store>>,
+    /// By name, if there is a query.
+    roles: Vec<Role>,
 }
 
 /// What one batch is made from.
@@ -62,16 +66,28 @@ impl Stored {
             projection.classify.is_none() || (projection.counts_unmatched && !self.is_in_order);
         let selection = Selection::new(&self.archive.store, projection.classify, keeps_all)?;
         let selector = Selector::new(Arc::clone(&self.archive.store), selection.names.clone());
-        Ok(Arc::clone(lock().get_or_insert(Arc::new(Selected { selection, selector }))))
+        let roles = projection
+            .classify
+            .into_iter()
+            .flat_map(|all| selection.classes.iter().map(|&class| all.role(class)));
+        let selected = Selected { roles: roles.collect(), selection, selector };
+        Ok(Arc::clone(lock().get_or_insert(Arc::new(selected))))
     }
 
     fn read(&self, part: &Part, projection: Projection<'_>) -> Result<Batch, Error> {
-        let Selected { selection, selector } = &*self.selected(projection)?;
+        let Selected { selection, selector, roles } = &*self.selected(projection)?;
         let is_wanted: bool =
             part.times.as_ref().is_none_or(|times| projection.period.meets(times));
         let mut events: Vec<Posting> =
             if is_wanted { selector.postings(part)? } else { Vec::new() };
         let counts_unmatched: bool = projection.counts_unmatched && is_wanted;
+        let mut needs_time: Vec<bool> = Vec::new();
+        if let Some(most) =
+            projection.max_duration.filter(|_| !counts_unmatched && !events.is_empty())
+            && let Some(margins) = selector.margins(part)?
+        {
+            needs_time = inner_keys::prune(&mut events, roles, margins.exceed(most));
+        }
         let mut builder =
             BatchBuilder { stored: self, projection, part, selection, batch: Batch::default() };
         if projection.classify.is_some() && part.positions.start == 0 {
@@ -85,7 +101,7 @@ impl Stored {
         } else if !events.is_empty() {
             builder.add_keys(&renumber_keys(&mut events))?;
         }
-        builder.add_rows(&events)?;
+        builder.add_rows(&events, &needs_time)?;
         if counts_unmatched && projection.classify.is_some() {
             builder.add_unmatched(&events, &barriers)?;
         }
@@ -136,18 +152,20 @@ impl BatchBuilder<'_> {
     fn add_keys(&mut self, keys: &[u32]) -> Result<(), Error> {
         let Stored { archive, lines_before, .. } = self.stored;
         let Some(mut finder) = archive.store.key_finder()? else { return Ok(()) };
-        let numbers = keys.iter().map(|&key| self.part.keys.start + u64::from(key));
         if archive.format().has_line_keys() {
+            let numbers = keys.iter().map(|&key| self.part.keys.start + u64::from(key));
             // A sequence has no stored name. It is a line, so no other input shares its key.
             numbers.for_each(|number| self.batch.keys.push(&format!("{lines_before}:{number}")));
         } else {
-            self.batch.keys = finder.get_all(numbers)?;
+            self.batch.keys = finder.get_all(self.part.keys.start, keys)?;
         }
         Ok(())
     }
 
     /// Gives it a row for each of `events`, whose keys are those of the batch.
-    fn add_rows(&mut self, events: &[Posting]) -> Result<(), Error> {
+    ///
+    /// Where `needs_time` says no, the row takes the time of the one before it in its key, or else the middle of the part's.
+    fn add_rows(&mut self, events: &[Posting], needs_time: &[bool]) -> Result<(), Error> {
         let (start, classes) = (self.part.positions.start, &self.selection.classes);
         let row = |event: &Posting, time: i128| {
             Row::new(event.key, classes[event.name as usize], time, 1)
@@ -156,8 +174,19 @@ impl BatchBuilder<'_> {
         match self.stored.times(self.projection)? {
             None => self.batch.rows.extend(events.iter().map(|event| row(event, 0))),
             Some(mut times) => {
-                for event in events {
-                    self.batch.rows.push(row(event, times.time(start + u64::from(event.offset))?));
+                let middle: i128 =
+                    self.part.times.as_ref().map_or(0, |all| all.start().midpoint(*all.end()));
+                let (mut key, mut time): (u32, i128) = (u32::MAX, middle);
+                for (index, event) in events.iter().enumerate() {
+                    time = select_unpredictable(
+                        std::mem::replace(&mut key, event.key) == event.key,
+                        time,
+                        middle,
+                    );
+                    if needs_time.get(index) != Some(&false) {
+                        time = times.time(start + u64::from(event.offset))?;
+                    }
+                    self.batch.rows.push(row(event, time));
                 }
             }
         }
@@ -179,8 +208,8 @@ impl BatchBuilder<'_> {
             used.sort_unstable();
             used.dedup();
             let mut finder: Finder<'_> = store.name_finder()?;
-            *names = finder
-                .get_all(used.iter().map(|&place| self.selection.names[place as usize].into()))?;
+            let symbols = used.iter().map(|&place| self.selection.names[place as usize]);
+            *names = finder.get_all(0, &Vec::from_iter(symbols))?;
         }
         let mut lines = if keeps_lines { store.lines()? } else { None };
         for (row, event) in rows.iter_mut().zip(events) {

@@ -9,7 +9,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use foldhash::{HashMap, HashMapExt};
 
 use super::steps::{Steps, Term};
-use crate::batch::{Class, Classify, NO_CLASS};
+use crate::batch::{Class, Classify, NO_CLASS, Role};
 
 /// The terms that an event matches, last first, as the matchers want them.
 pub(crate) type Terms = Arc<[Term]>;
@@ -91,6 +91,11 @@ impl Classify for Classifier<'_> {
                 met.inspect(|met| met.store(class, Ordering::Release));
                 class
             })
+    }
+
+    fn role(&self, class: Class) -> Role {
+        let terms: &[Term] = &self.lock().lists[class as usize];
+        Role { is_first: terms.contains(&0), is_other: terms.iter().any(|&term| term > 0) }
     }
 
     fn has_unmatched(&self) -> bool {

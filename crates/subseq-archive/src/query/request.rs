@@ -2,10 +2,11 @@
 
 use event_log::{Format, Options};
 
-use super::conditions::up_to;
+use super::conditions::{Conditions, up_to};
 use super::definition::Query;
 use super::goal::Goal;
 use super::steps::Steps;
+use crate::batch::Period;
 use crate::input::inputs::Inputs;
 use crate::memory::Memory;
 use crate::{Error, Warning};
@@ -46,6 +47,15 @@ impl Request {
 
     pub(crate) fn needs_times(&self) -> bool {
         self.query.option_with_times().is_some()
+    }
+
+    /// If times serve only as limits: so many nanoseconds that no longer hop can be part of a window.
+    pub(crate) fn max_duration(&self) -> Option<i128> {
+        let Conditions { start, within, hop_within, .. } = &self.steps.conditions;
+        let longest_hop: Option<i128> =
+            hop_within.iter().try_fold(0, |most, &hop| Some(hop?.max(most)));
+        let limits = within.iter().copied().chain(longest_hop.filter(|_| !hop_within.is_empty()));
+        limits.min().filter(|_| !self.query.times && *start == Period::ALWAYS)
     }
 
     /// Whether positions must count the events that match no term too: spans are measured, or words numbered.

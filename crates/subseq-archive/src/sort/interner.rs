@@ -36,19 +36,6 @@ impl Interner {
         self.number_by_hash(string, self.hash(string))
     }
 
-    /// The same for `bytes`, or `None` if they are no UTF-8. That is checked only the first time.
-    #[inline]
-    pub(crate) fn number_of_bytes(&mut self, bytes: &[u8]) -> Option<u32> {
-        let hash = self.hasher.hash_one(bytes) as u32;
-        let is_same = |slot: &Slot| {
-            slot.hash == hash && are_equal(self.strings.bytes(slot.number as usize), bytes)
-        };
-        match self.slots.find(spread(hash), is_same) {
-            Some(slot) => Some(slot.number),
-            None => Some(self.number_by_hash(str::from_utf8(bytes).ok()?, hash)),
-        }
-    }
-
     /// The number of each of `strings`.
     ///
     /// A look-up in a large table waits for memory three times. Here each wait has a loop of its own,

@@ -7,6 +7,7 @@
 mod batch;
 mod grouper;
 mod interner;
+mod key_table;
 mod notes;
 mod numbering;
 mod row;

@@ -4,7 +4,7 @@
 
 use super::batch::Batch;
 use super::grouper::Grouper;
-use super::interner::Interner;
+use super::key_table::KeyTable;
 use super::row::Row;
 use super::shard_encoding::{self, HEAD_LEN, SHARDS, ShardFormat};
 use super::spill::{Sorted, Spool};
@@ -17,15 +17,28 @@ pub(crate) struct Shards {
     /// The log's name, for messages.
     file: String,
     format: ShardFormat,
-    sharded: Spool,
+    /// The batches that are partitioned: the first, up to `max_held` bytes, and the rest.
+    held: Vec<Vec<u8>>,
+    spilled: Spool,
+    max_held: usize,
+    /// The bytes of both.
+    len: u64,
     /// Later rows, which wait until there are enough to be worth a header.
     waiting: Batch,
 }
 
 impl Shards {
     pub(crate) fn new(file: &str, format: ShardFormat, memory: Memory) -> Shards {
-        let (sharded, waiting) = (Spool::new(memory.shards()), Batch::default());
-        Shards { file: file.to_owned(), format, sharded, waiting }
+        let (file, max_held, spilled) = (file.to_owned(), memory.shards(), Spool::new(0));
+        Shards {
+            file,
+            format,
+            held: Vec::new(),
+            spilled,
+            max_held,
+            len: 0,
+            waiting: Batch::default(),
+        }
     }
 
     pub(crate) fn add(&mut self, Batch { rows, keys, sharded, .. }: Batch) -> Result<(), Error> {
@@ -38,7 +51,7 @@ impl Shards {
         if !sharded.is_empty() || self.waiting.rows.len() >= self.format.min_rows {
             self.flush()?;
         }
-        self.sharded.extend(&sharded)
+        self.keep(sharded)
     }
 
     /// Partitions the rows that wait. It must be called after the last batch.
@@ -47,43 +60,76 @@ impl Shards {
         if rows.is_empty() {
             return Ok(());
         }
-        self.sharded.extend(&self.format.encode(&keys, &rows))
+        self.keep(self.format.encode(&keys, &rows))
+    }
+
+    fn keep(&mut self, batch: Vec<u8>) -> Result<(), Error> {
+        self.len += batch.len() as u64;
+        if self.len > self.max_held as u64 {
+            return self.spilled.extend(&batch);
+        }
+        self.held.extend(Some(batch).filter(|batch| !batch.is_empty()));
+        Ok(())
     }
 
     /// The rows of one `shard`, by key and time. Those that do not fit in `memory` go through a [`Grouper`].
     pub(crate) fn group(&self, shard: usize, memory: Memory) -> Result<Sorted<Row>, Error> {
         let max_bytes: usize = memory.rows();
-        let guess: usize =
-            (self.sharded.len() as usize / SHARDS / 4).min(max_bytes / size_of::<Row>() / 2);
-        let (mut keys, mut rows) = (Interner::with_capacity(guess / 4), Vec::with_capacity(guess));
-        let batch = |keys: Interner, rows: Vec<Row>| Batch {
-            keys: keys.into_strings(),
-            rows,
-            ..Batch::default()
+        let guess: usize = (self.len as usize / SHARDS / 4).min(max_bytes / size_of::<Row>() / 2);
+        let (mut keys, mut rows) = (KeyTable::with_capacity(guess / 4), Vec::with_capacity(guess));
+        let batch = |keys: KeyTable, rows: Vec<Row>| -> Result<Batch, Error> {
+            Ok(Batch {
+                keys: keys.into_strings().ok_or_else(Spool::changed)?,
+                rows,
+                ..Batch::default()
+            })
         };
-        let (mut start, mut bytes, mut grouper): (u64, Vec<u8>, Option<Grouper>) =
-            Default::default();
-        while start < self.sharded.len() {
-            self.sharded.read(start, HEAD_LEN, &mut bytes)?;
-            let offset = |shard: usize| u64::from_le_bytes(bytes.as_chunks().0[shard]);
-            let [first, end, next]: [u64; 3] = [shard, shard + 1, SHARDS].map(offset);
-            self.sharded.read(start + first, (end - first) as usize, &mut bytes)?;
-            shard_encoding::decode(&bytes, &mut keys, &mut rows).ok_or_else(Spool::changed)?;
-            start += next;
-            if keys.size() + size_of_val(&rows[..]) > max_bytes {
-                (grouper.get_or_insert_with(|| Grouper::new(&self.file, false, memory)))
-                    .add(batch(std::mem::take(&mut keys), std::mem::take(&mut rows)))?;
+        let mut grouper: Option<Grouper> = None;
+        self.for_each_share(shard, |share| {
+            shard_encoding::decode(share, &mut keys, &mut rows).ok_or_else(Spool::changed)?;
+            if keys.size() + size_of_val(&rows[..]) <= max_bytes {
+                return Ok(());
             }
-        }
+            (grouper.get_or_insert_with(|| Grouper::new(&self.file, false, memory)))
+                .add(batch(std::mem::take(&mut keys), std::mem::take(&mut rows))?)
+        })?;
         let Some(mut grouper) = grouper else { return Sorted::of(rows) };
-        grouper.add(batch(keys, rows))?;
+        grouper.add(batch(keys, rows)?)?;
         Ok(grouper.finish()?.rows)
+    }
+
+    /// Gives `take` the share that `shard` has of each batch.
+    fn for_each_share(
+        &self,
+        shard: usize,
+        mut take: impl FnMut(&[u8]) -> Result<(), Error>,
+    ) -> Result<(), Error> {
+        let place =
+            |batch: &[u8]| shard_encoding::place(batch.first_chunk().expect("a header"), shard);
+        for batch in &self.held {
+            let (share, _) = place(batch);
+            take(&batch[share.start as usize..share.end as usize])?;
+        }
+        let (mut start, mut bytes): (u64, Vec<u8>) = Default::default();
+        while start < self.spilled.len() {
+            self.spilled.read(start, HEAD_LEN, &mut bytes)?;
+            let (share, len) = place(&bytes);
+            self.spilled.read(
+                start + share.start,
+                (share.end - share.start) as usize,
+                &mut bytes,
+            )?;
+            take(&bytes)?;
+            start += len;
+        }
+        Ok(())
     }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::sort::Interner;
 
     #[test]
     fn each_key_comes_back_whole_and_in_order_of_time() {

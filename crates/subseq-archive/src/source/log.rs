@@ -118,6 +118,7 @@ impl<'a> UnreadLog<'a, '_> {
             keeps_lines: self.request.needs_lines(),
             keeps_notes: query.show,
             keeps_times: self.request.needs_times(),
+            max_duration: self.request.max_duration().filter(|_| is_in_order),
             samples_times_of_day: advice::needs_clock(query),
             keeps_extent: steps.conditions.start != Period::ALWAYS,
             shard_format,

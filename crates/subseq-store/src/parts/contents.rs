@@ -98,6 +98,9 @@ impl Contents {
         if self.has_times {
             part.chunks.times = Chunk::parse("times", entry, &mut read.at)?;
             part.times = Some(entry.signed()?..=entry.signed()?);
+            if read.version >= 3 && barriers > 0 {
+                part.chunks.margins = Chunk::parse("times", entry, &mut read.at)?;
+            }
         }
         // Some queries visit every event, so a small file may not claim more than it can hold.
         let is_sound: bool = match read.version {
@@ -137,8 +140,8 @@ impl Contents {
     /// The kind and the length of all that is in the section `BODY`.
     pub(crate) fn sizes(&self) -> impl Iterator<Item = (&'static str, u64)> {
         let chunks = self.parts.iter().flat_map(|part| {
-            let Chunks { lists, barriers, lines, times } = &part.chunks;
-            [lists, barriers, lines, times]
+            let Chunks { lists, barriers, lines, times, margins } = &part.chunks;
+            [lists, barriers, lines, times, margins]
         });
         let all = chunks.chain(self.segments.chunks()).chain(&self.unknown);
         all.map(|chunk| (chunk.name, chunk.len())).filter(|&(_, len)| len > 0)

@@ -37,6 +37,7 @@ pub(super) struct Chunks {
     pub(super) barriers: Chunk,
     pub(super) lines: Chunk,
     pub(super) times: Chunk,
+    pub(super) margins: Chunk,
 }
 
 impl Part {

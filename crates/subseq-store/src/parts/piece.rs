@@ -4,7 +4,7 @@ use slp::{Slp, Symbol};
 
 use super::chunk::ChunkWriter;
 use super::form::Unlisted;
-use super::{column_writer, lists};
+use super::{column_writer, lists, margins};
 use crate::varint;
 
 /// The first byte of each kind of entry.
@@ -73,10 +73,18 @@ impl Piece {
         if has_times {
             let time = |item: &T| event(item).time;
             piece.add(column_writer::encode(items, time, is_barrier));
-            let widen = |(early, late): (i128, i128), time: i128| (early.min(time), late.max(time));
-            let (earliest, latest) = items.iter().map(time).fold((i128::MAX, i128::MIN), widen);
-            varint::put_signed(&mut piece.entry, earliest);
-            varint::put_signed(&mut piece.entry, latest);
+            let extent = |items: &[T]| {
+                let widen =
+                    |[early, late]: [i128; 2], time: i128| [early.min(time), late.max(time)];
+                items.iter().map(time).fold([i128::MAX, i128::MIN], widen)
+            };
+            let whole: [i128; 2] = extent(items);
+            whole.into_iter().for_each(|time| varint::put_signed(&mut piece.entry, time));
+            let keys = items.split_inclusive(is_barrier).take(barriers.len());
+            let codes: Vec<u8> = keys.map(|key| margins::code(extent(key), whole)).collect();
+            if !codes.is_empty() {
+                piece.add(margins::encode(&codes));
+            }
         }
         piece
     }
