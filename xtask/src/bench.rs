@@ -69,7 +69,7 @@ pub(crate) fn run(words: &[&str]) -> Result<(), String> {
         let mut criterion: Command = cargo("bench --package benches --bench * --");
         execute(criterion.arg("--output-format=bencher").args(effort).args(options.filter))?;
     }
-    let mut targets: Command = cargo("run --release --package benches --bin targets --");
+    let mut targets: Command = cargo("run --profile bench --package benches --bin targets --");
     execute(targets.args(options.filter).args(options.size).args(options.passed_on))
 }
 

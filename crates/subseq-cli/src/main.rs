@@ -10,6 +10,8 @@ mod files;
 mod find;
 mod funnel;
 mod generate;
+#[cfg(all(target_os = "linux", target_env = "gnu"))]
+mod heap;
 mod info;
 #[cfg(unix)]
 mod interrupt;
@@ -64,6 +66,10 @@ fn run(cli: Cli) -> anyhow::Result<Outcome> {
             .num_threads(threads.into())
             .build_global()
             .map_err(|cause| anyhow!("cannot start the threads of --threads {threads}: {cause}"))?;
+    }
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    if matches!(cli.command, Command::Find(_) | Command::Count(_) | Command::Funnel(_)) {
+        heap::use_huge_pages();
     }
     match cli.command {
         Command::Find(args) => return query::find(args),
