@@ -58,3 +58,8 @@ pub fn is_installed(program: &str, target: &str) -> bool {
     }
     is_there
 }
+
+/// The Python that has the rivals.
+pub fn python() -> std::ffi::OsString {
+    std::env::var_os("PYTHON").unwrap_or_else(|| "python3".into())
+}

@@ -7,7 +7,7 @@ use std::process::{Child, ChildStdout, Command, Stdio};
 
 use anyhow::{Context, Result, ensure};
 
-use crate::process::run;
+use crate::process::{python, run};
 
 /// A database that is running.
 #[derive(Debug)]
@@ -23,7 +23,7 @@ impl Database {
     /// # Errors
     /// If it is installed and cannot start.
     pub fn start(package: &str, folder: &Path, targets: &str) -> Result<Option<Database>> {
-        let python: OsString = std::env::var_os("PYTHON").unwrap_or_else(|| "python3".into());
+        let python: OsString = python();
         let (script, install): (&str, &str) = match package {
             "subseq_archive.spark" => (include_str!("spark.py"), "'crates/subseq-python/[spark]'"),
             _ => (include_str!("databases.py"), package),

@@ -1,12 +1,12 @@
 //! The speed and memory targets, one module to a subject.
 
-mod clicks;
 mod color;
 mod color_named;
 mod color_queries;
 mod color_real;
 mod command;
 mod grammar;
+mod large;
 mod logs;
 mod many;
 mod map;
@@ -33,5 +33,5 @@ pub const GROUPS: &[Group] = &[
     map::measure,
     pack::measure,
     logs::measure,
-    clicks::measure,
+    large::measure,
 ];

@@ -1,5 +1,6 @@
 //! Inputs for the benchmarks: seeded and generated, or real files.
 
+pub mod calls;
 pub mod clicks;
 pub mod grammars;
 pub mod growth;

@@ -17,7 +17,8 @@ pub(crate) fn use_huge_pages() {
     let Some(mut block) = reserved(LEN + HUGE_PAGE) else { return };
     let lead: usize = block.as_ptr().addr().next_multiple_of(HUGE_PAGE) - block.as_ptr().addr();
     // SAFETY: the range is aligned and lies in `block`. This advice changes no content and no access.
-    if unsafe { libc::madvise(block.as_mut_ptr().add(lead).cast(), LEN, libc::MADV_HUGEPAGE) } == 0 {
+    if unsafe { libc::madvise(block.as_mut_ptr().add(lead).cast(), LEN, libc::MADV_HUGEPAGE) } == 0
+    {
         // What lies before the first huge page stays reserved and untouched, so that the heap goes on from there.
         block.shrink_to(lead);
         std::mem::forget(black_box(block));

@@ -8,7 +8,7 @@ use std::process::Command;
 use anyhow::Result;
 
 use super::clickhouse;
-use super::log::Clicks;
+use super::log::{LargeLog, Logs};
 use crate::process::run;
 use crate::report::{Case, Goal, Row};
 use crate::settings::Settings;
@@ -17,14 +17,15 @@ use crate::workloads::clicks::ARGUMENTS;
 /// A line begins with its date.
 const DATE_LEN: usize = "2025-01-01".len();
 
-pub(super) fn funnel_daily(settings: &Settings, clicks: &Clicks) -> Result<Option<Row>> {
+pub(super) fn funnel_daily(settings: &Settings, logs: &Logs) -> Result<Option<Row>> {
+    let clicks: &LargeLog = logs.clicks(settings)?;
     let Some(mut house) = clickhouse::start(clicks, "funnel-daily")? else { return Ok(None) };
     let cases: Vec<Case> = clickhouse::race(settings, clicks, &mut house, &pack_days(clicks)?)?;
     Ok(Some(Row::new("funnel-daily", clickhouse::RIVAL, &[Goal::MeanAtLeast(2.0)], cases)))
 }
 
 /// Returns the folder that it has filled.
-fn pack_days(clicks: &Clicks) -> Result<PathBuf> {
+fn pack_days(clicks: &LargeLog) -> Result<PathBuf> {
     let [folder, file] = ["days", "day.csv"].map(|name| clicks.directory.path().join(name));
     fs::create_dir(&folder)?;
     let mut lines = BufReader::new(File::open(&clicks.plain)?).lines().peekable();

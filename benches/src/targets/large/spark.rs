@@ -5,7 +5,7 @@ use std::process::Command;
 
 use anyhow::{Context, Result, ensure};
 
-use super::log::{Clicks, RANKS, WITHIN, WITHIN_MILLIS};
+use super::log::{LargeLog, Logs, RANKS, WITHIN, WITHIN_MILLIS};
 use crate::process::{funnel_of, run};
 use crate::report::{Case, Goal, Row};
 use crate::rivals::databases::Database;
@@ -17,7 +17,8 @@ const PARTS: usize = 4;
 const ORDERS: [(&str, &str); 2] = [("by_user", "user, time"), ("by_page", "page, time")];
 
 /// It takes minutes, and so runs only when it is named, or with `--full`.
-pub(super) fn funnel_spark(settings: &Settings, clicks: &Clicks) -> Result<Option<Row>> {
+pub(super) fn funnel_spark(settings: &Settings, logs: &Logs) -> Result<Option<Row>> {
+    let clicks: &LargeLog = logs.clicks(settings)?;
     if !settings.full && settings.filter.as_deref().is_none_or(|name| !name.contains("spark")) {
         return Ok(None);
     }
@@ -28,7 +29,7 @@ pub(super) fn funnel_spark(settings: &Settings, clicks: &Clicks) -> Result<Optio
     };
     spark.ask(
         "create temporary view plain (time timestamp, user string, page string) \
-         using csv options (path 'clicks.csv', header true)",
+         using csv options (path 'log.csv', header true)",
     )?;
     spark.ask("create table clicks using parquet as select * from plain")?;
     let mut sorting: f64 = f64::INFINITY;

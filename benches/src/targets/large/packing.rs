@@ -9,21 +9,24 @@ use std::time::Instant;
 use anyhow::{Context, Result, ensure};
 use subseq_archive::Archive;
 
-use super::log::{Clicks, WITHIN, timed};
-use crate::process::{is_installed, metered, peak};
+use super::clickhouse;
+use super::log::{LargeLog, Logs, WITHIN, timed};
+use crate::process::{is_installed, metered, peak, run};
 use crate::report::{Case, Goal, Row};
 use crate::rivals::databases::Database;
 use crate::settings::Settings;
 use crate::timing::{show_bytes, show_time, take_turns};
+use crate::workloads::clicks::{ARGUMENTS, Visits};
 
 const MIB: f64 = (1 << 20) as f64;
 const MEMORY_BUDGET: f64 = 512.0 * MIB;
 
-pub(super) fn pack_log(settings: &Settings, clicks: &Clicks) -> Result<Option<Row>> {
+pub(super) fn pack_log(settings: &Settings, logs: &Logs) -> Result<Option<Row>> {
+    let clicks: &LargeLog = logs.clicks(settings)?;
     let Some(mut duck) = Database::start("duckdb", clicks.directory.path(), "pack-log is")? else {
         return Ok(None);
     };
-    let sql: &str = "copy (select * from read_csv('clicks.csv') order by \"user\", time) \
+    let sql: &str = "copy (select * from read_csv('log.csv') order by \"user\", time) \
                      to 'clicks.parquet' (compression zstd)";
     let mut ours = || Ok(timed(clicks.pack(&mut Command::new(&clicks.subseq), &clicks.plain))?.0);
     let [ours, theirs] =
@@ -38,7 +41,8 @@ pub(super) fn pack_log(settings: &Settings, clicks: &Clicks) -> Result<Option<Ro
 }
 
 /// With `--full`, ten times the events follow through a pipe.
-pub(super) fn log_memory(settings: &Settings, clicks: &Clicks) -> Result<Option<Row>> {
+pub(super) fn log_memory(settings: &Settings, logs: &Logs) -> Result<Option<Row>> {
+    let clicks: &LargeLog = logs.clicks(settings)?;
     if !is_installed("time", "log-memory") {
         return Ok(None);
     }
@@ -52,8 +56,11 @@ pub(super) fn log_memory(settings: &Settings, clicks: &Clicks) -> Result<Option<
         clicks.funnel(&mut commands[2], &clicks.archive, 0).args(WITHIN);
         for (what, mut command) in ["pack", "the CSV", "its archive"].into_iter().zip(commands) {
             let is_piped: bool = command.get_args().any(|argument| argument == "-");
-            let (seconds, output) =
-                if is_piped { piped(&mut command, clicks, times)? } else { timed(&mut command)? };
+            let (seconds, output) = if is_piped {
+                piped(&mut command, &Visits::load(settings)?, times * clicks.events)?
+            } else {
+                timed(&mut command)?
+            };
             let detail: String =
                 format!("{:.0} MiB, in {}", peak(&output)? / MIB, show_time(seconds));
             cases.push(clicks.case(
@@ -66,14 +73,13 @@ pub(super) fn log_memory(settings: &Settings, clicks: &Clicks) -> Result<Option<
     Ok(Some(Row::new("log-memory", "512 MiB", &[Goal::EachAtMost(1.0)], cases)))
 }
 
-/// Like [`timed`], with so many `times` the events on its standard input. The time includes making them.
-fn piped(command: &mut Command, clicks: &Clicks, times: usize) -> Result<(f64, Output)> {
+/// Like [`timed`], with so many `events` on its standard input. The time includes making them.
+fn piped(command: &mut Command, visits: &Visits, events: usize) -> Result<(f64, Output)> {
     let began = Instant::now();
     let mut child: Child =
         command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn()?;
     let mut pipe = BufWriter::with_capacity(1 << 16, child.stdin.take().context("no input")?);
-    let written: io::Result<()> =
-        clicks.visits.write(times * clicks.events, &mut pipe).and_then(|()| pipe.flush());
+    let written: io::Result<()> = visits.write(events, &mut pipe).and_then(|()| pipe.flush());
     drop(pipe);
     let output: Output = child.wait_with_output()?;
     ensure!(
@@ -84,7 +90,33 @@ fn piped(command: &mut Command, clicks: &Clicks, times: usize) -> Result<(f64, O
     Ok(written.map(|()| (began.elapsed().as_secs_f64(), output))?)
 }
 
-pub(super) fn clicks_size(_: &Settings, clicks: &Clicks) -> Result<Option<Row>> {
+/// The goal for the calls is the stricter.
+pub(super) fn events_size(settings: &Settings, logs: &Logs) -> Result<Option<Row>> {
+    let mut cases: Vec<Case> = Vec::new();
+    for log in [logs.calls(settings)?, logs.clicks(settings)?] {
+        let Some(mut house) = clickhouse::start(log, "events-size")? else { return Ok(None) };
+        let (path, mut pack) = (log.directory.path().join("events.slp"), Command::new(&log.subseq));
+        run(pack
+            .arg("pack")
+            .arg(&log.plain)
+            .args(ARGUMENTS)
+            .args(["--events-only", "-o"])
+            .arg(&path))?;
+        Archive::open(&path)?.verify()?;
+        let (ours, theirs): (u64, u64) =
+            (fs::metadata(&path)?.len(), clickhouse::size(&mut house)?);
+        let detail: String =
+            format!("{} against {}", show_bytes(ours as usize), show_bytes(theirs as usize));
+        cases.push(log.case("", ours as f64 / theirs as f64, detail));
+    }
+    let are_calls_smaller: bool = cases[0].ratio <= 1.0;
+    let row =
+        Row::new("events-size", "ClickHouse's smaller table", &[Goal::EachAtMost(1.35)], cases);
+    Ok(Some(row.and("the calls ≤ 1×", are_calls_smaller)))
+}
+
+pub(super) fn clicks_size(settings: &Settings, logs: &Logs) -> Result<Option<Row>> {
+    let clicks: &LargeLog = logs.clicks(settings)?;
     // A size counts only if the archive gives the source back.
     let mut original = Original(File::open(&clicks.plain)?, Vec::new());
     Archive::open(&clicks.archive)?.unpack(&mut original)?;

@@ -1,11 +1,11 @@
-//! Races `subseq funnel` against ClickHouse's `windowFunnel` on the same clicks.
+//! Races `subseq funnel` against ClickHouse's `windowFunnel` on the same log.
 
 use std::path::Path;
 use std::process::Command;
 
 use anyhow::{Context, Result, ensure};
 
-use super::log::{Clicks, RANKS, WITHIN, WITHIN_MILLIS, timed};
+use super::log::{LargeLog, Questions, timed};
 use crate::process::{funnel_of, run};
 use crate::report::Case;
 use crate::rivals::databases::Database;
@@ -16,13 +16,10 @@ pub(super) const RIVAL: &str = "ClickHouse, warm and in process";
 
 /// ClickHouse has a table in each of these orders, and the faster counts.
 const ORDERS: [(&str, &str); 2] = [("by_user", "(user, time)"), ("by_page", "(page, time)")];
-const COLUMNS: &str = "time DateTime64(3) codec(Delta, ZSTD), user String codec(ZSTD), \
-                       page LowCardinality(String) codec(ZSTD)";
 
-/// Starts ClickHouse with the clicks loaded. If it is not installed, says that `target` is left out.
-pub(super) fn start(clicks: &Clicks, target: &str) -> Result<Option<Database>> {
-    let Some(mut house) =
-        Database::start("chdb", clicks.directory.path(), &format!("{target} is"))?
+/// Starts ClickHouse with `log` loaded. If it is not installed, says that `target` is left out.
+pub(super) fn start(log: &LargeLog, target: &str) -> Result<Option<Database>> {
+    let Some(mut house) = Database::start("chdb", log.directory.path(), &format!("{target} is"))?
     else {
         return Ok(None);
     };
@@ -31,11 +28,15 @@ pub(super) fn start(clicks: &Clicks, target: &str) -> Result<Option<Database>> {
         return Ok(Some(house));
     }
     house.ask("create database logs")?;
-    let file: &str =
-        "file('clicks.csv', CSVWithNames, 'time DateTime64(3), user String, page String')";
+    let Questions { time_type, key_type, .. } = log.questions;
+    let columns: String = format!(
+        "time {time_type} codec(Delta, ZSTD), user {key_type} codec(ZSTD), page LowCardinality(String) codec(ZSTD)"
+    );
+    let file: String =
+        format!("file('log.csv', CSVWithNames, 'time {time_type}, user String, page String')");
     for (table, order) in ORDERS {
         house.ask(&format!(
-            "create table logs.{table} ({COLUMNS}) engine MergeTree order by {order}"
+            "create table logs.{table} ({columns}) engine MergeTree order by {order}"
         ))?;
         house.ask(&format!("insert into logs.{table} select * from {file}"))?;
         house.ask(&format!("optimize table logs.{table} final"))?;
@@ -43,29 +44,33 @@ pub(super) fn start(clicks: &Clicks, target: &str) -> Result<Option<Database>> {
     Ok(Some(house))
 }
 
-/// A case for each funnel, with and without a limit on time. We read `input`, which holds the clicks.
+/// The bytes of the smaller table.
+pub(super) fn size(house: &mut Database) -> Result<u64> {
+    let sizes: &str = "select sum(bytes_on_disk) as size from system.parts where active and database = 'logs' group by table";
+    Ok(house.ask(&format!("select min(size) from ({sizes})"))?.1.concat().parse()?)
+}
+
+/// A case for each funnel, with and without a limit on time. We read `input`, which holds the events of `log`.
 pub(super) fn race(
     settings: &Settings,
-    clicks: &Clicks,
+    log: &LargeLog,
     house: &mut Database,
     input: &Path,
 ) -> Result<Vec<Case>> {
-    let mut cases: Vec<Case> = Vec::new();
-    for ((kind, rank), has_limit) in
-        RANKS.into_iter().flat_map(|rank| [(rank, false), (rank, true)])
-    {
-        let (options, millis): (&[&str], u64) =
-            if has_limit { (&WITHIN, WITHIN_MILLIS) } else { (&[], 1 << 40) };
-        let mut command = Command::new(&clicks.subseq);
-        clicks.funnel(&mut command, input, rank).args(options);
+    let (Questions { ranks, within, ticks, .. }, mut cases) = (log.questions, Vec::new());
+    for (&(kind, rank), has_limit) in ranks.iter().flat_map(|rank| [(rank, false), (rank, true)]) {
+        let (options, most): (&[&str], u64) =
+            if has_limit { (&within.0, within.1) } else { (&[], 1 << 40) };
+        let mut command = Command::new(&log.subseq);
+        log.funnel(&mut command, input, rank).args(options);
         let expected: Vec<String> =
             funnel_of(&run(&mut command)?)?.iter().map(usize::to_string).collect();
-        let pages: Vec<String> = clicks.quoted(rank);
+        let pages: Vec<String> = log.quoted(rank);
         let sql = |table: &str| {
             let (steps, pages) = (pages.join(", page = "), pages.join(", "));
             format!(
                 "select countIf(level >= 1), countIf(level >= 2), countIf(level >= 3) from \
-                 (select windowFunnel({millis})(toUInt64(toUnixTimestamp64Milli(time)), page = {steps}) \
+                 (select windowFunnel({most})({ticks}, page = {steps}) \
                  as level from logs.{table} where page in ({pages}) group by user)"
             )
         };
@@ -82,11 +87,7 @@ pub(super) fn race(
             trials.into_iter().min_by(|a, b| a.0.total_cmp(&b.0)).context("no table")?;
         let mut ours = || timed(&mut command).map(|(seconds, _)| seconds);
         let [ours, theirs] = take_turns(settings.size(1, 15, 31), [&mut ours, &mut || ask(table)])?;
-        cases.push(clicks.race_case(
-            &format!(", {kind} steps {}", options.join(" ")),
-            ours,
-            theirs,
-        ));
+        cases.push(log.race_case(&format!(", {kind} steps {}", options.join(" ")), ours, theirs));
     }
     Ok(cases)
 }

@@ -6,14 +6,23 @@ use std::process::Command;
 use anyhow::{Result, ensure};
 
 use super::clickhouse;
-use super::log::{Clicks, RANKS, WITHIN, timed};
+use super::log::{LargeLog, Logs, RANKS, WITHIN, timed};
 use crate::process::funnel_of;
 use crate::report::{Case, Goal, Row};
 use crate::rivals::databases::Database;
 use crate::settings::Settings;
 use crate::timing::{show_time, take_turns};
 
-pub(super) fn funnel_large(settings: &Settings, clicks: &Clicks) -> Result<Option<Row>> {
+pub(super) fn funnel_calls(settings: &Settings, logs: &Logs) -> Result<Option<Row>> {
+    let calls: &LargeLog = logs.calls(settings)?;
+    let Some(mut house) = clickhouse::start(calls, "funnel-calls")? else { return Ok(None) };
+    let cases: Vec<Case> = clickhouse::race(settings, calls, &mut house, &calls.archive)?;
+    let goals: [Goal; 2] = [Goal::MeanAtLeast(6.0), Goal::EachAtLeast(1.5)];
+    Ok(Some(Row::new("funnel-calls", clickhouse::RIVAL, &goals, cases)))
+}
+
+pub(super) fn funnel_large(settings: &Settings, logs: &Logs) -> Result<Option<Row>> {
+    let clicks: &LargeLog = logs.clicks(settings)?;
     let Some(mut house) = clickhouse::start(clicks, "funnel-large")? else { return Ok(None) };
     let cases: Vec<Case> = clickhouse::race(settings, clicks, &mut house, &clicks.archive)?;
     let goals: [Goal; 2] = [Goal::MeanAtLeast(5.0), Goal::EachAtLeast(2.0)];
@@ -21,7 +30,8 @@ pub(super) fn funnel_large(settings: &Settings, clicks: &Clicks) -> Result<Optio
 }
 
 /// Each new question against the same funnel with `--within`. What it prints is read from a pipe.
-pub(super) fn funnel_chains(settings: &Settings, clicks: &Clicks) -> Result<Option<Row>> {
+pub(super) fn funnel_chains(settings: &Settings, logs: &Logs) -> Result<Option<Row>> {
+    let clicks: &LargeLog = logs.clicks(settings)?;
     let (mut cases, middle): (Vec<Case>, String) = (Vec::new(), clicks.middle_time()?);
     for (kind, rank) in RANKS {
         let forbidden: String = format!("1:{}", clicks.pages[rank + 3]);
@@ -66,7 +76,8 @@ pub(super) fn funnel_chains(settings: &Settings, clicks: &Clicks) -> Result<Opti
     )))
 }
 
-pub(super) fn funnel_plain(settings: &Settings, clicks: &Clicks) -> Result<Option<Row>> {
+pub(super) fn funnel_plain(settings: &Settings, logs: &Logs) -> Result<Option<Row>> {
+    let clicks: &LargeLog = logs.clicks(settings)?;
     let Some(mut duck) = Database::start("duckdb", clicks.directory.path(), "funnel-plain is")?
     else {
         return Ok(None);
@@ -81,7 +92,7 @@ pub(super) fn funnel_plain(settings: &Settings, clicks: &Clicks) -> Result<Optio
         Ok(seconds)
     };
     let sql: String = format!(
-        "select count(distinct \"user\"), max(time) from read_csv('clicks.csv') where page in ({})",
+        "select count(distinct \"user\"), max(time) from read_csv('log.csv') where page in ({})",
         clicks.quoted(0).join(", ")
     );
     let [ours, theirs] =

@@ -1,4 +1,4 @@
-//! A large click log through the real command, on all cores, against what a user would pick instead.
+//! Large logs through the real command, on all cores, against what a user would pick instead.
 
 mod clickhouse;
 mod days;
@@ -9,13 +9,14 @@ mod spark;
 
 use anyhow::Result;
 
-use self::log::Clicks;
+use self::log::Logs;
 use crate::report::Row;
 use crate::settings::Settings;
 
-type Target = fn(&Settings, &Clicks) -> Result<Option<Row>>;
+type Target = fn(&Settings, &Logs) -> Result<Option<Row>>;
 
-const TARGETS: [(&str, Target); 8] = [
+const TARGETS: [(&str, Target); 10] = [
+    ("funnel-calls", funnels::funnel_calls),
     ("funnel-large", funnels::funnel_large),
     ("funnel-chains", funnels::funnel_chains),
     ("funnel-daily", days::funnel_daily),
@@ -23,14 +24,11 @@ const TARGETS: [(&str, Target); 8] = [
     ("funnel-spark", spark::funnel_spark),
     ("pack-log", packing::pack_log),
     ("log-memory", packing::log_memory),
+    ("events-size", packing::events_size),
     ("clicks-size", packing::clicks_size),
 ];
 
 pub(super) fn measure(settings: &Settings) -> Result<Vec<Row>> {
-    let mut wanted = TARGETS.iter().filter(|(id, _)| settings.wants(id)).peekable();
-    if wanted.peek().is_none() {
-        return Ok(Vec::new());
-    }
-    let clicks = Clicks::new(settings)?;
-    wanted.filter_map(|(_, target)| target(settings, &clicks).transpose()).collect()
+    let (logs, wanted) = (Logs::default(), TARGETS.iter().filter(|(id, _)| settings.wants(id)));
+    wanted.filter_map(|(_, target)| target(settings, &logs).transpose()).collect()
 }
