@@ -13,10 +13,12 @@ use crate::opened::{Opened, OpenedLog};
 use crate::query::{Goal, Request};
 use crate::{Archive, Error, Query};
 
-/// In units of about 6 ns: decoding a rule and then walking over it, counting on it, or listing on
-/// it; and matching an occurrence from rules, or from a list, before one more for each round of merging lists.
+/// In units of about 6 ns: decoding a rule and then walking over it, counting on it, making a funnel on
+/// it, or listing on it; and matching an occurrence from rules, or from a list, before one more for
+/// each round of merging lists.
 const WALKED_RULE_COST: u64 = 2;
 const COUNTED_RULE_COST: u64 = 3;
+const FUNNEL_RULE_COST: u64 = 8;
 const LISTED_RULE_COST: u64 = 10;
 const WALKED_COST: u64 = 1;
 const OCCURRENCE_COST: u64 = 3;
@@ -214,15 +216,14 @@ fn prefers_parts(request: &Request, log: &OpenedLog) -> Result<(bool, &'static s
     let Some(rules) = stored_rules(store)? else {
         return Ok((true, "the log does not repeat enough to have a grammar"));
     };
-    let is_counted: bool = matches!(request.goal, Goal::Count | Goal::Funnel)
-        && query.within.is_none()
-        && query.max_span.is_none();
+    let for_each_rule: u64 = match request.goal {
+        Goal::Count if query.within.is_none() && query.max_span.is_none() => COUNTED_RULE_COST,
+        Goal::Funnel if store.has_keys() => FUNNEL_RULE_COST,
+        Goal::Funnel if query.max_span.is_none() => COUNTED_RULE_COST,
+        _ => LISTED_RULE_COST,
+    };
     let keys: u64 = if request.goal.needs().keys { key_count(store)? } else { 0 };
-    let engine_cost: u64 = (rules + keys).saturating_mul(if is_counted {
-        COUNTED_RULE_COST
-    } else {
-        LISTED_RULE_COST
-    });
+    let engine_cost: u64 = (rules + keys).saturating_mul(for_each_rule);
     let walked_rules: u64 = log.selector.rules_needed()?;
     let merge_rounds: u32 = log.selection.names.len().next_power_of_two().ilog2();
     let each: u64 =

@@ -49,11 +49,11 @@ impl Store {
     ) -> Result<Vec<Symbol>, Error> {
         let (container, barrier) = (&self.container, contents.names);
         let barriers: Vec<u32> = part.barriers(container, barrier)?;
-        let postings = part.read_all_lists(container, barrier)?;
+        let found = part.read_all_lists(container, barrier)?;
         let mut symbols: Vec<Symbol> = vec![Symbol::MAX; part.len() as usize];
         barriers.iter().for_each(|&offset| symbols[offset as usize] = barrier);
         let mut is_sound: bool = true;
-        for posting in &postings {
+        for posting in found.postings() {
             // Version 3 gives the number of the key, and version 2 the offset at which that starts.
             let before: &[u32] = &barriers[..barriers.partition_point(|&at| at < posting.offset)];
             let key_start: u32 = before.last().map_or(0, |last| last + 1);

@@ -65,7 +65,14 @@ impl<S: Borrow<Store>> Selector<S> {
     /// The events of `part` in order, as [`Store::occurrences`] gives them. But a key that both
     /// begins and ends in the part may seem to start at its first event here, which spares reading the barriers.
     pub fn occurrences(&self, part: &Part) -> Result<Vec<Occurrence>, Error> {
-        let (postings, are_numbered) = self.read(part)?;
+        let store: &Store = self.store.borrow();
+        if self.names.is_empty() || !self.is_listed(part)? {
+            return self.read_rules(part);
+        }
+        let found = part.read_lists(&store.container, &self.names)?;
+        if store.version() < 3 {
+            return Ok(found.postings().map(Posting::with_key_start).collect());
+        }
         let (last_key, mut key, mut key_start): (u32, u32, u32) = (part.barrier_count(), 0, 0);
         let occurrence = |Posting { offset, key: own, name }| {
             let first: u32 = select_unpredictable(own == last_key, part.tail.min(offset), offset);
@@ -73,17 +80,19 @@ impl<S: Borrow<Store>> Selector<S> {
             key = own;
             Occurrence { offset, key_start, name }
         };
-        Ok(match are_numbered {
-            true => postings.into_iter().map(occurrence).collect(),
-            false => postings.into_iter().map(Posting::with_key_start).collect(),
-        })
+        Ok(found.postings().map(occurrence).collect())
     }
 
     /// The events of `part` in order, each with the number of its key among those of the part.
     pub fn postings(&self, part: &Part) -> Result<Vec<Posting>, Error> {
-        let (mut postings, are_numbered) = self.read(part)?;
-        if !are_numbered && !postings.is_empty() {
-            ranks(&mut postings, &self.store.borrow().barriers(part)?);
+        let store: &Store = self.store.borrow();
+        if store.version() >= 3 && !self.names.is_empty() && self.is_listed(part)? {
+            return Ok(part.read_lists(&store.container, &self.names)?.postings().collect());
+        }
+        let posting = |Occurrence { offset, name, .. }| Posting { offset, key: 0, name };
+        let mut postings: Vec<Posting> = self.occurrences(part)?.into_iter().map(posting).collect();
+        if !postings.is_empty() {
+            ranks(&mut postings, &store.barriers(part)?);
         }
         Ok(postings)
     }
@@ -93,20 +102,12 @@ impl<S: Borrow<Store>> Selector<S> {
         Margins::read(&self.store.borrow().container, part)
     }
 
-    /// The events of `part`, and whether their keys are numbers. If not, they are the offsets at which those start.
-    fn read(&self, part: &Part) -> Result<(Vec<Posting>, bool), Error> {
-        let store: &Store = self.store.borrow();
-        if self.names.is_empty() {
-            return Ok((Vec::new(), true));
-        }
-        if self.is_listed(part)? {
-            return Ok((part.read_lists(&store.container, &self.names)?, store.version() >= 3));
-        }
+    fn read_rules(&self, part: &Part) -> Result<Vec<Occurrence>, Error> {
         let mut events: Vec<Occurrence> = Vec::new();
-        self.walk(part)?.read(usize::MAX, &mut events);
-        let posting =
-            |Occurrence { offset, key_start, name }| Posting { offset, key: key_start, name };
-        Ok((events.into_iter().map(posting).collect(), false))
+        if !self.names.is_empty() {
+            self.walk(part)?.read(usize::MAX, &mut events);
+        }
+        Ok(events)
     }
 
     /// Those of the grammar at `start`, which `load` gives.

@@ -40,14 +40,20 @@ impl Strings {
         &self.text.as_bytes()[self.place(index)]
     }
 
-    /// The length of the string at `index`, and 16 bytes that begin with it, or with as much of it as fits.
+    /// The length of the string at `index`, and a word whose lowest bytes are its first.
     #[doc(hidden)]
     #[inline]
-    pub fn padded(&self, index: usize) -> (usize, [u8; 16]) {
+    pub fn first_word(&self, index: usize) -> (usize, u128) {
+        #[cold]
+        fn of_last(bytes: &[u8]) -> u128 {
+            bytes.iter().rfold(0, |word, &byte| word << 8 | u128::from(byte))
+        }
         let place: std::ops::Range<usize> = self.place(index);
         let rest: &[u8] = &self.text.as_bytes()[place.start..];
-        let last = || std::array::from_fn(|at| rest.get(at).copied().unwrap_or(0));
-        (place.len(), rest.first_chunk().copied().unwrap_or_else(last))
+        (
+            place.len(),
+            rest.first_chunk().map_or_else(|| of_last(rest), |&bytes| u128::from_le_bytes(bytes)),
+        )
     }
 
     #[inline]

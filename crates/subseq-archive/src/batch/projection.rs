@@ -10,14 +10,9 @@ pub(crate) type Class = u32;
 /// The class of the names that match nothing.
 pub(crate) const NO_CLASS: Class = 0;
 
-/// What the events of a class may stand for.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Role {
-    /// The first step.
-    pub(crate) is_first: bool,
-    /// A later step, or something that may not lie between steps.
-    pub(crate) is_other: bool,
-}
+/// What the events of a class may stand for: a bit for each step. What may not lie between steps
+/// counts as the second step, and so does any step beyond the 63rd.
+pub(crate) type Role = u64;
 
 /// Tells a query's names from the others, on any thread.
 pub(crate) trait Classify: Sync {

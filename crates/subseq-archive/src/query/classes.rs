@@ -94,8 +94,9 @@ impl Classify for Classifier<'_> {
     }
 
     fn role(&self, class: Class) -> Role {
-        let terms: &[Term] = &self.lock().lists[class as usize];
-        Role { is_first: terms.contains(&0), is_other: terms.iter().any(|&term| term > 0) }
+        let steps: Term = (Role::BITS - 1).min(self.steps.len() as Term);
+        let bit = |&term: &Term| 1 << if term < steps { term } else { 1 };
+        self.lock().lists[class as usize].iter().map(bit).fold(0, |role, bit| role | bit)
     }
 
     fn has_unmatched(&self) -> bool {

@@ -2,6 +2,7 @@
 //!
 //! Both report each minimal window or, for a funnel, each *arrival*: a key's first window for a prefix of the steps.
 
+mod arrivals;
 mod grammar;
 mod parts;
 mod path;

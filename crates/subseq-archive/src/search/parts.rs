@@ -3,6 +3,7 @@
 use subseq_match::{Chains, Event, Link, Scanner, Sweep, Window};
 use subseq_store::{Strings, fasta};
 
+use super::arrivals::Arrivals;
 use super::path::Path;
 use super::start_filter::StartFilter;
 use crate::Error;
@@ -33,7 +34,7 @@ enum Algorithm {
     Scanner(Box<Scanner>, Vec<Window>),
     Sweep(Sweep<u64>),
     Chains(Chains<u64>),
-    FunnelSweep(Sweep<u64>),
+    FunnelSweep(Arrivals),
     /// With the start of the last key that reached a step, and how many steps it has reached.
     FunnelChains {
         chains: Chains<u64>,
@@ -45,7 +46,6 @@ enum Algorithm {
 impl<'a> PartMatcher<'a> {
     pub(crate) fn new(request: &'a Request, matcher: Matcher) -> Result<PartMatcher<'a>, Error> {
         let Request { query, steps, format, .. } = request;
-        let sweep = || Sweep::new(steps.len(), request.max_span());
         let chains = || Chains::new(&steps.conditions.hops);
         let algorithm: Algorithm = match matcher {
             Matcher::Scanner => {
@@ -54,9 +54,9 @@ impl<'a> PartMatcher<'a> {
                     steps.pattern(query, &steps.candidates(*format).unwrap_or_default(), names)?;
                 Algorithm::Scanner(Box::new(Scanner::new(&pattern)), Vec::new())
             }
-            Matcher::Sweep => Algorithm::Sweep(sweep()),
+            Matcher::Sweep => Algorithm::Sweep(Sweep::new(steps.len(), request.max_span())),
             Matcher::Chains => Algorithm::Chains(chains()),
-            Matcher::FunnelSweep => Algorithm::FunnelSweep(sweep()),
+            Matcher::FunnelSweep => Algorithm::FunnelSweep(Arrivals::new(request)),
             Matcher::FunnelChains => {
                 Algorithm::FunnelChains { chains: chains(), key: 0, reached: 0 }
             }
@@ -120,7 +120,7 @@ impl<'a> PartMatcher<'a> {
                     }
                 }
             }
-            Algorithm::FunnelSweep(sweep) => count_arrivals(sweep, conditions, part, columns)?,
+            Algorithm::FunnelSweep(arrivals) => arrivals.read(part, columns)?,
             Algorithm::FunnelChains { chains, key, reached } => {
                 for event in events {
                     let step: usize = if *key == event.group { *reached } else { 0 };
@@ -139,8 +139,8 @@ impl<'a> PartMatcher<'a> {
 
     /// How many keys have arrived at each step, if the matcher counts those and reports none.
     pub(crate) fn counts(&self) -> Option<Vec<u64>> {
-        if let Algorithm::FunnelSweep(sweep) = &self.algorithm {
-            Some(sweep.groups().collect())
+        if let Algorithm::FunnelSweep(arrivals) = &self.algorithm {
+            Some(arrivals.counts())
         } else {
             None
         }
@@ -149,7 +149,7 @@ impl<'a> PartMatcher<'a> {
     /// In a funnel, how many steps the latest key has reached, which starts at `key_start`.
     pub(crate) fn steps_reached(&self, key_start: u64) -> Option<usize> {
         match &self.algorithm {
-            Algorithm::FunnelSweep(sweep) => Some(sweep.steps_reached(key_start)),
+            Algorithm::FunnelSweep(arrivals) => Some(arrivals.sweep.steps_reached(key_start)),
             Algorithm::FunnelChains { key, reached, .. } => {
                 Some(if *key == key_start { *reached } else { 0 })
             }
@@ -161,7 +161,7 @@ impl<'a> PartMatcher<'a> {
         let shown = self.paths.iter().flat_map(Path::in_order);
         match &self.algorithm {
             Algorithm::Scanner(..) => Vec::new(),
-            Algorithm::Sweep(sweep) | Algorithm::FunnelSweep(sweep) => {
+            Algorithm::Sweep(sweep) | Algorithm::FunnelSweep(Arrivals { sweep, .. }) => {
                 sweep.labels().chain(shown).collect()
             }
             Algorithm::Chains(chains) | Algorithm::FunnelChains { chains, .. } => {
@@ -202,26 +202,4 @@ fn window_for(links: &[Link<u64>], step: usize, max_span: u64) -> Option<Window>
         (link.step == step) & link.is_minimal & (link.window.span() <= max_span)
     };
     links.iter().find(fits).map(|link| link.window)
-}
-
-/// The commonest loop of all, so it does nothing else. A long key that has reached the last step
-/// is passed over a block at a time.
-#[inline(never)]
-fn count_arrivals(
-    sweep: &mut Sweep<u64>,
-    conditions: &Conditions,
-    part: &Part<'_>,
-    columns: &mut dyn Columns,
-) -> Result<(), Error> {
-    for block in part.events.chunks(128) {
-        let mut events = block.iter().map(|&occurrence| part.event(occurrence));
-        match conditions.within {
-            _ if sweep.is_done(part.event(block[block.len() - 1]).group) => {}
-            None => events.for_each(|event| sweep.count(event)),
-            Some(most) => events.try_for_each(|event| {
-                sweep.reach(event, Some(|first| columns.is_within(first, event.position, most)))
-            })?,
-        }
-    }
-    Ok(())
 }

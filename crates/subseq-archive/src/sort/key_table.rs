@@ -9,6 +9,7 @@ use hashbrown::HashTable;
 use subseq_store::Strings;
 
 use super::interner::Interner;
+use super::row::MASKS;
 
 /// A key of up to 15 bytes: its length in the lowest byte, and then its bytes. Or else [`LONG`].
 pub(super) type Word = u128;
@@ -18,12 +19,8 @@ pub(super) const LONG: Word = 0xff;
 /// The word of the key at `index`.
 #[inline]
 pub(super) fn word(keys: &Strings, index: usize) -> Word {
-    let (len, bytes): (usize, [u8; 16]) = keys.padded(index);
-    if len < 16 {
-        (Word::from_le_bytes(bytes) & ((1 << (8 * len)) - 1)) << 8 | len as Word
-    } else {
-        LONG
-    }
+    let (len, bytes): (usize, Word) = keys.first_word(index);
+    MASKS.get(len).map_or(LONG, |mask| (bytes & mask) << 8 | len as Word)
 }
 
 /// Numbers keys in order of first appearance.

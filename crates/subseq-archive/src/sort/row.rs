@@ -10,7 +10,7 @@ const PAYLOAD_BITS: u32 = 58;
 /// The bytes that encoding a row may write to.
 const ROOM: usize = 40;
 /// The lowest 0, 1, 2, … bytes of a number.
-const MASKS: [u128; 16] = {
+pub(super) const MASKS: [u128; 16] = {
     let (mut masks, mut len) = ([0; 16], 0);
     while len < masks.len() {
         masks[len] = (1 << (8 * len)) - 1;
@@ -40,7 +40,12 @@ impl Row {
     /// Nanoseconds since 1970, or 0 where there is no need of a time.
     #[inline]
     pub(crate) fn time(&self) -> i128 {
-        (i128::from(self.high) << u64::BITS | i128::from(self.low)) >> PAYLOAD_BITS
+        self.time_and_payload() >> PAYLOAD_BITS
+    }
+
+    #[inline]
+    fn time_and_payload(&self) -> i128 {
+        i128::from(self.high) << u64::BITS | i128::from(self.low)
     }
 
     /// Its line, unless the [`Projection`](crate::batch::Projection) says otherwise.
@@ -118,7 +123,10 @@ impl Item for Row {
             }
         }
         // A branch on where a key ends could not be predicted.
-        let goes_back = |[row, next]: &[Row; 2]| (row.key == next.key) & (next.time() < row.time());
+        let goes_back = |[row, next]: &[Row; 2]| {
+            (row.key == next.key)
+                & (next.time_and_payload() | ((1 << PAYLOAD_BITS) - 1) < row.time_and_payload())
+        };
         if rows.array_windows().fold(false, |any, pair| any | goes_back(pair)) {
             rows.chunk_by_mut(|a, b| a.key == b.key).for_each(|rows| rows.sort_by_key(Row::time));
         }

@@ -15,7 +15,7 @@ use super::piece::{Event, Piece};
 use crate::Error;
 
 /// A segment ends once its compressor holds so many times the length of a part, or twice that
-/// if it has found most of its input to be repeats.
+/// if it has found repeats enough to hold less than a byte for each position.
 const SEGMENT_PARTS: u64 = 3;
 /// After each attempt in a row that did not pay, so many times more parts are passed over.
 const BACK_OFF: usize = 4;
@@ -106,7 +106,7 @@ impl<T> Body<'_, '_, T> {
         let end: u64 = ends.last().unwrap_or(&0) + len;
         ends.push(end);
         let limit: u64 = SEGMENT_PARTS * self.options.part_len as u64;
-        let is_full: bool = compressor.backlog() >= (end / 2).clamp(limit, 2 * limit);
+        let is_full: bool = compressor.backlog() >= end.clamp(limit, 2 * limit);
         if is_full { self.end_segment() } else { Ok(()) }
     }
 

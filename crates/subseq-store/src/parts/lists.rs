@@ -52,6 +52,52 @@ impl Posting {
     }
 }
 
+/// A posting as one word, which sorts by its offset. It has the number of its list in the place of a name.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Entry(u64);
+
+impl Entry {
+    /// Each field is at most the length of a part.
+    const BITS: u32 = 21;
+    pub(super) const NONE: Entry = Entry(u64::MAX);
+
+    #[inline]
+    pub(super) fn new(offset: u32, key: u32, list: u32) -> Entry {
+        Entry((u64::from(offset) << Entry::BITS | u64::from(key)) << Entry::BITS | u64::from(list))
+    }
+
+    #[inline]
+    pub(super) fn offset(self) -> u32 {
+        (self.0 >> (2 * Entry::BITS)) as u32
+    }
+}
+
+/// The entries of some lists of a part: one list after another, until they are merged.
+#[derive(Debug, Default)]
+pub(crate) struct Found {
+    pub(super) entries: Vec<Entry>,
+    pub(super) lists: Vec<List>,
+}
+
+#[derive(Debug)]
+pub(super) struct List {
+    pub(super) name: u32,
+    /// The place after its last entry.
+    pub(super) end: usize,
+}
+
+impl Found {
+    #[inline]
+    pub(crate) fn postings(&self) -> impl Iterator<Item = Posting> {
+        let field = |bits: u64| bits as u32 % (1 << Entry::BITS);
+        self.entries.iter().map(move |entry| Posting {
+            offset: entry.offset(),
+            key: field(entry.0 >> Entry::BITS),
+            name: self.lists[field(entry.0) as usize].name,
+        })
+    }
+}
+
 /// Encodes the lists of a part's `symbols` as a chunk. The barrier has none.
 pub(super) fn encode(symbols: &[Symbol], barrier: Symbol, unlisted: &Unlisted) -> ChunkWriter {
     let (mut postings, mut key): (Vec<Posting>, u32) = (Vec::with_capacity(symbols.len()), 0);
@@ -186,8 +232,8 @@ impl<'a> Lists<'a> {
 
     /// The entries of each of the `wanted` symbols in turn. The symbols must be in ascending order.
     /// All offsets and keys are those of the part, and no key starts after its entry.
-    pub(super) fn read(&mut self, wanted: &[Symbol]) -> Result<Vec<Posting>, Error> {
-        let (mut next, mut found): (usize, Vec<Posting>) = (0, Vec::new());
+    pub(super) fn read(&mut self, wanted: &[Symbol]) -> Result<Found, Error> {
+        let (mut next, mut found): (usize, Found) = (0, Found::default());
         let mut after: usize = 0;
         while let Some(&symbol) = wanted.get(next) {
             let passed: usize =
@@ -209,8 +255,8 @@ impl<'a> Lists<'a> {
     }
 
     /// The entries of all the symbols below `limit`, each with its symbol for its name.
-    pub(super) fn read_all(&mut self, limit: Symbol) -> Result<Vec<Posting>, Error> {
-        let mut found: Vec<Posting> = Vec::new();
+    pub(super) fn read_all(&mut self, limit: Symbol) -> Result<Found, Error> {
+        let mut found = Found::default();
         for page in 0..self.pages.len() {
             self.read_page(page, &mut found, |symbol| {
                 (symbol < limit.into()).then_some(symbol as u32)
@@ -223,7 +269,7 @@ impl<'a> Lists<'a> {
     fn read_page(
         &mut self,
         page: usize,
-        found: &mut Vec<Posting>,
+        found: &mut Found,
         mut name: impl FnMut(u64) -> Option<u32>,
     ) -> Result<(), Error> {
         let Page { first: mut symbol, ref place } = self.pages[page];
@@ -253,11 +299,15 @@ impl Bounds {
         Range { mut start, end }: Range<usize>,
         count: u64,
         name: u32,
-        found: &mut Vec<Posting>,
+        Found { entries: found, lists }: &mut Found,
     ) -> Option<()> {
-        let count: usize =
-            count.try_into().ok().filter(|&count| count <= self.len as usize - found.len())?;
+        let count: usize = count
+            .try_into()
+            .ok()
+            .filter(|count| (1..=self.len as usize - found.len()).contains(count))?;
         found.reserve(count);
+        let list = lists.len() as u32;
+        lists.push(List { name, end: found.len() + count });
         let mut blocks = [[0_u32; deltas::MAX_LEN]; 2];
         let (mut offset, mut number, mut key_start): (u64, u64, u32) = (0, 0, 0);
         for done in (0..count).step_by(deltas::MAX_LEN) {
@@ -269,7 +319,7 @@ impl Bounds {
             if self.has_key_numbers {
                 found.extend(pairs.map(|(&gap, &keys)| {
                     (offset, number) = (offset + u64::from(gap), number + u64::from(keys));
-                    Posting { offset: offset as u32, key: number as u32, name }
+                    Entry::new(offset as u32, number as u32, list)
                 }));
             } else {
                 // A depth of 0 means the key of the entry before.
@@ -277,7 +327,7 @@ impl Bounds {
                     offset += u64::from(gap);
                     let new_start: u32 = (offset as u32).saturating_sub(depth.wrapping_sub(1));
                     key_start = select_unpredictable(depth == 0, key_start, new_start);
-                    Posting { offset: offset as u32, key: key_start, name }
+                    Entry::new(offset as u32, key_start, list)
                 }));
             }
             if offset >= self.len.into() || number >= self.keys.into() {

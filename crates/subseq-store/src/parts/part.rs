@@ -6,7 +6,7 @@ use slp::Symbol;
 
 use super::chunk::Chunk;
 use super::column::Column;
-use super::lists::{Lists, Occurrence, Posting};
+use super::lists::{Found, Lists, Occurrence};
 use super::merge;
 use crate::Error;
 use crate::container::Container;
@@ -77,9 +77,11 @@ impl Part {
         &self,
         container: &Container,
         wanted: &[Symbol],
-    ) -> Result<Vec<Posting>, Error> {
-        let Some(mut lists) = self.lists(container)? else { return Ok(Vec::new()) };
-        Ok(merge::by_offset(lists.read(wanted)?, self.len()))
+    ) -> Result<Found, Error> {
+        let Some(mut lists) = self.lists(container)? else { return Ok(Found::default()) };
+        let mut found: Found = lists.read(wanted)?;
+        merge::by_offset(&mut found, self.len());
+        Ok(found)
     }
 
     /// The entries of all the names, which are below `barrier`, list by list. Each has its symbol for its name.
@@ -87,8 +89,8 @@ impl Part {
         &self,
         container: &Container,
         barrier: Symbol,
-    ) -> Result<Vec<Posting>, Error> {
-        self.lists(container)?.map_or(Ok(Vec::new()), |mut lists| lists.read_all(barrier))
+    ) -> Result<Found, Error> {
+        self.lists(container)?.map_or(Ok(Found::default()), |mut lists| lists.read_all(barrier))
     }
 
     fn lists<'a>(&'a self, container: &'a Container) -> Result<Option<Lists<'a>>, Error> {
@@ -108,8 +110,8 @@ impl Part {
             return Ok(Vec::new());
         }
         let (chunk, all): (&Chunk, Vec<u32>) = if container.version < 3 {
-            let listed: Vec<Posting> = self.read_lists(container, &[barrier])?;
-            (&self.chunks.lists, listed.iter().map(|posting| posting.offset).collect())
+            let listed: Found = self.read_lists(container, &[barrier])?;
+            (&self.chunks.lists, listed.postings().map(|posting| posting.offset).collect())
         } else {
             let chunk: &Chunk = &self.chunks.barriers;
             let column = Column::open(container, chunk, count, || Err(chunk.malformed(container)));
