@@ -111,7 +111,7 @@ impl<T: Copy + Default> Chains<T> {
     ///
     /// # Errors
     /// The first that `is_soon` returns.
-    #[inline]
+    #[inline(always)]
     pub fn advance<E>(
         &mut self,
         event: Event<'_, T>,

@@ -47,9 +47,21 @@ impl Store {
         if !names.is_sorted() {
             return self.occurrences_of_unsorted(part, names);
         }
-        let postings: Vec<Posting> = Selector::new(self, names.to_vec()).postings(part)?;
+        let barrier: Symbol = self.barrier()?;
+        let (events, later) = names.split_at(names.partition_point(|&name| name < barrier));
+        let mut postings: Vec<Posting> = Selector::new(self, events.to_vec()).postings(part)?;
+        let wants_barriers: bool = later.first() == Some(&barrier);
         let barriers: Vec<u32> =
-            if postings.is_empty() { Vec::new() } else { self.barriers(part)? };
+            if postings.is_empty() && !wants_barriers { Vec::new() } else { self.barriers(part)? };
+        if wants_barriers {
+            let name = events.len() as u32;
+            postings.extend((0..).zip(&barriers).map(|(key, &offset)| Posting {
+                offset,
+                key,
+                name,
+            }));
+            postings.sort_by_key(|posting| posting.offset);
+        }
         let occurrence = |Posting { offset, key, name }| {
             let key_start: u32 = barriers[..key as usize].last().map_or(0, |last| last + 1);
             Occurrence { offset, key_start: key_start.min(offset), name }

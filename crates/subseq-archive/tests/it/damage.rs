@@ -32,7 +32,7 @@ fn every_cut_is_an_error() {
 
 #[test]
 fn every_flipped_bit_is_an_error_or_harmless() {
-    for name in ["text", "access", "../v2/parts"] {
+    for name in ["text", "access", "../v2/parts", "../v3/parts"] {
         let mut bytes = fixtures::read(name);
         let sound = exercise(&bytes);
         for bit in 0..8 * bytes.len() {
@@ -71,8 +71,8 @@ fn bytes_after_the_end_are_an_error() {
 
 #[test]
 fn a_newer_version_is_named() {
-    let newer = put_together(3, &take_apart(&fixtures::read("text")), |_| ());
-    assert!(matches!(open(&newer), Err(Error::NewerVersion { found: 3, supported: 2, .. })));
+    let newer = put_together(4, &take_apart(&fixtures::read("text")), |_| ());
+    assert!(matches!(open(&newer), Err(Error::NewerVersion { found: 4, supported: 3, .. })));
 }
 
 #[test]
@@ -117,9 +117,11 @@ fn mutate(bytes: &mut Vec<u8>, random: &mut Gen) {
 fn forged_sections_cause_no_panic() {
     let mut random = Gen::from_size_and_seed(1, 2014);
     let names = FIXTURES.iter().map(|fixture| fixture.name);
-    let all: Vec<(u32, Vec<Section>)> = (names.chain(["../v2/parts"; 8]))
-        .map(|name| (1 + u32::from(name.contains("v2")), take_apart(&fixtures::read(name))))
-        .collect();
+    let all: Vec<(u32, Vec<Section>)> = (names
+        .chain(["../v2/parts", "../v3/parts", "../v3/mixed", "../v3/paced"].repeat(6)))
+    .map(fixtures::read)
+    .map(|bytes| (bytes[8].into(), take_apart(&bytes)))
+    .collect();
     let (mut accepted, mut refused) = (0, 0);
     for _ in 0..9000 {
         let (version, mut sections) = random.choose(&all).unwrap().clone();

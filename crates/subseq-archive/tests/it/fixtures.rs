@@ -5,7 +5,7 @@
 use std::path::Path;
 use std::time::Duration;
 
-use subseq_archive::{Error, Format, Input, Key, Options, Query};
+use subseq_archive::{Error, Form, Format, Input, Key, Options, Query};
 
 use crate::common::{input, listing, open, unpack};
 
@@ -71,6 +71,11 @@ pub(crate) const FIXTURES: &[Fixture] = &[
     fixture("../v2/no-parts", Format::Csv, b"1;A\n2;B\n1;B\n", "1:1-3"),
     // Parts of four positions, and a grammar in two segments.
     fixture("../v2/parts", Format::Csv, PARTS, "x:2-8 x:9-12 y:3-4"),
+    fixture("../v3/access", Format::Access, ACCESS, "192.0.2.1:3-1 192.0.2.2:2-4"),
+    fixture("../v3/empty", Format::Csv, b"", ""),
+    fixture("../v3/sequences", Format::Sequences, b"B A\n\nx A x B\n", "3:2-4"),
+    // Parts of four positions, with lists and no grammar.
+    fixture("../v3/parts", Format::Csv, PARTS, "x:2-8 x:9-12 y:3-4"),
 ];
 
 /// The original of `long`, which has split frames, full blocks and an index of its names.
@@ -91,18 +96,39 @@ fn long() -> String {
     "t,k,e,other\n".to_owned() + &(0..19_500).map(row).collect::<String>()
 }
 
+/// The original of `paced` and `mixed`: keys that follow one another at a steady pace, whose events repeat up to a row.
+fn paced(rows: usize, repeating: usize) -> String {
+    let row = |row: usize| {
+        let name = match row {
+            9 => "rare".to_owned(),
+            _ if row < repeating => ["A", "B"][row % 2].to_owned(),
+            _ => format!("n{}", row * row % 101),
+        };
+        format!("{},k{},{name}\n", 1_700_000_000 + row / 2 * 5, row / 10)
+    };
+    "t,k,e\n".to_owned() + &(0..rows).map(row).collect::<String>()
+}
+
 #[test]
 fn a_long_log_answers_as_its_original_does() {
-    let archive = open(&read("../v2/long")).unwrap();
-    archive.verify().unwrap();
-    assert!(unpack(&archive).unwrap() == long().as_bytes());
-    for steps in [["A", "B"], ["n16000", "n16009"]] {
-        let mut query = Query::new(steps);
-        (query.show, query.within) = (true, Some(Duration::from_secs(30)));
-        let expected =
-            listing(&query, input("long", long().as_bytes()), archive.options()).unwrap();
-        assert!(!expected.is_empty());
-        assert_eq!(listing(&query, Input::from(&archive), archive.options()).unwrap(), expected);
+    for (name, original, form, rare) in [
+        ("../v2/long", long(), Form::GrammarAndLists, ["n16000", "n16009"]),
+        ("../v3/long", long(), Form::Lists, ["n16000", "n16009"]),
+        ("../v3/mixed", paced(1500, 1000), Form::Mixed, ["B", "rare"]),
+        ("../v3/paced", paced(700, 700), Form::Grammar, ["B", "rare"]),
+    ] {
+        let archive = open(&read(name)).unwrap();
+        archive.verify().unwrap();
+        assert_eq!(archive.info(0).unwrap().form, form, "{name}");
+        assert!(unpack(&archive).unwrap() == original.as_bytes());
+        for steps in [["A", "B"], rare] {
+            let mut query = Query::new(steps);
+            (query.show, query.within) = (true, Some(Duration::from_secs(30)));
+            let listing = |input| listing(&query, input, archive.options()).unwrap();
+            let expected = listing(input("long", original.as_bytes()));
+            assert!(!expected.is_empty());
+            assert_eq!(listing(Input::from(&archive)), expected);
+        }
     }
 }
 

@@ -5,6 +5,7 @@ use std::io::{self, Cursor, Write};
 use std::time::Duration;
 
 use subseq_archive::{Archive, Engine, Input, Options, Query};
+use subseq_store::Store;
 
 /// A tag, and the section's bytes, its pieces, or its decompressed frames with their item counts.
 #[derive(Clone, Debug)]
@@ -17,9 +18,9 @@ fn is_framed(tag: &[u8; 4]) -> bool {
     [b"NAME", b"KEYS", b"TIME", b"LINE", b"SRCE", b"HASH"].contains(&tag)
 }
 
-/// Such a frame is kept as it is stored.
-fn is_split(tag: &[u8; 4], frame: &[u8]) -> bool {
-    tag == b"SRCE" && frame.first() == Some(&0)
+/// A split frame, or one of packed keys, is no zstd frame and is kept as it is stored.
+fn is_bare(tag: &[u8; 4], frame: &[u8]) -> bool {
+    [b"SRCE", b"KEYS"].contains(&tag) && frame.first() == Some(&0)
 }
 
 fn take_number(bytes: &mut &[u8]) -> u64 {
@@ -63,7 +64,7 @@ pub(crate) fn take_apart(archive: &[u8]) -> Vec<Section> {
         let mut parts = Vec::new();
         while !index.is_empty() {
             let frame = bytes.split_off(..take_number(&mut index) as usize).unwrap();
-            let content = if is_split(&tag, frame) {
+            let content = if is_bare(&tag, frame) {
                 frame.to_vec()
             } else {
                 zstd::decode_all(frame).unwrap()
@@ -104,7 +105,7 @@ pub(crate) fn put_together(
         }
         let (mut frames, mut index) = (Vec::new(), Vec::new());
         for (bytes, items) in parts {
-            let frame = if is_split(tag, bytes) {
+            let frame = if is_bare(tag, bytes) {
                 bytes.clone()
             } else {
                 zstd::bulk::compress(bytes, 1).unwrap()
@@ -136,6 +137,11 @@ impl Write for Small {
     }
 }
 
+fn events(archive: &[u8]) -> u64 {
+    let store = Store::open(String::new(), Cursor::new(archive.to_vec()), archive.len() as u64);
+    store.and_then(|store| store.string_len()).unwrap_or(0)
+}
+
 /// The outcome of each thing that can be done with an archive, or `None` for an error.
 pub(crate) fn exercise(bytes: &[u8]) -> Vec<Option<String>> {
     fn told<T: std::fmt::Debug, E>(outcome: Result<T, E>) -> Option<String> {
@@ -148,6 +154,10 @@ pub(crate) fn exercise(bytes: &[u8]) -> Vec<Option<String>> {
         return outcomes;
     };
     let [mut whole, mut part] = [(); 2].map(|()| Small(Vec::new()));
+    // A few bytes may rightly hold a vast log, all of which would be gone through.
+    if archive.format().is_log() && events(bytes) > 1 << 18 {
+        return outcomes;
+    }
     outcomes.push(told(archive.verify()));
     outcomes.push(told(archive.info(5)));
     outcomes.push(told(archive.unpack(&mut whole).map(|()| whole.0)));
@@ -163,6 +173,10 @@ pub(crate) fn exercise(bytes: &[u8]) -> Vec<Option<String>> {
             query.find(Input::from(&archive), &options, |found| write!(windows, "{found:?}"));
         outcomes.push(told(found.map(|_| windows)));
         outcomes.push(told(query.funnel(Input::from(&archive), &options).map(|all| all.value)));
+    }
+    let twice = [&archive; 2].into_iter().map(Input::from).collect();
+    if archive.format().is_log() {
+        outcomes.push(told(query.funnel(twice, &options).map(|all| all.value)));
     }
     (query.show, query.within, query.max_span) = (true, None, Some(9));
     for (engine, copies) in [(Engine::Auto, 2), (Engine::Walk, 1), (Engine::Walk, 2)] {

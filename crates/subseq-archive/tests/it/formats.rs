@@ -61,12 +61,13 @@ fn each_answers_the_same_from_a_new_archive_and_from_its_fixture() {
         assert_eq!(expected.len(), 1, "{name}");
         let fixture = format!("{}/tests/fixtures/v2/{name}.slp", env!("CARGO_MANIFEST_DIR"));
         let new = pack(&packer(options.clone()), &[file]);
-        for bytes in [new, std::fs::read(fixture).unwrap()] {
+        let version = if options.format.unwrap().is_log() { 3 } else { 2 };
+        for (bytes, version) in [(new, version), (std::fs::read(fixture).unwrap(), 2)] {
             let archive = open(&bytes).unwrap();
             archive.verify().unwrap();
             assert_eq!(
                 (unpack(&archive).unwrap(), archive.info(0).unwrap().version),
-                (file.to_vec(), 2)
+                (file.to_vec(), version)
             );
             for given in [&options, &Options::default()] {
                 assert_eq!(

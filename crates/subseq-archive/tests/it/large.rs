@@ -9,7 +9,7 @@ use std::time::Duration;
 use quickcheck::Gen;
 use rayon::ThreadPoolBuilder;
 use slp_testing::below;
-use subseq_archive::{Archive, Engine, Format, Input, Method, Options, Packer, Query};
+use subseq_archive::{Archive, Engine, Form, Format, Input, Method, Options, Packer, Query};
 
 use crate::common::*;
 
@@ -76,25 +76,12 @@ fn the_figures_of_a_grammar_in_segments_are_those_of_the_whole() {
         packer.method = method;
         let archive = open(&pack(&packer, &[skewed(rows).as_bytes()])).unwrap();
         let (info, grammar) = (archive.info(0).unwrap(), archive.grammar().unwrap());
-        assert_eq!((info.rules, info.height), (grammar.size() as u64, grammar.height()));
+        let has_none = info.form == Form::Lists;
+        assert_eq!(has_none, method == Method::Auto && rows > 0);
+        let shape = if has_none { (0, 0) } else { (grammar.size() as u64, grammar.height()) };
+        assert_eq!((info.rules, info.height), shape);
         assert_eq!((info.events, info.keys), (rows as u64, Some(grammar.len() - rows as u64)));
     }
-}
-
-#[test]
-fn a_repetitive_log_is_searched_by_its_rules_and_another_by_its_lists() {
-    let engine = |file: &str, steps: [&str; 2]| {
-        let archive = open(&pack(&within(1 << 30), &[file.as_bytes()])).unwrap();
-        let (mut query, options) = (Query::new(steps), Options::default());
-        (query.without, query.limit) = (vec![b"n1".into()], Some(1));
-        let count = query.count(Input::from(&archive), &options).unwrap().stats.engine;
-        let find = query.find(Input::from(&archive), &options, |_| Ok(())).unwrap().stats.engine;
-        [count, find, query.funnel(Input::from(&archive), &options).unwrap().stats.engine]
-    };
-    let rows: String =
-        (0..9000).map(|row| format!("n{},k{},1700000000\n", row % 3, row / 6)).collect();
-    assert!(!engine(&format!("e,k,t\n{rows}"), ["n0", "n2"]).contains(&Engine::Scan));
-    assert_eq!(engine(&skewed(9000), ["n0", "n2"]), [Engine::Scan; 3]);
 }
 
 /// Counts the bytes that are read.
@@ -141,8 +128,11 @@ fn a_query_reads_little_more_than_its_steps_and_what_it_prints() {
 #[test]
 fn parts_and_archives_outside_the_dates_are_not_read() {
     let day = |day: u64| {
-        let row =
-            |n: u64| format!("n{},k,{}\n", n * n % 1009 % 3, 1_700_000_000 + 86_400 * day + n);
+        let mut random = Gen::from_size_and_seed(1, 7);
+        let row = |n: u64| {
+            let time = 1_700_000_000 + 86_400 * day + 3 * n + below(&mut random, 3) as u64;
+            format!("n{},k,{time}\n", below(&mut random, 3))
+        };
         "e,k,t\n".to_owned() + &(0..20_000).map(row).collect::<String>()
     };
     let days = [0, 1, 2].map(day);

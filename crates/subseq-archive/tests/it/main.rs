@@ -8,6 +8,7 @@ mod fasta;
 mod fixtures;
 mod forge;
 mod formats;
+mod forms;
 mod interrupt;
 mod large;
 mod oracle;

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use subseq_archive::{Archive, Engine, Format, Input, Options, Query};
+use subseq_archive::{Archive, Engine, Form, Format, Input, Options, Query};
 
 use crate::common::*;
 
@@ -54,20 +54,34 @@ fn a_text_is_scanned_unless_it_is_packed_or_an_engine_is_named() {
 
 #[test]
 fn the_archive_of_a_log_gives_its_rules_or_its_lists_whichever_cost_less() {
-    let archive = packed(&day(0, 5000));
+    let mut packer = packer(table());
+    packer.memory = Some(100_000);
+    let archive = open(&pack(&packer, &[day(0, 5000).as_bytes()])).unwrap();
+    assert_eq!(archive.info(0).unwrap().form, Form::GrammarWithRareLists);
     let plans = |query: &Query| plans(query, || (&archive).into(), &Options::default());
-    let (grammar, sweep) = ("an engine on the grammar", "a sweep on the archive's lists");
-    assert_eq!(plans(&with(|_| ())), [grammar; 3]);
-    assert_eq!(plans(&Query::new(["rare"])), [sweep; 3]);
-    assert_eq!(plans(&with(|query| query.memory = Some(100))), [sweep; 3]);
+    let (grammar, rules) = ("an engine on the grammar", "a sweep on the rules that hold a step");
+    assert_eq!(plans(&with(|_| ())), [grammar, grammar, rules]);
+    assert_eq!(plans(&Query::new(["rare"])), ["a sweep on the archive's lists"; 3]);
+    assert_eq!(plans(&with(|query| query.memory = Some(100))), [rules; 3]);
     assert_eq!(
         plans(&with(|query| query.within = Some(Duration::ZERO))),
-        [grammar, grammar, sweep]
+        [grammar, grammar, rules]
     );
     assert_eq!(
         plans(&with(|query| query.hop_span = vec![Some(1)])),
-        ["chains on the archive's lists"; 3]
+        ["chains on the rules that hold a step"; 3]
     );
+}
+
+#[test]
+fn a_grammar_is_built_from_lists_only_for_an_engine_that_is_named() {
+    let mut packer = packer(table());
+    packer.memory = Some(1000);
+    let archive = open(&pack(&packer, &[day(0, 3).as_bytes()])).unwrap();
+    assert_eq!(archive.info(0).unwrap().form, Form::Lists);
+    let plans = |query: &Query| plans(query, || (&archive).into(), &Options::default());
+    assert_eq!(plans(&with(|_| ())), ["a sweep on the archive's lists"; 3]);
+    assert_eq!(plans(&with(|query| query.engine = Engine::Walk)), ["an engine on the grammar"; 3]);
 }
 
 #[test]

@@ -49,6 +49,9 @@ struct Block {
     deltas: Deltas,
     index: usize,
     multiple: i128,
+    /// How many spans within it have been tested, and after a few the most that one step can add to a value.
+    tests: u32,
+    longest_step: Option<i128>,
 }
 
 impl Index {
@@ -110,8 +113,8 @@ impl<'a> Column<'a> {
 
     /// Whether the value at `last` is at most `most` above that at `first`. The values between must not decrease.
     ///
-    /// The high fields of the deltas are summed first. They usually show a long pause by themselves,
-    /// and then the low fields need not be summed.
+    /// In a block that is asked often, a bound on each step settles the short spans. Otherwise the high
+    /// fields are summed first. They usually show a long pause by themselves, and spare the low ones.
     #[inline]
     pub(super) fn is_within(
         &mut self,
@@ -122,6 +125,12 @@ impl<'a> Column<'a> {
         let (first, last, unit) = (self.place(first), self.place(last), self.index.unit);
         let (start, end): (usize, usize) = (first % BLOCK_LEN, last % BLOCK_LEN);
         let fits = |multiple: i128| multiple.wrapping_mul(unit) <= most;
+        if first / BLOCK_LEN == last / BLOCK_LEN
+            && let Some(step) = self.longest_step(first / BLOCK_LEN)?
+            && step * (end as i128 - start as i128) <= most
+        {
+            return Ok(true);
+        }
         if let Some((deltas, bytes)) = self.page(first / BLOCK_LEN)? {
             if first / BLOCK_LEN == last / BLOCK_LEN {
                 let highs: i128 = deltas.sum_of_highs(bytes, start, end);
@@ -155,6 +164,22 @@ impl<'a> Column<'a> {
         }
         all.iter_mut().for_each(|value| *value = value.wrapping_mul(unit).wrapping_add(base));
         Ok(all)
+    }
+
+    /// The most that a step in the block with this `number` adds, once that has been asked for often enough to pay.
+    #[inline]
+    fn longest_step(&mut self, number: usize) -> Result<Option<i128>, Error> {
+        const OFTEN: u32 = 4;
+        self.open_block(number)?;
+        let block: &mut Block = &mut self.open;
+        block.tests = block.tests.wrapping_add(1);
+        if block.tests == OFTEN {
+            let of_page = || block.deltas.bound(self.reader.bytes());
+            let bound: i128 = block.run.map_or_else(of_page, |run| self.index.runs[run].1.bound());
+            block.longest_step =
+                bound.checked_mul(self.index.unit).filter(|step| (0..1 << 100).contains(step));
+        }
+        Ok(block.longest_step)
     }
 
     /// The place among the stored values of that at `offset`.
@@ -197,8 +222,8 @@ impl<'a> Column<'a> {
         self.open.number = None;
         if lens[number] == NO_PAGE {
             let run = runs.partition_point(|&(first, _)| first <= number).checked_sub(1);
-            self.open.run = Some(run.ok_or_else(|| self.chunk.malformed(self.reader.container))?);
-            self.open.number = Some(number);
+            let run: usize = run.ok_or_else(|| self.chunk.malformed(self.reader.container))?;
+            self.open = Block { number: Some(number), run: Some(run), ..Block::default() };
             return Ok(());
         }
         let sum = |lens: &[[u8; 2]]| {
@@ -219,7 +244,7 @@ impl<'a> Column<'a> {
             let mut cursor = Cursor::new(&bytes[content.clone()]);
             let multiple: i128 = cursor.signed()?;
             let (deltas, end) = Deltas::parse(bytes, content.end - cursor.rest().len(), len - 1)?;
-            let block = Block { number: Some(number), run: None, deltas, index: 0, multiple };
+            let block = Block { number: Some(number), deltas, multiple, ..Block::default() };
             (end == content.end).then(|| self.open = block)
         };
         parse().ok_or_else(|| self.chunk.malformed(self.reader.container))

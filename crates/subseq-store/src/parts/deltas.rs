@@ -240,6 +240,14 @@ impl Deltas {
             << (self.lows.width % u64::BITS)
     }
 
+    /// No difference is larger than this.
+    pub(super) fn bound(&self, bytes: &[u8]) -> i128 {
+        let highs =
+            (0..self.marks.count_ones() as usize).map(|index| self.highs.get_signed(bytes, index));
+        let high: i128 = i128::from(highs.fold(0, i64::max)) << self.lows.width;
+        self.floor.wrapping_add(high + i128::from(mask(self.lows.width)))
+    }
+
     /// Fills `deltas`, as many as the block has, with the lowest 32 bits of each.
     #[inline]
     pub(super) fn unpack(&self, bytes: &[u8], deltas: &mut [u32]) {
@@ -302,6 +310,7 @@ mod tests {
             for (start, end) in (0..=len).flat_map(|at| [(0, at), (at, len)]) {
                 assert_eq!(block.sum(&bytes, start, end), deltas[start..end].iter().sum());
             }
+            assert!(deltas.iter().all(|&delta| delta <= block.bound(&bytes)));
             let mut low = vec![0; len];
             block.unpack(&bytes, &mut low);
             assert!(low.into_iter().eq(deltas.iter().map(|&delta| delta as u32)));

@@ -65,22 +65,19 @@ impl Unlisted {
         const ENTRIES_PER_RULE: u64 = 8;
 
         let rules: u64 = (grammar.size() as u64).saturating_sub(free_rules);
-        let (mut common, mut spared, mut has_rare) = (Vec::<Symbol>::new(), 0_u64, false);
+        if rules == 0 {
+            return Unlisted::All;
+        }
+        let (mut common, mut spared): (Vec<Symbol>, u64) = (Vec::new(), 0);
         for (&symbol, &count) in grammar.terminals().iter().zip(grammar.frequencies()) {
             if symbol != barrier && count >= rules / RULES_PER_ENTRY {
                 common.push(symbol);
                 spared += count;
-            } else {
-                has_rare |= symbol != barrier;
             }
         }
         common.sort_unstable();
         common.dedup();
-        match has_rare {
-            _ if spared < rules * ENTRIES_PER_RULE => Unlisted::None,
-            true => Unlisted::Some(common),
-            false => Unlisted::All,
-        }
+        if spared < rules * ENTRIES_PER_RULE { Unlisted::None } else { Unlisted::Some(common) }
     }
 
     #[inline]

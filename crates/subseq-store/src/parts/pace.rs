@@ -57,6 +57,11 @@ impl Pace {
         Some(Pace { values })
     }
 
+    /// The largest difference.
+    pub(super) fn bound(&self) -> i128 {
+        self.values.array_windows().map(|[one, next]| next.wrapping_sub(*one)).fold(0, i128::max)
+    }
+
     /// The value at `index`. It wraps only in a forged run.
     #[inline]
     pub(super) fn get(&self, index: u32) -> i128 {
