@@ -23,8 +23,8 @@ impl Query {
     /// Files are read once for each of a few patterns. Otherwise, unless the input is one archive,
     /// it is first packed into a temporary file. Short patterns
     /// then [share a pass](subseq_match::Index::counts) over its grammar. They are counted one by
-    /// one if the query has a width, a named engine or a condition on times or hops, or if a log's
-    /// grammar does not fit in [memory](Query::memory).
+    /// one if the query has a width, a named engine or a condition on times or hops, or if a log has
+    /// no grammar or that does not fit in [memory](Query::memory).
     ///
     /// # Errors
     /// As for [`Query::count`]. One that a single pattern causes comes as [`Error::InPattern`].
@@ -61,7 +61,7 @@ fn count(
     if let (Some(spares), None) = (spares, inputs.sole_archive()) {
         load = began.elapsed();
         let input = || spares.iter().filter_map(Input::try_clone).collect();
-        counted = one_by_one(query, patterns, input, options, &mut warnings)?;
+        counted = one_by_one(query, patterns, input, options, 1, &mut warnings)?;
     } else {
         // An archive may answer for other options than its own, as one of ASCII bytes does for text.
         let (archive, options): (&Archive, &Options) = match inputs.sole_archive() {
@@ -73,7 +73,8 @@ fn count(
             let counts = together(query, labels, archive, options, &mut warnings);
             Counted::shared(counts.map_err(|error| blame_regex(error, patterns))?, Engine::Packed)
         } else {
-            one_by_one(query, patterns, || archive.into(), options, &mut warnings)?
+            let depth: usize = plan::patterns_at_once(query, archive)?;
+            one_by_one(query, patterns, || archive.into(), options, depth, &mut warnings)?
         };
     }
     advice::withdraw_regex_advice(&mut warnings);
@@ -113,28 +114,36 @@ fn in_pattern(index: usize, cause: Error) -> Error {
     Error::InPattern { index, cause: Box::new(cause) }
 }
 
+/// Up to `depth` patterns are under way at once, and share the memory.
 fn one_by_one(
     query: &Query,
     patterns: &[Vec<Vec<u8>>],
     input: impl Fn() -> Input,
     options: &Options,
+    depth: usize,
     warnings: &mut Vec<Warning>,
 ) -> Result<Counted, Error> {
     let mut counted = Counted::shared(Vec::new(), Engine::Scan);
-    for (index, steps) in patterns.iter().enumerate() {
+    let memory: Option<u64> = Some(Memory::new(query.memory).whole() / depth as u64);
+    let count = |(index, input): (usize, Input)| {
         query.interrupt.check()?;
-        let query = Query { steps: steps.clone(), ..query.clone() };
-        let answer: Answer<u64> = query.count(input(), options).map_err(|error| match error {
+        let query = Query { steps: patterns[index].clone(), memory, ..query.clone() };
+        query.count(input, options).map_err(|error| match error {
             Error::Condition { option, .. } if ON_HOPS.contains(&option) => {
                 in_pattern(index, error)
             }
             Error::Match(_) => in_pattern(index, error),
             other => blame_regex(other, patterns),
-        })?;
+        })
+    };
+    let tasks = (0..patterns.len()).map(|index| (index, input()));
+    ordered_tasks::for_each(depth, tasks, count, |answer| {
+        let answer: Answer<u64> = answer?;
         counted.counts.push(answer.value);
         (counted.engine, counted.plan) = (answer.stats.engine, answer.stats.plan);
         Warning::add_new(warnings, answer.warnings);
-    }
+        Ok::<(), Error>(())
+    })?;
     let is_unmatched = |warning: &mut Warning| matches!(warning, Warning::NoSuchEvent { .. });
     let mut unmatched: Vec<Warning> = warnings.extract_if(.., is_unmatched).collect();
     let more: Option<Warning> = advice::cut_unmatched(&mut unmatched);

@@ -316,3 +316,10 @@ pub(crate) fn shares_a_pass(query: &Query, archive: &Archive) -> Result<bool, Er
             || stored_rules(&archive.store)?
                 .is_some_and(|rules| has_room_for(Memory::new(query.memory), rules))))
 }
+
+/// How many patterns are counted at once on `archive`, if they share no pass. Lists are read a part
+/// at a time, but an engine takes memory for every rule.
+pub(crate) fn patterns_at_once(query: &Query, archive: &Archive) -> Result<usize, Error> {
+    let reads_lists: bool = query.engine == Engine::Auto && archive.store.form()?.0 == Form::Lists;
+    Ok(if reads_lists { Memory::new(query.memory).parts_at_once().max(1) } else { 1 })
+}

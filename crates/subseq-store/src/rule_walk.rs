@@ -81,11 +81,15 @@ pub struct RuleWalk {
     /// the start sequence from `next_start`.
     stack: Vec<RuleId>,
     next_start: usize,
-    /// By rule: 1 plus the place of its events in `kept`, or 0.
-    places: Vec<u32>,
-    /// The events of small rules, with offsets from the start of each.
+    /// By rule: where its events are in `kept`.
+    places: Vec<Place>,
+    /// The events of the small rules that have been expanded, each of which holds those of its descendants.
     kept: Vec<Occurrence>,
 }
+
+/// 1 plus the index of a rule's first event among those that are kept, or 0 if they are not; and
+/// the offset at which the rule began there.
+type Place = [u32; 2];
 
 impl RuleWalk {
     /// A walk over `positions`, up to 2^30 of the grammar's, whose first key starts at `key_start`.
@@ -94,7 +98,7 @@ impl RuleWalk {
         positions: Range<u64>,
         key_start: u64,
     ) -> Self {
-        let places: Vec<u32> = vec![0; summaries.counts.len()];
+        let places: Vec<Place> = vec![[0; 2]; summaries.counts.len()];
         let (stack, kept) = Default::default();
         let rest: Range<u64> = positions.clone();
         let mut walk = RuleWalk { summaries, rest, key_start, stack, next_start: 0, places, kept };
@@ -156,11 +160,12 @@ impl RuleWalk {
             }
             let count = usize::from(counts[rule.index()]);
             if count > 0 {
-                if places[rule.index()] == 0 {
+                if places[rule.index()][0] == 0 {
                     keep(summaries, rule, places, kept, stack);
                 }
-                let own: &[Occurrence] = &kept[places[rule.index()] as usize - 1..][..count];
-                events.extend(own.iter().map(|event| moved(event, offset, key_start)));
+                let [place, origin]: Place = places[rule.index()];
+                let own: &[Occurrence] = &kept[place as usize - 1..][..count];
+                events.extend(own.iter().map(|event| moved(event, origin, offset, key_start)));
             }
             key_start = key_start_after(tails[rule.index()], offset, key_start);
             offset += grammar.rule_len(rule) as u32;
@@ -186,11 +191,11 @@ fn key_start_after(own: u32, offset: u32, before: u32) -> u32 {
     select_unpredictable(own == 0, before, offset + own)
 }
 
-/// An `event` of a rule that begins at `offset`, in the key that begins at `key_start`.
+/// An `event` of a rule that began at `origin`, for a copy of it at `offset` in the key that starts at `key_start`.
 #[inline]
-fn moved(event: &Occurrence, offset: u32, key_start: u32) -> Occurrence {
-    let key_start: u32 = key_start_after(event.key_start, offset, key_start);
-    Occurrence { offset: offset + event.offset, key_start, name: event.name }
+fn moved(event: &Occurrence, origin: u32, offset: u32, key_start: u32) -> Occurrence {
+    let key_start: u32 = key_start_after(event.key_start.saturating_sub(origin), offset, key_start);
+    Occurrence { offset: offset + (event.offset - origin), key_start, name: event.name }
 }
 
 /// Expands the small rule `top` into `kept`. It works on top of `stack`, and leaves that as it was.
@@ -198,39 +203,39 @@ fn moved(event: &Occurrence, offset: u32, key_start: u32) -> Occurrence {
 fn keep(
     RuleSummaries { grammar, names, counts, tails, .. }: &RuleSummaries,
     top: RuleId,
-    places: &mut [u32],
+    places: &mut [Place],
     kept: &mut Vec<Occurrence>,
     stack: &mut Vec<RuleId>,
 ) {
     if kept.len() >= MAX_KEPT.max(places.len()) {
         kept.clear();
-        places.fill(0);
+        places.fill([0; 2]);
     }
-    let (first, floor): (usize, usize) = (kept.len(), stack.len());
+    let floor: usize = stack.len();
     let (mut offset, mut key_start): (u32, u32) = (0, 0);
     stack.push(top);
     while stack.len() > floor
         && let Some(rule) = stack.pop()
     {
-        match (counts[rule.index()], places[rule.index()] as usize, grammar.rule(rule)) {
-            (0, _, _) => {}
-            (_, _, Rule::Terminal(_)) => {
-                kept.push(Occurrence { offset, key_start, name: names[rule.index()] })
+        match (counts[rule.index()], places[rule.index()]) {
+            (0, _) => {}
+            (_, [0, _]) => {
+                places[rule.index()] = [kept.len() as u32 + 1, offset];
+                if let Rule::Pair(Pair { left, right }) = grammar.rule(rule) {
+                    stack.extend([right, left]);
+                    continue;
+                }
+                kept.push(Occurrence { offset, key_start, name: names[rule.index()] });
             }
-            (_, 0, Rule::Pair(Pair { left, right })) => {
-                stack.extend([right, left]);
-                continue;
-            }
-            (count, place, _) => {
-                for index in place - 1..place - 1 + usize::from(count) {
-                    kept.push(moved(&kept[index], offset, key_start));
+            (count, [place, origin]) => {
+                for index in (place as usize - 1..).take(count.into()) {
+                    kept.push(moved(&kept[index], origin, offset, key_start));
                 }
             }
         }
         key_start = key_start_after(tails[rule.index()], offset, key_start);
         offset += grammar.rule_len(rule) as u32;
     }
-    places[top.index()] = first as u32 + 1;
 }
 
 #[cfg(test)]
