@@ -20,10 +20,10 @@ const WALKED_RULE_COST: u64 = 2;
 const COUNTED_RULE_COST: u64 = 3;
 const FUNNEL_RULE_COST: u64 = 8;
 const LISTED_RULE_COST: u64 = 10;
-const WALKED_COST: u64 = 1;
+const WALKED_COST: u64 = 2;
 const OCCURRENCE_COST: u64 = 3;
 /// A funnel on rules sees about so many occurrences of a long key.
-const WALKED_PER_KEY: u64 = 64;
+const WALKED_PER_KEY: u64 = 32;
 /// In occurrences: starting threads, opening a part, and looking up a key that is listed.
 const THREADS_COST: u64 = 60_000;
 const PART_COST: u64 = 500;
@@ -210,12 +210,15 @@ fn prefers_parts(request: &Request, log: &OpenedLog) -> Result<(bool, &'static s
     let (query, store): (&Query, &Store) = (&request.query, &log.archive.store);
     if needs_events(request, store) {
         return Ok((true, "the engines cannot apply the conditions quickly"));
-    } else if query.engine != Engine::Auto || !store.has_lists() {
-        return Ok((false, "an engine was named, or the archive has no lists"));
+    } else if !store.has_lists() {
+        return Ok((false, "the archive is of version 1"));
     }
     let Some(rules) = stored_rules(store)? else {
-        return Ok((true, "the log does not repeat enough to have a grammar"));
+        return Ok((true, "some or all of the log repeats too little to have a grammar"));
     };
+    if query.engine != Engine::Auto {
+        return Ok((false, "an engine was named"));
+    }
     let for_each_rule: u64 = match request.goal {
         Goal::Count if query.within.is_none() && query.max_span.is_none() => COUNTED_RULE_COST,
         Goal::Funnel if store.has_keys() => FUNNEL_RULE_COST,

@@ -13,7 +13,7 @@ const MEMORY: usize = 128 << 20;
 /// Writes `parts` one after another as the section `tag`. Each starts a new frame.
 pub(crate) fn write(tag: Tag, parts: &[&[u8]], out: &mut ContainerWriter) -> Result<(), Error> {
     let mut frames =
-        FrameWriter::new(|zstd, bytes, _| frames::zstd(zstd, bytes, ZSTD_LEVEL), MEMORY);
+        FrameWriter::new(|zstd, frame, _| frames::zstd(zstd, &frame.bytes, ZSTD_LEVEL), MEMORY);
     for bytes in parts.iter().flat_map(|part| part.chunks(FRAME_LEN)) {
         frames.push(Content { bytes: bytes.to_vec(), items: bytes.len() as u64 }, out)?;
     }

@@ -22,17 +22,20 @@ const LONG_BLOCK_LEN: usize = 128 << 10;
 /// Several fields of a line of 64 MiB may be joined, and each byte may become three.
 const MAX_BLOCK_LEN: u64 = 1 << 30;
 
-fn compress_names(zstd: &mut Compressor<'static>, bytes: &[u8], _: usize) -> io::Result<Vec<u8>> {
-    frames::zstd(zstd, bytes, 6)
+fn compress_names(
+    zstd: &mut Compressor<'static>,
+    block: &Content,
+    _: usize,
+) -> io::Result<Vec<u8>> {
+    frames::zstd(zstd, &block.bytes, 6)
 }
 
 /// A query on several archives reads many keys, so a frame is [packed](packed_keys) unless zstd is
 /// much smaller. Short matches would save zstd little, and are slow to decode.
-fn compress_keys(zstd: &mut Compressor<'static>, bytes: &[u8], _: usize) -> io::Result<Vec<u8>> {
-    let (block, count) = bytes.split_last_chunk().ok_or(io::ErrorKind::InvalidInput)?;
+fn compress_keys(zstd: &mut Compressor<'static>, block: &Content, _: usize) -> io::Result<Vec<u8>> {
     zstd.set_parameter(CParameter::MinMatch(7))?;
-    let compressed: Vec<u8> = frames::zstd(zstd, block, 1)?;
-    let keys = Strings::parse(block.to_vec(), |_| Some(usize::from_le_bytes(*count)), |_| Some(()));
+    let compressed: Vec<u8> = frames::zstd(zstd, &block.bytes, 1)?;
+    let keys = Strings::parse(block.bytes.clone(), |_| Some(block.items as usize), |_| Some(()));
     let packed =
         keys.and_then(|keys| packed_keys::encode(&Vec::from_iter(keys.iter().map(str::as_bytes))));
     Ok(packed.filter(|packed| 2 * packed.len() <= 3 * compressed.len()).unwrap_or(compressed))
@@ -102,10 +105,6 @@ impl DictionaryWriter {
         let mut bytes: Vec<u8> = Vec::new();
         for field in [&mut self.lens, &mut self.counts, &mut self.text] {
             bytes.append(field);
-        }
-        if self.tag == Tag::KEYS {
-            // For `compress_keys`, which takes it off again.
-            bytes.extend((self.items as usize).to_le_bytes());
         }
         self.frames.push(Content { bytes, items: std::mem::take(&mut self.items) }, out)
     }

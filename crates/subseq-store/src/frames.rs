@@ -20,8 +20,8 @@ pub(crate) struct Content {
     pub(crate) items: u64,
 }
 
-/// Compresses the bytes of the frame with this number.
-pub(crate) type Compress = fn(&mut Compressor<'static>, &[u8], usize) -> io::Result<Vec<u8>>;
+/// Compresses the content of the frame with this number.
+pub(crate) type Compress = fn(&mut Compressor<'static>, &Content, usize) -> io::Result<Vec<u8>>;
 
 /// Makes a zstd frame of `bytes`.
 pub(crate) fn zstd(compressor: &mut Compressor, bytes: &[u8], level: i32) -> io::Result<Vec<u8>> {
@@ -87,7 +87,7 @@ impl FrameWriter {
     fn write_batch(&mut self, out: &mut ContainerWriter) -> Result<(), Error> {
         let frames: io::Result<Vec<Vec<u8>>> = (self.waiting.par_iter().enumerate())
             .map_init(Compressor::default, |compressor, (index, content)| {
-                (self.compress)(compressor, &content.bytes, self.written + index)
+                (self.compress)(compressor, content, self.written + index)
             })
             .collect();
         self.written += self.waiting.len();

@@ -45,7 +45,7 @@ pub(crate) fn write<E: From<Error>>(
     memory: usize,
     out: &mut ContainerWriter,
 ) -> Result<(), E> {
-    let mut frames = FrameWriter::new(|zstd, bytes, _| frames::zstd(zstd, bytes, 1), memory);
+    let mut frames = FrameWriter::new(|zstd, frame, _| frames::zstd(zstd, &frame.bytes, 1), memory);
     let bits: u32 = names.max(1).ilog2().saturating_sub(FRAME_BITS);
     let mut entries = entries.peekable();
     let unsorted =

@@ -1,7 +1,7 @@
 //! An open archive, whose sections are read when they are first needed.
 
 use std::io::{Read, Seek};
-use std::sync::{Arc, Mutex, OnceLock};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
 use event_log::Format;
 use slp::{Slp, Symbol};
@@ -22,6 +22,8 @@ pub struct Store {
     pub(crate) container: Container,
     manifest: Manifest,
     grammar: OnceLock<Arc<Slp>>,
+    /// The segment of the grammar that was read last, after its first position.
+    last_segment: Mutex<Option<(u64, Arc<Slp>)>>,
     names: OnceLock<Strings>,
     keys: OnceLock<Keys>,
     skeleton: OnceLock<Skeleton>,
@@ -66,6 +68,7 @@ impl Store {
             container,
             manifest,
             grammar,
+            last_segment: Mutex::default(),
             names,
             keys,
             skeleton,
@@ -154,14 +157,23 @@ impl Store {
         })
     }
 
-    /// The grammar of one of a log's segments. It is kept if it is that of the whole log.
+    /// The grammar of one of a log's segments. It is kept until another is asked for.
     pub(crate) fn segment(&self, segment: &Segment) -> Result<Arc<Slp>, Error> {
-        match self.contents()? {
-            Some(contents) if segment.positions != (0..contents.len()) => {
-                segment.read(&self.container, contents.symbol_count()).map(Arc::new)
-            }
-            _ => self.shared_grammar().cloned(),
+        let Some(contents) = self.contents()?.filter(|all| segment.positions != (0..all.len()))
+        else {
+            return self.shared_grammar().cloned();
+        };
+        let start: u64 = segment.positions.start;
+        if let Some((_, grammar)) = self.last_segment().as_ref().filter(|(own, _)| *own == start) {
+            return Ok(Arc::clone(grammar));
         }
+        let grammar = Arc::new(segment.read(&self.container, contents.symbol_count())?);
+        *self.last_segment() = Some((start, Arc::clone(&grammar)));
+        Ok(grammar)
+    }
+
+    fn last_segment(&self) -> MutexGuard<'_, Option<(u64, Arc<Slp>)>> {
+        self.last_segment.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     /// What it has to tell the events by, and the [size](Slp::size) and [height](Slp::height) of as
@@ -203,6 +215,7 @@ impl Store {
         } = self;
         let index = |dictionary: &Dictionary| size_of_val(&dictionary.frames[..]);
         grammar.get().map_or(0, |grammar| grammar.heap_size())
+            + self.last_segment().as_ref().map_or(0, |(_, grammar)| grammar.heap_size())
             + contents.get().map_or(0, |contents| size_of_val(&contents.parts[..]))
             + name_dictionary.get().map_or(0, index)
             + key_dictionary.get().map_or(0, index)

@@ -21,8 +21,9 @@ const RUN_LEN: usize = 1 << 10;
 pub(super) struct Arrivals {
     pub(super) sweep: Sweep<u64>,
     within: Option<i128>,
-    /// Whether a greedy match tells how far a key can get, and whether it tells how far it does.
+    /// Whether there are few enough steps for a greedy match, and no barriers.
     may_be_greedy: bool,
+    /// Whether a key may get less far than that match, for a limit on time or span.
     has_limit: bool,
     /// By name: a bit for each step that it matches.
     masks: Vec<u64>,

@@ -85,6 +85,23 @@ fn an_unknown_section_is_passed_over() {
 }
 
 #[test]
+fn an_unknown_kind_of_entry_is_passed_over() {
+    let sound = fixtures::read("../v3/parts");
+    let mut sections = take_apart(&sound);
+    for Section { tag, parts } in &mut sections {
+        match &*tag {
+            // Two bytes of its own, and a chunk whose index has five bytes and a checksum.
+            b"PART" => parts[0].0.extend([200, 2, 7, 7, 0, 9]),
+            b"BODY" => parts.push((b"later".to_vec(), 0)),
+            _ => {}
+        }
+    }
+    let outcomes = exercise(&put_together(3, &sections, |_| ()));
+    assert!(outcomes.iter().all(Option::is_some));
+    assert_eq!(outcomes[3..], exercise(&sound)[3..]);
+}
+
+#[test]
 fn a_query_reads_only_the_sections_that_it_needs() {
     let mut sections = take_apart(&fixtures::read("access"));
     for section in &mut sections {

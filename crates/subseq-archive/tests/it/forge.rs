@@ -4,7 +4,7 @@
 use std::io::{self, Cursor, Write};
 use std::time::Duration;
 
-use subseq_archive::{Archive, Engine, Input, Options, Query};
+use subseq_archive::{Archive, Engine, Format, Input, Options, Packer, Query};
 use subseq_store::Store;
 
 /// A tag, and the section's bytes, its pieces, or its decompressed frames with their item counts.
@@ -137,6 +137,14 @@ impl Write for Small {
     }
 }
 
+/// An archive of one event that follows those of most tables of `t`, `k` and `e`, so that the margins of those are used.
+fn later_day(archive: &Archive) -> Option<Archive> {
+    let (mut packer, mut bytes) = (Packer::default(), Vec::new());
+    packer.options = Some(archive.options().clone()).filter(|_| archive.format() == Format::Csv)?;
+    packer.pack([Input::reader("later", &b"t,k,e\n9000000000,x,B\n"[..])], &mut bytes).ok()?;
+    Archive::from_reader("later", Cursor::new(bytes)).ok()
+}
+
 fn events(archive: &[u8]) -> u64 {
     let store = Store::open(String::new(), Cursor::new(archive.to_vec()), archive.len() as u64);
     store.and_then(|store| store.string_len()).unwrap_or(0)
@@ -156,6 +164,7 @@ pub(crate) fn exercise(bytes: &[u8]) -> Vec<Option<String>> {
     let [mut whole, mut part] = [(); 2].map(|()| Small(Vec::new()));
     // A few bytes may rightly hold a vast log, all of which would be gone through.
     if archive.format().is_log() && events(bytes) > 1 << 18 {
+        outcomes.extend([None, told(archive.info(5))]);
         return outcomes;
     }
     outcomes.push(told(archive.verify()));
@@ -177,6 +186,10 @@ pub(crate) fn exercise(bytes: &[u8]) -> Vec<Option<String>> {
     let twice = [&archive; 2].into_iter().map(Input::from).collect();
     if archive.format().is_log() {
         outcomes.push(told(query.funnel(twice, &options).map(|all| all.value)));
+    }
+    if let Some(later) = later_day(&archive) {
+        let days = [&archive, &later].into_iter().map(Input::from).collect();
+        outcomes.push(told(query.funnel(days, &options).map(|all| all.value)));
     }
     (query.show, query.within, query.max_span) = (true, None, Some(9));
     for (engine, copies) in [(Engine::Auto, 2), (Engine::Walk, 1), (Engine::Walk, 2)] {

@@ -2,6 +2,7 @@
 
 use std::collections::HashSet;
 use std::fmt::Write;
+use std::io;
 use std::time::Duration;
 
 use quickcheck::Gen;
@@ -73,7 +74,9 @@ fn any_query(random: &mut Gen) -> Query {
 fn answers(query: &Query, input: &dyn Fn() -> Input) -> String {
     let mut all = format!("{:?}", query.funnel(input(), &table()).unwrap().value);
     query
-        .keys(Cohort::Dropped(1), input(), &table(), |key| Ok(write!(all, "{key:?}").unwrap()))
+        .keys(Cohort::Dropped(1), input(), &table(), |key| {
+            write!(all, "{key:?}").map_err(io::Error::other)
+        })
         .unwrap();
     let (mut page, mut stretches) = (query.clone(), query.clone());
     (page.skip, page.limit, page.show, stretches.width) = (30, Some(20), true, Some(12));

@@ -81,6 +81,7 @@ fn a_grammar_is_built_from_lists_only_for_an_engine_that_is_named() {
     assert_eq!(archive.info(0).unwrap().form, Form::Lists);
     let plans = |query: &Query| plans(query, || (&archive).into(), &Options::default());
     assert_eq!(plans(&with(|_| ())), ["a sweep on the archive's lists"; 3]);
+    assert_eq!(plans(&with(|query| query.engine = Engine::Scan)), plans(&with(|_| ())));
     assert_eq!(plans(&with(|query| query.engine = Engine::Walk)), ["an engine on the grammar"; 3]);
 }
 

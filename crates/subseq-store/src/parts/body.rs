@@ -115,8 +115,9 @@ impl<T> Body<'_, '_, T> {
         let BodyOptions { barrier, method, part_len, .. } = self.options;
         let grammar: Arc<Slp> = Arc::new(compressor.finish().map_err(too_large)?);
         let free_rules = (part_len / POSITIONS_PER_FREE_RULE) as u64;
-        let unlisted = Arc::new(Unlisted::choose(&grammar, barrier, free_rules));
-        if *unlisted == Unlisted::None && method == Method::Auto {
+        let chosen: Option<Unlisted> = Unlisted::choose(&grammar, barrier, free_rules);
+        let (pays, unlisted) = (chosen.is_some(), Arc::new(chosen.unwrap_or(Unlisted::None)));
+        if !pays && method == Method::Auto {
             self.back_off = self.back_off.saturating_mul(BACK_OFF);
             self.to_pass = ends.len().saturating_mul(self.back_off);
             self.add(Task::Gap(grammar.len()))?;

@@ -55,10 +55,10 @@ pub(crate) enum Unlisted {
 }
 
 impl Unlisted {
-    /// Those for the segment that `grammar` derives. [`Unlisted::None`] says that the grammar does not pay.
+    /// Those for the segment that `grammar` derives. `None` if the grammar does not pay.
     ///
     /// To load `free_rules` takes no longer than to open any lists.
-    pub(super) fn choose(grammar: &Slp, barrier: Symbol, free_rules: u64) -> Unlisted {
+    pub(super) fn choose(grammar: &Slp, barrier: Symbol, free_rules: u64) -> Option<Unlisted> {
         /// A query of a few steps reads its lists in the time that loading takes, if each has an entry for so many rules.
         const RULES_PER_ENTRY: u64 = 4;
         /// A grammar must take the place of so many entries for each rule.
@@ -66,7 +66,7 @@ impl Unlisted {
 
         let rules: u64 = (grammar.size() as u64).saturating_sub(free_rules);
         if rules == 0 {
-            return Unlisted::All;
+            return Some(Unlisted::All);
         }
         let (mut common, mut spared): (Vec<Symbol>, u64) = (Vec::new(), 0);
         for (&symbol, &count) in grammar.terminals().iter().zip(grammar.frequencies()) {
@@ -77,7 +77,7 @@ impl Unlisted {
         }
         common.sort_unstable();
         common.dedup();
-        if spared < rules * ENTRIES_PER_RULE { Unlisted::None } else { Unlisted::Some(common) }
+        (spared >= rules * ENTRIES_PER_RULE).then_some(Unlisted::Some(common))
     }
 
     #[inline]

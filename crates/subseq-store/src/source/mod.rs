@@ -28,7 +28,11 @@ const TRIAL_LEVEL: i32 = 3;
 const SAMPLE_LEN: usize = FRAME_LEN / 32;
 
 /// The frame with this `number`: as zstd makes it, or split into fields if that is smaller.
-fn compress(zstd: &mut Compressor<'static>, bytes: &[u8], number: usize) -> io::Result<Vec<u8>> {
+fn compress(
+    zstd: &mut Compressor<'static>,
+    Content { bytes, .. }: &Content,
+    number: usize,
+) -> io::Result<Vec<u8>> {
     let is_careful: bool = number < CAREFUL_FRAMES;
     let level: i32 = if is_careful { CAREFUL_LEVEL } else { QUICK_LEVEL };
     let Some(split) = split::encode(zstd, bytes, if is_careful { level } else { 1 })? else {
@@ -36,7 +40,7 @@ fn compress(zstd: &mut Compressor<'static>, bytes: &[u8], number: usize) -> io::
     };
     let is_exact = |split: &[u8]| {
         let mut back: Vec<u8> = Vec::new();
-        split::decode(split, bytes.len(), &mut back).is_some() && back == bytes
+        split::decode(split, bytes.len(), &mut back).is_some() && back == *bytes
     };
     if !is_careful && let Some(sample) = bytes.get(..SAMPLE_LEN) {
         let guess: usize = frames::zstd(zstd, sample, 1)?.len() * (bytes.len() / SAMPLE_LEN);
