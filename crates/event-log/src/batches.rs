@@ -82,7 +82,10 @@ impl<'a, B: Batcher> Batches<'a, B> {
     pub(crate) fn add(&self, record: &Record<'_>) -> ControlFlow<()> {
         let mut open = self.open.borrow_mut();
         self.batcher.add(open.batch.get_or_insert_with(|| self.batcher.begin()), record);
-        open.len += size_of::<u64>() + record.event.len() + record.key.map_or(0, str::len);
+        open.len += size_of::<u64>()
+            + record.event.len()
+            + record.key.map_or(0, str::len)
+            + record.values.text_len();
         let is_full: bool = open.len >= self.block_len.unwrap_or(MAX_BLOCK_LEN);
         if is_full { open.flush() } else { ControlFlow::Continue(()) }
     }

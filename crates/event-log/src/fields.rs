@@ -66,20 +66,14 @@ impl Pick {
 
 /// An option's name that is no field.
 pub(crate) struct Unknown<'a> {
-    pub(crate) role: Role,
+    pub(crate) option: &'static str,
     pub(crate) name: &'a str,
 }
 
 impl Unknown<'_> {
     /// The error for a file whose fields are `known`.
     pub(crate) fn in_file(self, place: Place, format: Format, known: Vec<String>) -> Error {
-        Error::NoSuchField {
-            place,
-            format,
-            option: self.role.option(),
-            name: self.name.to_owned(),
-            known,
-        }
+        Error::NoSuchField { place, format, option: self.option, name: self.name.to_owned(), known }
     }
 
     /// The error for a format that always has the `known` fields. `owner` is what has them.
@@ -88,7 +82,7 @@ impl Unknown<'_> {
         let (name, known) = (Quoted(self.name), known.join(", "));
         let problem: String =
             format!("{owner} has no field {name}; its fields are {known}{advice}");
-        Error::BadOption { option: self.role.option(), problem }
+        Error::BadOption { option: self.option, problem }
     }
 }
 
@@ -96,6 +90,8 @@ impl Unknown<'_> {
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Picks {
     picks: ByRole<Pick>,
+    /// The number of each field that was added, if the file has it.
+    pub(crate) extras: Vec<Option<usize>>,
     /// Room for values that are joined.
     rooms: [String; 3],
 }
@@ -110,10 +106,11 @@ impl Picks {
         for (role, option) in given(options) {
             let whole: Option<usize> = number(option);
             if whole.is_none() && !option.contains(',') {
-                return Err(Unknown { role, name: option });
+                return Err(Unknown { option: role.option(), name: option });
             }
             let parts = parts(option).filter(|_| whole.is_none());
-            let parts = parts.map(|name| number(name).ok_or(Unknown { role, name }));
+            let parts =
+                parts.map(|name| number(name).ok_or(Unknown { option: role.option(), name }));
             picks.picks[role as usize] =
                 Some(Pick { whole, parts: parts.collect::<Result<_, _>>()? });
         }
@@ -142,7 +139,16 @@ impl Picks {
         value: impl Fn(usize) -> Value<'v>,
         why: impl FnOnce(Role) -> String,
     ) -> Result<(), Stop> {
+        self.set_extras(sink, &value);
         sink.record(line, self.texts(value), why)
+    }
+
+    /// Gives `sink` the added fields of its next record.
+    #[inline(always)]
+    pub(crate) fn set_extras<'v>(&self, sink: &mut Sink<'_>, value: &impl Fn(usize) -> Value<'v>) {
+        if !self.extras.is_empty() {
+            sink.values.set(self.extras.iter().map(|number| number.and_then(value)));
+        }
     }
 
     /// The event, the key and the time of the record whose fields `value` gives.
@@ -163,7 +169,7 @@ impl Picks {
 /// Whether both pick the same fields.
 impl PartialEq for Picks {
     fn eq(&self, other: &Picks) -> bool {
-        self.picks == other.picks
+        (&self.picks, &self.extras) == (&other.picks, &other.extras)
     }
 }
 
@@ -223,6 +229,17 @@ impl Wanted {
         Ok(Wanted { format, options, names, picks, were_found: 0, surveyed: 0, first: None })
     }
 
+    /// Looks for one more field, which no record needs to have.
+    pub(crate) fn add(&mut self, option: &'static str, name: &str) -> Result<(), Error> {
+        if self.names.len() + 1 >= u64::BITS as usize {
+            let problem: String = "the options name more than the limit of 63 fields".to_owned();
+            return Err(Error::BadOption { option, problem });
+        }
+        self.picks.extras.push(Some(self.names.len()));
+        self.names.push(name.to_owned());
+        Ok(())
+    }
+
     /// Whether this copy of `earlier` has learnt nothing new about the fields.
     pub(crate) fn has_same_state(&self, earlier: &Wanted) -> bool {
         (self.were_found, self.surveyed) == (earlier.were_found, earlier.surveyed)
@@ -270,6 +287,7 @@ impl Wanted {
         }
         self.were_found |=
             values.iter().rfold(0, |bits, value| bits << 1 | u64::from(value.is_some()));
+        sink.stats.extras.met |= self.were_found >> (self.names.len() - self.picks.extras.len());
         let why = |role: Role| {
             let option: &str = self.options[role as usize].as_deref().unwrap_or_default();
             let which: &str = if option.contains(',') { "one of the fields" } else { "the field" };
@@ -307,7 +325,7 @@ impl Wanted {
             let whole: usize = whole.filter(|&whole| !has(whole))?;
             let number: usize =
                 if parts.is_empty() { whole } else { *parts.iter().find(|&&part| !has(part))? };
-            Some(Unknown { role, name: &self.names[number] })
+            Some(Unknown { option: role.option(), name: &self.names[number] })
         })
     }
 }

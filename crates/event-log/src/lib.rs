@@ -6,6 +6,7 @@ mod compression;
 mod detect;
 mod encoding;
 mod error;
+mod extras;
 mod fields;
 mod format;
 mod formats;
@@ -42,4 +43,7 @@ pub use place::{Place, Skipped};
 pub use reader::Reader;
 pub use record::Record;
 pub use summary::{Assumption, Summary, Warning};
-pub use time::Time;
+// For `subseq-archive`, which is pinned to this version.
+#[doc(hidden)]
+pub use time::Periods;
+pub use time::{Time, Unit};

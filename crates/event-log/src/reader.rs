@@ -1,9 +1,11 @@
 //! Reads one or more files as one log.
 
 use std::ops::ControlFlow;
+use std::sync::Arc;
 
 use crate::batches::{Batcher, Batches};
 use crate::blocks::Blocks;
+use crate::extras::{Extras, MAX_EXTRAS};
 use crate::formats::{self, Parser};
 use crate::lines::Lines;
 use crate::pass::Pass;
@@ -69,6 +71,39 @@ impl Reader {
             stats: Statistics::default(),
             likelier: None,
         })
+    }
+
+    /// Makes each record give one more [field](Record::field), and returns its number, from 0. It must
+    /// be called before any file is read. Errors name `option` as the one that asked for the field.
+    ///
+    /// A record that lacks the field is read all the same. The [`Summary`] tells if all did.
+    ///
+    /// ```
+    /// use event_log::{Format, Input, Options, Reader};
+    ///
+    /// let mut options = Options::default();
+    /// options.event = Some("page".to_owned());
+    /// let mut reader = Reader::new(Format::Csv, &options)?;
+    /// let (size, mut sizes) = (reader.add_field("--size", "size")?, Vec::new());
+    /// reader.read(Input::new("a.csv", &b"page,size\n/a,7\n/b,\n"[..])?, |record| {
+    ///     sizes.push(record.field(size).map(str::to_owned));
+    ///     Ok::<(), event_log::Error>(())
+    /// })?;
+    /// assert_eq!(sizes, [Some("7".to_owned()), None]);
+    /// # Ok::<(), event_log::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If the format has no fields, or fixed ones and none of that `name`; or after 32 fields.
+    pub fn add_field(&mut self, option: &'static str, name: &str) -> Result<usize, Error> {
+        let Extras { names, met } = &mut self.stats.extras;
+        if names.len() == MAX_EXTRAS {
+            let problem: String = format!("more fields are named than the limit of {MAX_EXTRAS}");
+            return Err(Error::BadOption { option, problem });
+        }
+        *met |= u64::from(self.parser.add_field(option, name.trim())?) << names.len();
+        Arc::make_mut(names).push(name.trim().to_owned());
+        Ok(names.len() - 1)
     }
 
     /// The options with the format and its defaults filled in. They make the same reader again.
@@ -172,8 +207,8 @@ impl Reader {
             parser.final_assumption(),
             times.and_then(|times| times.final_assumption()),
         ];
-        let (skipped, Statistics { mut summary, first, .. }) = (stats.skipped(), stats);
-        summary.skipped = skipped;
+        let (skipped, Statistics { mut summary, first, extras, .. }) = (stats.skipped(), stats);
+        (summary.skipped, summary.absent_fields) = (skipped, extras.absent());
         let warn = |assumption: Assumption| Some(Warning { place: first.clone()?, assumption });
         summary.warnings.extend(assumptions.into_iter().flatten().filter_map(warn));
         summary

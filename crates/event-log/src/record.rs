@@ -1,6 +1,7 @@
 //! One event of a log.
 
 use crate::Time;
+use crate::extras::Values;
 
 /// One event of a log. It borrows from the [`Reader`](crate::Reader)'s buffers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -16,4 +17,14 @@ pub struct Record<'a> {
     pub line: u64,
     /// That line, as [`Layout::decode_line`](crate::Layout::decode_line) gives it. A row of a table has only its event.
     pub source: &'a str,
+    pub(crate) values: &'a Values,
+}
+
+impl<'a> Record<'a> {
+    /// The value of the field that was [added](crate::Reader::add_field) with this `number`.
+    /// `None` if the record lacks it, or it is null or empty. O(1).
+    #[inline]
+    pub fn field(&self, number: usize) -> Option<&'a str> {
+        self.values.get(number)
+    }
 }

@@ -4,6 +4,7 @@ use std::ops::ControlFlow;
 use std::rc::Rc;
 
 use crate::error::Quoted;
+use crate::extras::Values;
 use crate::lines::Line;
 use crate::role::{ByRole, Role};
 use crate::statistics::Statistics;
@@ -43,6 +44,7 @@ struct Held {
     line: u64,
     /// Shared among the records of a line, which may be a whole JSON array.
     source: Rc<str>,
+    values: Values,
 }
 
 /// Takes the records of one file.
@@ -52,6 +54,8 @@ pub(crate) struct Sink<'a> {
     pub(crate) times: Option<&'a mut TimeParser>,
     pub(crate) stats: &'a mut Statistics,
     visit: &'a mut dyn FnMut(&Record<'_>) -> ControlFlow<()>,
+    /// The values that the next record has in the added fields.
+    pub(crate) values: Values,
     held: Vec<Held>,
     held_bytes: usize,
     /// The time of the first held record, as it is written.
@@ -66,8 +70,8 @@ impl<'a> Sink<'a> {
         stats: &'a mut Statistics,
         visit: &'a mut dyn FnMut(&Record<'_>) -> ControlFlow<()>,
     ) -> Sink<'a> {
-        let ambiguous_time = String::new();
-        Sink { file, has_key, times, stats, visit, held: Vec::new(), held_bytes: 0, ambiguous_time }
+        let (values, held, ambiguous_time) = Default::default();
+        Sink { file, has_key, times, stats, visit, values, held, held_bytes: 0, ambiguous_time }
     }
 
     /// Takes a record, or skips it if it lacks a field that is wanted. `why` then adds to the message.
@@ -121,7 +125,17 @@ impl<'a> Sink<'a> {
             self.stats.first = Some(self.place(line.number));
         }
         let number: u64 = self.running_number(line);
-        self.emit_at(Record { event, key, time: None, line: number, source: line.text }, moment)
+        self.emit_at(
+            Record {
+                event,
+                key,
+                time: None,
+                line: number,
+                source: line.text,
+                values: Values::NONE,
+            },
+            moment,
+        )
     }
 
     /// Counts a record that is left out for `cause`.
@@ -191,7 +205,14 @@ impl<'a> Sink<'a> {
             self.stats.first = Some(self.place(line.number));
         }
         let number: u64 = self.running_number(line);
-        let record = Record { event, key, time: None, line: number, source: line.text };
+        let record = Record {
+            event,
+            key,
+            time: None,
+            line: number,
+            source: line.text,
+            values: Values::NONE,
+        };
         let Some(times) = &mut self.times else { return self.emit(&record) };
         match times.parse_next(time) {
             Some(moment) if self.held.is_empty() => self.emit_at(record, moment),
@@ -235,7 +256,10 @@ impl<'a> Sink<'a> {
     #[inline]
     fn emit(&mut self, record: &Record<'_>) -> Result<(), Stop> {
         self.stats.summary.records += 1;
-        Stop::unless((self.visit)(record))
+        if self.values.is_empty() {
+            return Stop::unless((self.visit)(record));
+        }
+        Stop::unless((self.visit)(&Record { values: &self.values, ..*record }))
     }
 
     #[cold]
@@ -255,7 +279,8 @@ impl<'a> Sink<'a> {
             written.clone_into(&mut self.ambiguous_time);
         }
         let &Record { event, key, line, source, .. } = record;
-        self.held_bytes += size_of::<Held>() + event.len() + key.map_or(0, str::len);
+        self.held_bytes +=
+            size_of::<Held>() + event.len() + key.map_or(0, str::len) + self.values.text_len();
         let source: Rc<str> = match self.held.last() {
             Some(last) if last.line == line => Rc::clone(&last.source),
             _ => {
@@ -264,7 +289,7 @@ impl<'a> Sink<'a> {
             }
         };
         let (event, key) = (event.to_owned(), key.map(str::to_owned));
-        self.held.push(Held { event, key, time, line, source });
+        self.held.push(Held { event, key, time, line, source, values: self.values.clone() });
         if self.held_bytes > MAX_HELD_BYTES {
             Err(self.ambiguous_date_error().into())
         } else {
@@ -274,11 +299,20 @@ impl<'a> Sink<'a> {
 
     #[cold]
     fn release(&mut self, order: DateOrder) -> Result<(), Stop> {
-        for Held { event, key, time, line, source } in std::mem::take(&mut self.held) {
-            let record =
-                Record { event: &event, key: key.as_deref(), time: None, line, source: &source };
+        let next: Values = std::mem::take(&mut self.values);
+        for Held { event, key, time, line, source, values } in std::mem::take(&mut self.held) {
+            self.values = values;
+            let record = Record {
+                event: &event,
+                key: key.as_deref(),
+                time: None,
+                line,
+                source: &source,
+                values: Values::NONE,
+            };
             self.emit_at(record, time.under(order))?;
         }
+        self.values = next;
         Ok(())
     }
 

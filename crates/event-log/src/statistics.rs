@@ -5,6 +5,7 @@
 
 use std::mem::discriminant;
 
+use crate::extras::Extras;
 use crate::time::Order;
 use crate::{Assumption, Place, Skipped, Summary, Warning};
 
@@ -24,6 +25,7 @@ pub(crate) struct Statistics {
     pub(crate) forwarded: u64,
     /// The order of the present file's times.
     pub(crate) order: Order,
+    pub(crate) extras: Extras,
 }
 
 impl Statistics {
@@ -31,6 +33,7 @@ impl Statistics {
     pub(crate) fn for_later_block(&self) -> Statistics {
         Statistics {
             summary: Summary { lines: self.summary.lines, ..Summary::default() },
+            extras: self.extras.clone(),
             ..Statistics::default()
         }
     }
@@ -39,6 +42,7 @@ impl Statistics {
     pub(crate) fn merge(&mut self, later: Statistics) {
         self.summary.records += later.summary.records;
         self.first = self.first.take().or(later.first);
+        self.extras.met |= later.extras.met;
         self.sampled += later.sampled;
         self.forwarded += later.forwarded;
         self.order.extend(later.order);

@@ -19,6 +19,8 @@ pub struct Summary {
     /// The names that `event`, `by` and `time` can take, up to 1,000. Where each record names
     /// its own fields, they are those of the first 100.
     pub fields: Vec<String>,
+    /// The fields that were [added](crate::Reader::add_field), and that no header and no record had.
+    pub absent_fields: Vec<String>,
     /// The first zone other than `UTC` that a table's column of times named, such as `Europe/Paris`.
     pub zone: Option<String>,
 }

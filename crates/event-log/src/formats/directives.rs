@@ -137,8 +137,9 @@ impl Table {
             return Err(Error::NoEventField { place, format, known });
         }
         sink.stats.declare(names);
-        let picks = Picks::bind(wanted, |name| fields::position(names, name))
+        let mut picks = Picks::bind(wanted, |name| fields::position(names, name))
             .map_err(|unknown| unknown.in_file(place, format, known))?;
+        picks.extras = sink.stats.extras.bind(|name| fields::position(names, name));
         let is_in_gmt: bool = format == Format::W3c
             && !dialect.has_local_times
             && fields::position(names, "time").is_some_and(|time| picks.uses(Role::Time, time));

@@ -104,6 +104,28 @@ impl Parser {
         })
     }
 
+    /// Looks for one more field, `name`, which `option` asks for. Says whether the format is known to have it.
+    /// A format with headers looks for the names that the sink has.
+    pub(crate) fn add_field(&mut self, option: &'static str, name: &str) -> Result<bool, Error> {
+        let refuse = |problem: &str| Err(Error::BadOption { option, problem: problem.to_owned() });
+        match self {
+            Parser::Access(access) => access.add(option, name).map(|()| true),
+            Parser::Syslog(syslog) => syslog.add(option, name).map(|()| true),
+            Parser::Groups(groups) => groups.add(option, name).map(|()| true),
+            Parser::Jsonl(wanted) | Parser::Logfmt(wanted) => {
+                wanted.add(option, name).map(|()| false)
+            }
+            Parser::Xes(xes) => xes.wanted.add(option, name).map(|()| false),
+            Parser::Csv(_) | Parser::W3c(_) | Parser::Parquet => Ok(false),
+            Parser::Lines(_) => refuse(
+                r"plain lines have no fields; --fields names some by a regex, as in 'user=(?<user>\w+)'",
+            ),
+            Parser::Sequences | Parser::Spmf => {
+                refuse("sequences have no fields: words are events, and lines are keys")
+            }
+        }
+    }
+
     /// Forgets the last file's header.
     pub(crate) fn begin_file(&mut self) {
         match self {

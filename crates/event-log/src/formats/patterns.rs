@@ -85,6 +85,17 @@ impl Groups {
         Ok(Groups { pattern, names, picks: picks.or_event(WHOLE_LINE) })
     }
 
+    pub(super) fn add(&mut self, option: &'static str, name: &str) -> Result<(), Error> {
+        let own: &str =
+            fields::position(&self.names, name).map(|place| &self.names[place]).ok_or_else(
+                || Unknown { option, name }.in_format("the regex of --fields", &self.names, ""),
+            )?;
+        self.picks
+            .extras
+            .push(self.pattern.regex.capture_names().position(|group| group == Some(own)));
+        Ok(())
+    }
+
     pub(super) fn read(&mut self, lines: &mut Lines<'_>, sink: &mut Sink<'_>) -> Result<(), Stop> {
         let Groups { pattern: Pattern { regex, groups }, names, picks } = self;
         sink.stats.declare(names);

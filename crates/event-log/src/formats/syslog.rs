@@ -10,7 +10,7 @@ use std::borrow::Cow;
 
 use super::quoted;
 use crate::Error;
-use crate::fields::{self, Picks};
+use crate::fields::{self, Picks, Unknown};
 use crate::lines::Lines;
 use crate::role::ByRole;
 use crate::sink::{Sink, Stop};
@@ -28,9 +28,15 @@ pub(crate) struct Syslog(Picks);
 
 impl Syslog {
     pub(super) fn new(wanted: &ByRole<String>) -> Result<Syslog, Error> {
-        let advice: &str = ", and --format lines takes a regex";
-        let picks = Picks::bind(wanted, |name| fields::position(&FIELDS, name));
-        picks.map(Syslog).map_err(|unknown| unknown.in_format("syslog", &FIELDS, advice))
+        Picks::bind(wanted, |name| fields::position(&FIELDS, name))
+            .map(Syslog)
+            .map_err(unknown_field)
+    }
+
+    pub(super) fn add(&mut self, option: &'static str, name: &str) -> Result<(), Error> {
+        let field: Option<usize> = fields::position(&FIELDS, name);
+        self.0.extras.push(Some(field.ok_or_else(|| unknown_field(Unknown { option, name }))?));
+        Ok(())
     }
 
     pub(super) fn read(&mut self, lines: &mut Lines<'_>, sink: &mut Sink<'_>) -> Result<(), Stop> {
@@ -50,6 +56,10 @@ impl Syslog {
             Ok(())
         })
     }
+}
+
+fn unknown_field(unknown: Unknown<'_>) -> Error {
+    unknown.in_format("syslog", &FIELDS, ", and --format lines takes a regex")
 }
 
 /// Whether `line` goes on with a message, as macOS and `journalctl` write those, or marks a boot.

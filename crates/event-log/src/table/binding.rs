@@ -10,6 +10,7 @@ use super::source::Table;
 use super::texts::Texts;
 use super::times::Times;
 use crate::error::Quoted;
+use crate::extras::Extras;
 use crate::fields::{self, Picks};
 use crate::lines::Line;
 use crate::role::{ByRole, Role};
@@ -32,6 +33,7 @@ pub(super) struct Binding {
 impl Binding {
     pub(super) fn new(
         wanted: &ByRole<String>,
+        extras: &mut Extras,
         table: &Table,
         place: &Place,
     ) -> Result<Binding, Error> {
@@ -56,20 +58,28 @@ impl Binding {
         };
 
         let among_all: Picks = bind(&find)?;
-        let role_of =
-            |column: usize| Role::ALL.into_iter().find(|&role| among_all.uses(role, column));
+        let extras: Vec<Option<usize>> = extras.bind(find);
+        // What asks for a column as text.
+        let option_of = |column: usize| {
+            let role: Option<Role> =
+                Role::ALL.into_iter().find(|&role| among_all.uses(role, column));
+            role.map(Role::option).or(extras.contains(&Some(column)).then_some("a field"))
+        };
         let columns: Vec<usize> = (0..names.len())
-            .filter(|&column| role_of(column).is_some() || instants == Some(column))
+            .filter(|&column| option_of(column).is_some() || instants == Some(column))
             .collect();
-        for (column, role) in columns.iter().filter_map(|&column| Some((column, role_of(column)?)))
+        for (column, option) in
+            columns.iter().filter_map(|&column| Some((column, option_of(column)?)))
         {
-            check_kind(&names[column], table.kind(column), role, place)?;
+            check_kind(&names[column], table.kind(column), option, place)?;
         }
         let among_read = |column: usize| columns.binary_search(&column).ok();
+        let mut picks: Picks = bind(&|name| among_read(find(name)?))?;
+        picks.extras = extras.iter().map(|column| column.and_then(among_read)).collect();
         Ok(Binding {
             wanted: wanted.clone(),
-            picks: bind(&|name| among_read(find(name)?))?,
-            is_text: columns.iter().map(|&column| role_of(column).is_some()).collect(),
+            picks,
+            is_text: columns.iter().map(|&column| option_of(column).is_some()).collect(),
             instants: instants.and_then(among_read),
             zone: match instants.and_then(|column| table.kind(column)) {
                 Some(DataType::Timestamp(_, Some(zone))) if &*zone != "UTC" => {
@@ -96,8 +106,9 @@ impl Binding {
         };
         let mut picks: Picks = self.picks.clone();
         for row in 0..batch.len {
-            let fields: ByRole<&str> =
-                picks.texts(|column| texts[column].as_ref()?.get(row).map(Cow::Borrowed));
+            let value = |column: usize| texts[column].as_ref()?.get(row).map(Cow::Borrowed);
+            picks.set_extras(sink, &value);
+            let fields: ByRole<&str> = picks.texts(value);
             let line = Line {
                 number: before + row as u64 + 1,
                 text: fields[Role::Event as usize].unwrap_or_default(),
@@ -113,7 +124,12 @@ impl Binding {
     }
 }
 
-fn check_kind(name: &str, kind: Option<DataType>, role: Role, place: &Place) -> Result<(), Error> {
+fn check_kind(
+    name: &str,
+    kind: Option<DataType>,
+    option: &'static str,
+    place: &Place,
+) -> Result<(), Error> {
     let kind: String = match kind {
         Some(kind) if !kind.is_nested() && Texts::new(&new_empty_array(&kind)).is_some() => {
             return Ok(());
@@ -126,5 +142,5 @@ fn check_kind(name: &str, kind: Option<DataType>, role: Role, place: &Place) -> 
         Quoted(name),
         place.file
     );
-    Err(Error::BadOption { option: role.option(), problem })
+    Err(Error::BadOption { option, problem })
 }

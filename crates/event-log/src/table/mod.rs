@@ -48,7 +48,7 @@ impl Rows {
         let place = Place { file: input.name().to_owned(), line: 1 };
         let table = Table::open(input)?;
         stats.declare(&table.names);
-        let binding = Binding::new(wanted, &table, &place)?;
+        let binding = Binding::new(wanted, &mut stats.extras, &table, &place)?;
         stats.summary.zone = stats.summary.zone.take().or_else(|| binding.zone.clone());
         let source: Source = table.read(&binding.columns)?;
         Ok(Rows { source, binding })

@@ -5,6 +5,7 @@ mod error;
 mod order;
 mod parser;
 mod pattern;
+mod periods;
 mod unix;
 mod years;
 mod zone;
@@ -16,6 +17,7 @@ pub(crate) use calendar::has_clock_near_start;
 pub(crate) use error::TimeError;
 pub(crate) use order::Order;
 pub(crate) use parser::{DateOrder, Reading, TimeParser};
+pub use periods::{Periods, Unit};
 pub(crate) use zone::Moment;
 
 const NANOS_PER_SECOND: i128 = 1_000_000_000;

@@ -134,6 +134,10 @@ impl Zones {
         Ok(Zones { given, named: None, adopted: None })
     }
 
+    pub(super) fn into_given(self) -> Option<TimeZone> {
+        self.given
+    }
+
     pub(super) fn is_given(&self) -> bool {
         self.given.is_some()
     }

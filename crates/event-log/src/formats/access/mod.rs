@@ -13,7 +13,7 @@ use entry::{Entry, Field};
 
 use super::jsonl;
 use crate::Error;
-use crate::fields::{self, Picks};
+use crate::fields::{self, Picks, Unknown};
 use crate::lines::{Line, Lines};
 use crate::role::{ByRole, Role};
 use crate::sink::{Sink, Stop};
@@ -37,16 +37,16 @@ pub(crate) struct Access {
 
 impl Access {
     pub(super) fn new(wanted: &ByRole<String>) -> Result<Access, Error> {
-        let number = |name: &str| {
-            let is_misspelt: bool = name.trim().eq_ignore_ascii_case("referer");
-            fields::position(&Field::NAMES, if is_misspelt { "referrer" } else { name })
-        };
-        let advice: &str = ", and --format lines takes a regex";
-        let picks = Picks::bind(wanted, number)
-            .map_err(|unknown| unknown.in_format("an access log", &Field::NAMES, advice))?;
+        let picks = Picks::bind(wanted, number).map_err(unknown_field)?;
         let [has_client, has_forwarded] =
             [Field::Client, Field::Forwarded].map(|field| picks.uses(Role::Key, field as usize));
         Ok(Access { picks, is_by_client: has_client && !has_forwarded })
+    }
+
+    pub(super) fn add(&mut self, option: &'static str, name: &str) -> Result<(), Error> {
+        let field: usize = number(name).ok_or_else(|| unknown_field(Unknown { option, name }))?;
+        self.picks.extras.push(Some(field));
+        Ok(())
     }
 
     pub(super) fn read(&mut self, lines: &mut Lines<'_>, sink: &mut Sink<'_>) -> Result<(), Stop> {
@@ -75,6 +75,16 @@ impl Access {
         }
         Ok(())
     }
+}
+
+/// The place of the field `name` among all.
+fn number(name: &str) -> Option<usize> {
+    let is_misspelt: bool = name.trim().eq_ignore_ascii_case("referer");
+    fields::position(&Field::NAMES, if is_misspelt { "referrer" } else { name })
+}
+
+fn unknown_field(unknown: Unknown<'_>) -> Error {
+    unknown.in_format("an access log", &Field::NAMES, ", and --format lines takes a regex")
 }
 
 /// `line` without the JSON that Docker puts around it, and without a terminal's colour codes.

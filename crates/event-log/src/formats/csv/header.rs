@@ -4,6 +4,7 @@ use std::cmp::Reverse;
 
 use super::row::Row;
 use crate::error::Quoted;
+use crate::extras::Extras;
 use crate::fields::{self, Picks};
 use crate::role::{ByRole, Role, given};
 use crate::{Error, Format, Place};
@@ -158,11 +159,27 @@ impl Header {
                     cause: format!("{count} columns are called {}", Quoted(name)),
                     remedy: format!(
                         "give {} '{name}#1' for the first, '{name}#2' for the second",
-                        unknown.role.option()
+                        unknown.option
                     ),
                 },
             }),
         }
+    }
+
+    /// The columns of the fields that were added. A name that several have is an error.
+    pub(super) fn extras(
+        &self,
+        extras: &mut Extras,
+        place: Place,
+    ) -> Result<Vec<Option<usize>>, Error> {
+        let Some(name) = extras.names.iter().find(|name| self.best_columns(name).len() > 1) else {
+            return Ok(extras.bind(|name| self.best_columns(name).pop()));
+        };
+        Err(Error::Ambiguous {
+            place,
+            cause: format!("several columns are called {}", Quoted(name)),
+            remedy: format!("give '{name}#1' for the first, '{name}#2' for the second"),
+        })
     }
 
     /// The columns called exactly `name`, or failing that those that are called so at all.

@@ -13,7 +13,7 @@ use crate::layout::trim_line;
 use crate::lines::{Line, Lines};
 use crate::role::ByRole;
 use crate::sink::{Sink, Stop};
-use crate::{Assumption, Format};
+use crate::{Assumption, Error, Format, Place};
 
 /// How much of a file is searched for the header, in bytes of text.
 const HEADER_SEARCH_LEN: usize = 256 << 10;
@@ -93,10 +93,23 @@ impl Csv {
             }
         };
         sink.stats.declare(&header.names);
-        let picks: Picks = header.picks(&wanted, sink.place(header.line.max(1)))?;
+        let picks: Picks = picks(&header, &wanted, header.line.max(1), sink)?;
         let row = Row::new(header.separator, header.names.len() + 1);
         Ok(Some(File::Table(Box::new(Table { wanted, header, picks, is_ragged: false }), row)))
     }
+}
+
+/// The columns that are wanted of `header`, which is on this `line`.
+fn picks(
+    header: &Header,
+    wanted: &ByRole<String>,
+    line: u64,
+    sink: &mut Sink<'_>,
+) -> Result<Picks, Error> {
+    let (mut picks, place): (Picks, Place) =
+        (header.picks(wanted, sink.place(line))?, sink.place(line));
+    picks.extras = header.extras(&mut sink.stats.extras, place)?;
+    Ok(picks)
 }
 
 /// The lines of `text` that begin within `len` bytes, however many more have been read.
@@ -197,7 +210,7 @@ impl Table {
         self.header.names = row.values(text);
         self.header.filled_width = row.filled_width(text);
         sink.stats.declare(&self.header.names);
-        let picks: Picks = self.header.picks(&self.wanted, sink.place(line.number))?;
+        let picks: Picks = picks(&self.header, &self.wanted, line.number, sink)?;
         if std::mem::replace(&mut self.picks, picks) != self.picks {
             sink.warn(line.number, Assumption::NewHeader);
         }
