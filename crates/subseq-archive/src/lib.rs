@@ -29,13 +29,13 @@ mod warning;
 #[doc(no_inline)]
 pub use {event_log, slp, slp_compress, slp_file, subseq_match};
 
-pub use event_log::{Encoding, Format, Options, Time};
+pub use event_log::{Encoding, Format, Options, Time, Unit};
 pub use slp_compress::Method;
 pub use slp_file::repair::Layout;
 pub use subseq_match::Engine;
 pub use subseq_store::{Damage, Form};
 
-pub use answer::{Answer, Stage, Stats};
+pub use answer::{Answer, Group, Stage, Stats};
 pub use archive::Archive;
 pub use archive::info::{EventCount, Info, SectionSize};
 pub use error::Error;
@@ -46,7 +46,7 @@ pub use interrupt::Interrupt;
 pub use output::OutputFile;
 pub use pack::{Packed, Packer};
 pub use plan::Plan;
-pub use query::{Cohort, IntoStep, Query};
+pub use query::{Breakdown, Cohort, IntoStep, Query};
 pub use source::{Context, Found, Key, Step};
 pub use survey::{Contents, Survey};
 pub use warning::Warning;

@@ -61,6 +61,16 @@ impl Memory {
         self.0 / 12
     }
 
+    /// For the values of fields that are carried by number.
+    pub(crate) fn values(self) -> usize {
+        self.0 / 32
+    }
+
+    /// For the table of a breakdown, and again for each of its two sorts.
+    pub(crate) fn tallies(self) -> usize {
+        self.0 / 16
+    }
+
     /// For each sort that numbers the keys or names which do not fit.
     pub(crate) fn renumbering(self) -> usize {
         self.0 / 24

@@ -8,7 +8,7 @@ use subseq_store::log::{self, Log};
 use subseq_store::{Selector, Store};
 
 use crate::advice::{self, AbsentResidues, Observations};
-use crate::batch::Selection;
+use crate::batch::{Field, Selection};
 use crate::input::inputs::Inputs;
 use crate::query::{self, Classes, Classifier, Request, Terms};
 use crate::{Archive, Error, Input, Packer, Query, Warning};
@@ -28,6 +28,8 @@ pub(crate) struct OpenedLog {
     pub(crate) archive: Archive,
     pub(crate) selection: Selection,
     pub(crate) selector: Selector<Arc<Store>>,
+    /// The number among its kept columns of each field that the request reads.
+    pub(crate) columns: Vec<usize>,
     /// The terms of each of those names.
     pub(crate) terms: Vec<Terms>,
 }
@@ -38,10 +40,11 @@ impl Query {
         &self,
         input: Input,
         options: &Options,
+        has_periods: bool,
         warnings: &mut Vec<Warning>,
     ) -> Result<Inputs, Error> {
         Inputs::open(input, options, warnings)
-            .map_err(|error| query::explain_zone(self, options, error).downcast_io())
+            .map_err(|error| query::explain_zone(self, options, has_periods, error).downcast_io())
     }
 }
 
@@ -52,7 +55,10 @@ impl Opened {
         inputs: Inputs,
         warnings: &mut Vec<Warning>,
     ) -> Result<Opened, Error> {
-        let (format, archive): (Format, Option<&Archive>) = (request.format, inputs.sole_archive());
+        // `StoredParts` reads only the steps, so a query that needs every event reads the archive as rows.
+        let archive: Option<&Archive> =
+            inputs.sole_archive().filter(|_| !request.needs_every_event());
+        let format: Format = request.format;
         let is_read: bool = format.is_log() && archive.is_none();
         let reader: Option<Reader> =
             is_read.then(|| Reader::new(format, &request.options)).transpose()?;
@@ -132,12 +138,22 @@ impl Opened {
         let classifier = Classifier::new(steps);
         let selection = Selection::new(&archive.store, Some(&classifier), false)?;
         let classes: Classes = classifier.classes();
-        let seen = Observations::of_store(query, steps, &archive.store, &selection, &classes)?;
+        let seen = Observations::of_store(
+            query,
+            request.breakdown.every,
+            steps,
+            &archive.store,
+            &selection,
+            &classes,
+        )?;
         warnings.extend(seen.warnings(query, options));
         let terms: Vec<Terms> =
             selection.classes.iter().map(|&class| classes.lists[class as usize].clone()).collect();
         let selector = Selector::new(Arc::clone(&archive.store), selection.names.clone());
-        Ok(Opened::Log(OpenedLog { archive, selection, selector, terms }))
+        let columns: Vec<usize> = Field::find_all(&request.filters.fields, &archive.store)?
+            .map_err(|field| field.not_kept(&archive.store))?;
+        request.filters.see_store(&archive.store, &columns)?;
+        Ok(Opened::Log(OpenedLog { archive, selection, selector, columns, terms }))
     }
 }
 

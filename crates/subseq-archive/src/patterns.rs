@@ -23,7 +23,7 @@ impl Query {
     /// Files are read once for each of a few patterns. Otherwise, unless the input is one archive,
     /// it is first packed into a temporary file. Short patterns
     /// then [share a pass](subseq_match::Index::counts) over its grammar. They are counted one by
-    /// one if the query has a width, a named engine or a condition on times or hops, or if a log has
+    /// one if the query has a width, a named engine or a condition on times, hops or fields, or if a log has
     /// no grammar or that does not fit in [memory](Query::memory).
     ///
     /// # Errors
@@ -48,7 +48,8 @@ fn count(
     query.check_engine(query.width.map_or(Goal::Count, Goal::Stretches))?;
     let files: Vec<Input> = input.into_files(&mut warnings)?;
     let spares: Option<Vec<Input>> = files.iter().map(Input::try_clone).collect();
-    let inputs: Inputs = query.open(Input::from_iter(files), options, &mut warnings)?;
+    let mut inputs: Inputs = query.open(Input::from_iter(files), options, false, &mut warnings)?;
+    query.filters_for(None, &mut inputs)?;
     let labels = |(index, steps): (usize, &Vec<Vec<u8>>)| {
         Steps::labels(query, steps, &inputs.name, inputs.format)
             .map_err(|cause| in_pattern(index, cause))
@@ -193,7 +194,8 @@ fn together(
         options = options.memory_limit(Memory::new(query.memory).whole() / 2);
         let classifier = Classifier::new(steps);
         let selection = Selection::new(store, Some(&classifier), false)?;
-        let seen = Observations::of_store(query, steps, store, &selection, &classifier.classes())?;
+        let seen =
+            Observations::of_store(query, None, steps, store, &selection, &classifier.classes())?;
         warnings.extend(seen.warnings(query, archive.options()));
     }
     query.interrupt.check()?;

@@ -84,8 +84,12 @@ pub(crate) enum Matcher {
     Chains,
     /// Counts the keys that arrive at each step.
     FunnelSweep,
-    /// Reports each arrival, under any conditions.
+    /// Reports each arrival, under conditions on hops too.
     FunnelChains,
+    /// Reports windows or arrivals, where hops must take some time.
+    DelayedChains,
+    /// Reports each arrival under each value and period of the first steps.
+    Starts,
 }
 
 impl Plan {
@@ -132,6 +136,7 @@ impl fmt::Display for Plan {
             Matcher::Scanner => "a scanner",
             Matcher::Sweep | Matcher::FunnelSweep => "a sweep",
             Matcher::Chains | Matcher::FunnelChains => "chains",
+            Matcher::DelayedChains | Matcher::Starts => "chains with queues",
         };
         let source: &str = match source {
             Source::Stored { has_rules: false, .. } => "the archive's lists",
@@ -157,6 +162,8 @@ fn matcher(Request { query, goal, steps, format, .. }: &Request) -> Matcher {
     let has_hops: bool = query.option_on_hops().is_some();
     let may_scan = || !format.is_log() && !query.show && steps.candidates(*format).is_some();
     match goal {
+        Goal::Breakdown => Matcher::Starts,
+        _ if !query.hop_after.is_empty() => Matcher::DelayedChains,
         Goal::Funnel if !query.times && query.option_on_chains().is_none() => Matcher::FunnelSweep,
         Goal::Funnel | Goal::Keys(_) => Matcher::FunnelChains,
         Goal::Count | Goal::Windows | Goal::Stretches(_) if has_hops => Matcher::Chains,
@@ -175,7 +182,8 @@ fn order_of_log(request: &Request, inputs: &mut Inputs, reader: &Reader) -> (Ord
     let is_in_order: bool = reader.has_time()
         && (!request.needs_times()
             || request.needs_exact_positions()
-            || request.max_duration().is_some())
+            || request.max_duration().is_some()
+            || request.query.session.is_some())
         && are_in_order(inputs);
     if !has_archives || !reader.has_key() || request.goal.needs().keys {
         return (Order::Sorted { is_in_order }, "the events must be put in order");
@@ -194,7 +202,7 @@ fn needs_events(request: &Request, store: &Store) -> bool {
     match request.goal {
         goal if query.option_unsupported_by_engines(goal).is_some() => true,
         Goal::Count | Goal::Windows | Goal::Stretches(_) => false,
-        Goal::Keys(_) => true,
+        Goal::Keys(_) | Goal::Breakdown => true,
         Goal::Funnel if !store.has_keys() => needs_times,
         Goal::Funnel => {
             needs_times
@@ -249,6 +257,7 @@ fn visited(request: &Request, log: &OpenedLog) -> Result<u64, Error> {
         // Version 1 does not count its names.
         return Ok(store.string_len()? / 8);
     } else if matches!(request.goal, Goal::Funnel | Goal::Keys(_))
+        && request.filters.is_empty()
         && log.selector.rules_needed()? > 0
     {
         return Ok(all.min((key_count(store)? + 1) * WALKED_PER_KEY));
@@ -314,7 +323,7 @@ pub(crate) fn shares_a_pass(query: &Query, archive: &Archive) -> Result<bool, Er
     Ok(query.engine == Engine::Auto
         && query.width.is_none()
         && query.within.is_none()
-        && query.option_on_chains().is_none()
+        && query.option_unsupported_by_engines(Goal::Count).is_none()
         && (!archive.format().is_log()
             || stored_rules(&archive.store)?
                 .is_some_and(|rules| has_room_for(Memory::new(query.memory), rules))))

@@ -6,7 +6,7 @@ use std::time::Instant;
 use event_log::Options;
 use subseq_match::Engine;
 
-use crate::answer::{Collector, Count, Funnel, Keys, StretchCount, WindowList};
+use crate::answer::{Collector, Count, Funnel, GroupTallies, Keys, StretchCount, WindowList};
 use crate::driver::Driver;
 use crate::input::inputs::Inputs;
 use crate::opened::Opened;
@@ -14,7 +14,10 @@ use crate::plan::{Matcher, Order, Source, Strategy};
 use crate::query::{Goal, Request};
 use crate::search::GrammarSearch;
 use crate::source::{self, Stop, StoredParts, UnreadLog};
-use crate::{Answer, Cohort, Error, Found, Input, Key, Plan, Query, Stage, Stats, Warning, advice};
+use crate::{
+    Answer, Breakdown, Cohort, Error, Found, Group, Input, Key, Plan, Query, Stage, Stats, Warning,
+    advice,
+};
 
 impl Query {
     /// The number of windows. [`Query`] gives the cost.
@@ -64,6 +67,59 @@ impl Query {
         execution.collect(&request, Funnel::new(&request, request.memory))
     }
 
+    /// Calls `visit` with a [funnel](Query::funnel) for each value or period of `breakdown`, and returns their number.
+    ///
+    /// Periods come in order of time. Values come by the falling count of their first step, and then in
+    /// byte order. It takes one pass, and keeps within [`Query::memory`] however many they are.
+    ///
+    /// ```
+    /// use subseq_archive::{Breakdown, Input, Options, Query};
+    ///
+    /// let log = "user,page,browser\nann,home,lynx\nbob,home,links\nann,cart,\neve,home,lynx\n";
+    /// let (mut options, mut breakdown) = (Options::default(), Breakdown::default());
+    /// (options.event, options.by) = (Some("page".into()), Some("user".into()));
+    /// breakdown.field = Some("browser".into());
+    /// let (input, mut rows) = (Input::reader("log.csv", log.as_bytes()), Vec::new());
+    /// Query::new(["home", "cart"]).breakdown(&breakdown, input, &options, |group| {
+    ///     let [home, cart] = [0, 1].map(|step| group.stages[step].keys);
+    ///     Ok(rows.push(format!("{} {home} {cart}", group.value.unwrap_or_default())))
+    /// })?;
+    /// assert_eq!(rows, ["lynx 2 1", "links 1 0"]);
+    /// # Ok::<(), subseq_archive::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As for [`Query::find`], or if no record has the field.
+    pub fn breakdown(
+        &self,
+        breakdown: &Breakdown,
+        input: Input,
+        options: &Options,
+        mut visit: impl FnMut(&Group<'_>) -> io::Result<()>,
+    ) -> Result<Answer<u64>, Error> {
+        let (request, execution) =
+            Execution::open_with(self, Goal::Breakdown, breakdown, input, options)?;
+        let Answer { value, warnings, stats } =
+            execution.collect(&request, GroupTallies::new(&request, request.memory))?;
+        Ok(Answer { value: value.visit(&mut visit)?, warnings, stats })
+    }
+
+    /// For the quantiles of a funnel over several logs, which do not add up: calls `visit` with the period,
+    /// the value, the step from 0 and the nanoseconds of each window behind the [times](Query::times) of a `breakdown`.
+    #[doc(hidden)]
+    pub fn durations(
+        &self,
+        breakdown: &Breakdown,
+        input: Input,
+        options: &Options,
+        mut visit: impl FnMut(Option<&str>, &str, usize, i128),
+    ) -> Result<Vec<Warning>, Error> {
+        let (request, execution) =
+            Execution::open_with(self, Goal::Breakdown, breakdown, input, options)?;
+        let answer = execution.collect(&request, GroupTallies::new(&request, request.memory))?;
+        answer.value.visit_durations(&mut visit).map(|()| answer.warnings)
+    }
+
     /// Calls `visit` with each key of a [funnel](Query::funnel) that is in `cohort`, in order of
     /// first appearance, and returns their number.
     ///
@@ -96,10 +152,24 @@ impl Execution {
         input: Input,
         options: &Options,
     ) -> Result<(Request, Execution), Error> {
+        Execution::open_with(query, goal, &Breakdown::default(), input, options)
+    }
+
+    fn open_with(
+        query: &Query,
+        goal: Goal,
+        breakdown: &Breakdown,
+        input: Input,
+        options: &Options,
+    ) -> Result<(Request, Execution), Error> {
         let (began, mut warnings): (Instant, Vec<Warning>) = (Instant::now(), Vec::new());
-        let inputs: Inputs = query.open(input, options, &mut warnings)?;
+        let mut inputs: Inputs =
+            query.open(input, options, breakdown.every.is_some(), &mut warnings)?;
         warnings.extend(advice::long_regexes(query, inputs.format));
-        Ok((Request::new(query, goal, &inputs)?, Execution { inputs, warnings, began }))
+        Ok((
+            Request::new(query, goal, breakdown, &mut inputs)?,
+            Execution { inputs, warnings, began },
+        ))
     }
 
     fn collect<C: Collector>(
@@ -129,6 +199,7 @@ impl Execution {
             Ok((collector.finish()?, plan))
         };
         let (value, plan) = search().map_err(Error::downcast_io)?;
+        warnings.extend(request.filters.warnings());
         advice::withdraw_regex_advice(&mut warnings);
         Ok(Answer {
             value,

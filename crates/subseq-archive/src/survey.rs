@@ -110,7 +110,7 @@ impl Survey {
         let has_keys: bool = reader.has_key();
         self.options = reader.options().clone();
         let (mut events, mut keys): (Counter, Counter) = Default::default();
-        let mut batches = BatchReader::new(reader, Projection::all(Memory::new(None)));
+        let mut batches = BatchReader::new(reader, Projection::all(Memory::new(None)), &[])?;
         batches.read_all(inputs, &mut |mut batch: Batch| {
             if self.format.has_line_keys() {
                 batch.keys = line_keys(&batch);
@@ -122,7 +122,7 @@ impl Survey {
             Ok::<(), Error>(())
         })?;
         (self.lines, self.skipped) = (Some(batches.lines()), batches.stored_skipped);
-        let summary: Summary = batches.finish()?;
+        let summary: Summary = batches.finish(true)?;
         let skipped: u64 = summary.skipped.as_ref().map_or(0, |skipped| skipped.count);
         self.skipped = self.skipped.saturating_add(skipped);
         self.fields.clone_from(&summary.fields);

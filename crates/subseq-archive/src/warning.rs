@@ -48,6 +48,16 @@ pub enum Warning {
     NoKey,
     /// A limit of less than a day was set on times that are all at midnight.
     NoClock,
+    /// A condition on a field, or a field's name, is unlikely to be what was meant.
+    #[non_exhaustive]
+    Field {
+        /// The condition or the name.
+        given: String,
+        /// What is wrong with it.
+        problem: &'static str,
+    },
+    /// Periods were asked for, and the times have no year.
+    NoYear,
     /// A query's range of times does not seem to suit the log's.
     #[non_exhaustive]
     Range {
@@ -203,6 +213,10 @@ impl fmt::Display for Warning {
                 f,
                 "the range names no zone and was read in UTC, though the column of times is in {zone}; \
                  give the zone that you mean, as in {with_zone:?}"
+            ),
+            Warning::Field { given, problem } => write!(f, "{given:?}: {problem}"),
+            Warning::NoYear => f.write_str(
+                "the times have no year, so the periods are those of 2001 on, and a week may not begin on the log's Monday",
             ),
             Warning::MoreUnmatched { steps } => write!(f, "nor does any event match {steps} more of the steps"),
             Warning::StepIsFile { step } => write!(

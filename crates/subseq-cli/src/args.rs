@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use clap::{ArgAction, Args, Parser, Subcommand, ValueEnum, value_parser};
-use subseq_archive::{Encoding, Engine, Format, Layout, Method, Options};
+use subseq_archive::{Encoding, Engine, Format, Layout, Method, Options, Unit};
 
 use crate::values::{self, Limit};
 
@@ -68,6 +68,8 @@ Examples:
   subseq funnel archives/ --also access.log /home /cart /checkout
   subseq funnel access.slp /home /cart /checkout --since 2025-03-01 --hop-within 5m,1h --times
   subseq funnel access.slp /home /cart /checkout --dropped 2
+  subseq funnel access.log /home /cart --where 'agent!~bot' --session 30m --breakdown referrer
+  subseq funnel access.log /home /cart --step-where '2:status<400' --every week
   subseq funnel loans.csv --event activity --by case --time timestamp SUBMITTED APPROVED")]
     Funnel(FunnelArgs),
     /// Compress texts or logs into an archive that is quick to search
@@ -75,6 +77,7 @@ Examples:
 Examples:
   subseq pack history.txt -o history.slp
   subseq pack access.log.2.gz access.log.1 access.log -o access.slp
+  subseq pack access.log --keep agent,referrer -o access.slp
   subseq pack loans.csv --event activity --by case --time timestamp -o loans.slp")]
     Pack(PackArgs),
     /// Write the original bytes of an archive
@@ -194,12 +197,24 @@ pub(crate) struct QueryArgs {
     /// Each step comes at most so long after the one before: one value, or one for each hop, such as 5m,any
     #[arg(long, value_name = "DURATION", value_delimiter = ',', value_parser = values::or_any(values::duration), action = ArgAction::Set)]
     pub(crate) hop_within: Vec<Limit<Duration>>,
+    /// Each step comes more than so long after the one before, likewise; 0s is strictly later
+    #[arg(long, value_name = "DURATION", value_delimiter = ',', value_parser = values::or_any(values::duration), action = ArgAction::Set)]
+    pub(crate) hop_after: Vec<Limit<Duration>>,
     /// Each step is at most N events after the one before, likewise; 1 is strict order
     #[arg(long, value_name = "N", value_delimiter = ',', value_parser = values::or_any(values::count), action = ArgAction::Set)]
     pub(crate) hop_span: Vec<Limit<u64>>,
     /// No such event lies between steps K and K + 1; may be repeated
     #[arg(long, value_name = "K:STEP", value_parser = values::after_step())]
     pub(crate) not_between: Vec<(usize, Vec<u8>)>,
+    /// Only records that meet it are events: FIELD=TEXT, FIELD!=TEXT, FIELD~REGEX, FIELD!~REGEX, or FIELD<N with <, <=, > or >=; may be repeated
+    #[arg(long = "where", value_name = "CONDITION")]
+    pub(crate) filters: Vec<String>,
+    /// An event is step K only if it meets this too; may be repeated
+    #[arg(long, value_name = "K:CONDITION", value_parser = values::on_step)]
+    pub(crate) step_where: Vec<(usize, String)>,
+    /// A key's pause of more than this begins a new session; no window spans two, and a funnel counts sessions
+    #[arg(long, value_name = "DURATION", value_parser = values::duration)]
+    pub(crate) session: Option<Duration>,
     /// Take the first window, then the first that starts after its end, and so on
     #[arg(long)]
     pub(crate) disjoint: bool,
@@ -268,6 +283,16 @@ pub(crate) struct FunnelArgs {
     /// List the keys that reached step K and not the next
     #[arg(long, value_name = "K", group = "answer", value_parser = values::step)]
     pub(crate) dropped: Option<usize>,
+    /// A funnel for each value that the first step has in this field
+    #[arg(long, value_name = "FIELD", conflicts_with_all = ["reached", "dropped"])]
+    pub(crate) breakdown: Option<String>,
+    /// A funnel for each period in which a first step comes, in --time-zone; weeks begin on Monday
+    #[arg(long, value_name = "UNIT", value_parser = values::one_of(Unit::ALL), ignore_case = true)]
+    #[arg(conflicts_with_all = ["reached", "dropped"])]
+    pub(crate) every: Option<Unit>,
+    /// Only the K values of --breakdown with the most keys at the first step
+    #[arg(long, value_name = "K", requires = "breakdown")]
+    pub(crate) top: Option<u64>,
     #[command(flatten)]
     pub(crate) query: QueryArgs,
 }
@@ -298,6 +323,9 @@ pub(crate) struct PackArgs {
     /// Leave out a log's source text, which `unpack` and `--show` need
     #[arg(long)]
     pub(crate) events_only: bool,
+    /// Store these fields of a log as columns, which makes --where, --step-where and --breakdown quick
+    #[arg(long, value_name = "FIELD", value_delimiter = ',')]
+    pub(crate) keep: Vec<String>,
     /// The memory to pack a log in; what does not fit goes to files in TMPDIR [default: 512M]
     #[arg(long, value_name = "SIZE", value_parser = values::memory)]
     pub(crate) memory: Option<u64>,

@@ -18,6 +18,7 @@ pub(crate) fn pack(args: PackArgs) -> anyhow::Result<()> {
     packer.options = args.reading.into();
     packer.method = args.method;
     packer.events_only = args.events_only;
+    packer.keep = args.keep;
     packer.memory = args.memory;
     write_archive(&args.archive, &inputs, |output| {
         let progress = Progress::reading("packing", &inputs);

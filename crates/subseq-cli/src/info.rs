@@ -102,6 +102,9 @@ impl Sheet<'_> {
     fn archive(&mut self, info: &Info, options: &Options, is_verified: bool) {
         self.row("format", info.format.name());
         settings(options).for_each(|Setting { name, value }| self.row(name, &value));
+        if !info.kept.is_empty() {
+            self.row("keep", &info.kept.join(","));
+        }
         self.count("events (N)", info.events);
         self.count("distinct (σ)", info.distinct_events);
         info.keys.inspect(|&keys| self.count("keys", keys));
@@ -182,6 +185,7 @@ struct JsonInfo<'a> {
     method: &'a str,
     rules: u64,
     height: u32,
+    keep: &'a [String],
     has_original: bool,
     original_bytes: u64,
     archive_bytes: u64,
@@ -262,6 +266,7 @@ impl<'a> JsonInfo<'a> {
             method: &info.method,
             rules: info.rules,
             height: info.height,
+            keep: &info.kept,
             has_original: info.has_original,
             original_bytes: info.original_len,
             archive_bytes: info.archive_len,

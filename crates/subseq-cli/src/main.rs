@@ -1,6 +1,7 @@
 //! The `subseq` command: arguments in, text out. All the work is done by `subseq-archive`.
 
 mod args;
+mod breakdown;
 mod decimal;
 mod duration;
 mod escape;

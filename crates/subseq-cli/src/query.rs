@@ -5,9 +5,10 @@ use std::path::PathBuf;
 
 use anyhow::ensure;
 use serde::Serialize;
-use subseq_archive::{Answer, Cohort, Error, Input, Options, Query, Stage, Stats};
+use subseq_archive::{Answer, Breakdown, Cohort, Error, Input, Options, Query, Stage, Stats};
 
 use crate::args::{CountArgs, FindArgs, FunnelArgs, QueryArgs, WindowArgs};
+use crate::breakdown::Groups;
 use crate::find::Listing;
 use crate::patterns::Patterns;
 use crate::progress::Progress;
@@ -36,6 +37,9 @@ impl Request {
         (query.since, query.until) = (args.since, args.until);
         query.hop_within = args.hop_within.into_iter().map(|limit| limit.0).collect();
         query.hop_span = args.hop_span.into_iter().map(|limit| limit.0).collect();
+        query.hop_after = args.hop_after.into_iter().map(|limit| limit.0).collect();
+        (query.filters, query.step_filters, query.session) =
+            (args.filters, args.step_where, args.session);
         query.not_between = args.not_between;
         query.disjoint = args.disjoint;
         query.engine = args.engine;
@@ -132,16 +136,34 @@ fn count_each(request: Request, patterns: &Patterns) -> anyhow::Result<Outcome> 
 }
 
 pub(crate) fn funnel(args: FunnelArgs) -> anyhow::Result<Outcome> {
-    let request = Request::new(args.query)?;
+    let mut request = Request::new(args.query)?;
     if let Some(cohort) = args.reached.map(Cohort::Reached).or(args.dropped.map(Cohort::Dropped)) {
         return list(request, Some(cohort));
     }
-    let Request { mut query, options, input, progress, json, stats, .. } = request;
-    query.times = args.times;
+    request.query.times = args.times;
+    let mut breakdown = Breakdown::default();
+    (breakdown.field, breakdown.every, breakdown.top) = (args.breakdown, args.every, args.top);
+    if breakdown != Breakdown::default() {
+        return break_down(request, &breakdown);
+    }
+    let Request { query, options, input, progress, json, stats, .. } = request;
     let answer: Answer<Vec<Stage>> = query.funnel(input, &options)?;
     progress.end();
-    terminal::print(&funnel::render(&answer.value, args.times, Screen::detect(), json))?;
+    terminal::print(&funnel::render(&answer.value, &query, Screen::detect(), json))?;
     Ok(conclude(&answer, answer.value.last().map_or(0, |stage| stage.keys), stats))
+}
+
+fn break_down(request: Request, breakdown: &Breakdown) -> anyhow::Result<Outcome> {
+    let Request { query, options, input, progress, json, stats, .. } = request;
+    let (mut groups, mut found) = (Groups::new(&query, breakdown, Screen::detect(), json), 0);
+    let answer: Answer<u64> = query.breakdown(breakdown, input, &options, |group| {
+        progress.end();
+        found = group.stages.last().map_or(0, |stage| stage.keys).max(found);
+        groups.push(group)
+    })?;
+    progress.end();
+    groups.flush().map_err(Error::Output)?;
+    Ok(conclude(&answer, found, stats))
 }
 
 /// Tells what belongs on standard error.

@@ -96,3 +96,12 @@ pub(crate) fn range(text: &str) -> Result<RangeInclusive<u64>, &'static str> {
         _ => Ok(first..=last),
     }
 }
+
+/// A step's number and a condition, as in `2:status=200`.
+pub(crate) fn on_step(text: &str) -> Result<(usize, String), &'static str> {
+    let split = || {
+        text.split_once(':')
+            .and_then(|(step, condition)| Some((step.parse().ok()?, condition.to_owned())))
+    };
+    split().ok_or("expected a step's number, a colon and a condition, such as 2:status=200")
+}

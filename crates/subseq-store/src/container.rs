@@ -35,6 +35,7 @@ impl Tag {
     pub(crate) const BODY: Tag = Tag(*b"BODY");
     pub(crate) const PARTS: Tag = Tag(*b"PART");
     pub(crate) const SKELETON: Tag = Tag(*b"SKEL");
+    pub(crate) const KEPT: Tag = Tag(*b"KEEP");
     pub(crate) const ZONE: Tag = Tag(*b"ZONE");
 
     /// The tag of the section that lists this one's frames.
@@ -45,7 +46,7 @@ impl Tag {
     /// What users call the section, or the one that it is the index of.
     pub(crate) fn name(self) -> &'static str {
         match Tag(self.0.map(|letter| letter.to_ascii_uppercase())) {
-            Tag::MANIFEST | Tag::FILES | Tag::PARTS | Tag::ZONE => "manifest",
+            Tag::MANIFEST | Tag::FILES | Tag::PARTS | Tag::KEPT | Tag::ZONE => "manifest",
             Tag::GRAMMAR => "grammar",
             Tag::BODY => "events",
             Tag::NAMES | Tag::HASHES => "names",

@@ -19,8 +19,6 @@ const BLOCK_LEN: usize = 16 << 10;
 /// longer and compress better.
 const MANY_NAMES: u64 = NameEntry::MIN_NAMES as u64;
 const LONG_BLOCK_LEN: usize = 128 << 10;
-/// Several fields of a line of 64 MiB may be joined, and each byte may become three.
-const MAX_BLOCK_LEN: u64 = 1 << 30;
 
 fn compress_names(
     zstd: &mut Compressor<'static>,
@@ -160,13 +158,8 @@ impl Dictionary {
     }
 
     fn parse(&self, stored: &[u8], items: Range<u64>) -> Option<Entries<'static>> {
-        // A block of zstd has at least four bytes, and gives at most 2^17.
-        let most: u64 = MAX_BLOCK_LEN.min((stored.len() as u64) << 15);
-        let len: u64 =
-            zstd::zstd_safe::get_frame_content_size(stored).ok()?.filter(|&len| len <= most)?;
         let mut entries = Entries { first: items.start, ..Entries::default() };
-        let mut bytes: Vec<u8> = Vec::new();
-        frames::unzstd(stored, len as usize, &mut bytes)?;
+        let bytes: Vec<u8> = frames::unzstd_sized(stored)?;
         let count: usize =
             (items.end - items.start).try_into().ok().filter(|&count| count <= bytes.len())?;
         let strings: Strings = Strings::parse(

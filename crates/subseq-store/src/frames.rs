@@ -41,6 +41,18 @@ pub(crate) fn unzstd(stored: &[u8], max_len: usize, bytes: &mut Vec<u8>) -> Opti
     (len <= max_len).then_some(())
 }
 
+/// The content of the zstd frame `stored`, which must state its size.
+pub(crate) fn unzstd_sized(stored: &[u8]) -> Option<Vec<u8>> {
+    /// Several fields of a line of 64 MiB may be joined, and each byte may become three.
+    const MAX_LEN: u64 = 1 << 30;
+    // A block of zstd has at least four bytes, and gives at most 2^17.
+    let most: u64 = MAX_LEN.min((stored.len() as u64) << 15);
+    let len: u64 =
+        zstd::zstd_safe::get_frame_content_size(stored).ok()?.filter(|&len| len <= most)?;
+    let mut bytes: Vec<u8> = Vec::new();
+    unzstd(stored, len as usize, &mut bytes).map(|()| bytes)
+}
+
 /// Compresses frames in parallel batches, and writes them in order.
 #[derive(Debug)]
 pub(crate) struct FrameWriter {

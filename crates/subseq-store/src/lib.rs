@@ -53,7 +53,7 @@ pub use writer::{Push, Writer};
 // For `subseq-archive` too, and free to change with it.
 #[doc(hidden)]
 pub use {
-    parts::{BodyOptions, Margins, Posting},
+    parts::{BodyOptions, FieldColumn, Margins, Posting},
     rule_walk::RuleWalk,
     select::Selector,
 };

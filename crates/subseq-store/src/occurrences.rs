@@ -9,7 +9,7 @@ use crate::container::Tag;
 use crate::dictionary::{Dictionary, Entries, Finder};
 use crate::frames::FrameReader;
 use crate::log::{self, Log};
-use crate::parts::Posting;
+use crate::parts::{FieldColumn, Posting};
 use crate::select::Selector;
 use crate::store::cached;
 use crate::{Error, Keys, Occurrence, Part, Store, name_index};
@@ -25,6 +25,17 @@ impl Store {
     /// Whether the events have times. It reads none of them.
     pub fn has_times(&self) -> Result<bool, Error> {
         Ok(self.contents()?.map_or(self.container.has(Tag::TIMES), |contents| contents.has_times))
+    }
+
+    /// The names of the fields that were kept as columns.
+    pub fn kept_fields(&self) -> Result<&[String], Error> {
+        Ok(self.contents()?.map_or(&[], |contents| &contents.fields))
+    }
+
+    /// The column in `part` of the field with this `number` among the [kept](Store::kept_fields).
+    #[doc(hidden)]
+    pub fn field<'a>(&'a self, part: &'a Part, number: usize) -> Result<FieldColumn<'a>, Error> {
+        FieldColumn::open(&self.container, part, number)
     }
 
     /// The parts of the string, in order.

@@ -4,7 +4,7 @@ use slp::{Slp, Symbol};
 
 use crate::container::Tag;
 use crate::log::{Log, Timeline};
-use crate::parts::{Margins, Segment};
+use crate::parts::{FieldColumn, Margins, Segment};
 use crate::{Error, Part, Store};
 
 impl Store {
@@ -33,6 +33,12 @@ impl Store {
                 keys.as_mut().map(|keys| keys.get(key)).transpose()?;
             }
             times.as_mut().map(|times| self.verify_times(part, &mut **times)).transpose()?;
+            for number in 0..self.kept_fields()?.len() {
+                let mut field: FieldColumn<'_> = self.field(part, number)?;
+                (0..part.len()).try_for_each(|at| {
+                    field.code(at).and_then(|code| field.value(code).map(drop))
+                })?;
+            }
             for position in part.positions.clone() {
                 lines.as_mut().map(|lines| lines(position)).transpose()?;
             }

@@ -9,9 +9,9 @@ use slp::{Slp, Symbol};
 use crate::container::{ContainerWriter, Tag};
 use crate::dictionary::DictionaryWriter;
 use crate::log::has_log;
-use crate::parts::{self, BodyOptions, Contents, Event, Piece};
+use crate::parts::{self, BodyOptions, Contents, Piece};
 use crate::source::SourceWriter;
-use crate::{Error, File, Keys, Manifest, NameEntry, SkeletonWriter, name_index};
+use crate::{Error, File, Keys, Manifest, NameEntry, SkeletonWriter, name_index, varint};
 
 /// Gives a dictionary its next string, and how many events have it.
 pub type Push<'a> = &'a mut dyn FnMut(&str, u64) -> Result<(), Error>;
@@ -39,6 +39,8 @@ pub struct Writer<'a> {
     /// The entries of a log's pieces.
     entries: Vec<u8>,
     zone: Option<String>,
+    /// The names of the fields that are kept, as they are stored.
+    fields: Vec<u8>,
 }
 
 /// What a [`Writer`] did last, which decides what it may do next.
@@ -88,6 +90,7 @@ impl<'a> Writer<'a> {
             source: None,
             entries: Vec::new(),
             zone: None,
+            fields: Vec::new(),
         }
     }
 
@@ -158,17 +161,23 @@ impl<'a> Writer<'a> {
         self.out.append(&piece.body)
     }
 
-    /// Writes all the `parts` of a log, whose items `event` turns into events. It takes the place of
-    /// [`Writer::piece`], and chooses the [form](crate::Form) that suits them.
+    /// Writes all the `parts` of a log, each of which comes with its string, in the [form](crate::Form)
+    /// that suits them. `columns` makes their [columns](Piece::columns). It takes the place of [`Writer::piece`].
     #[doc(hidden)]
     pub fn body<T: Send, E: From<Error>>(
         &mut self,
         options: BodyOptions,
-        parts: impl Iterator<Item = Result<Vec<T>, E>>,
-        event: impl Fn(&T) -> Event + Sync,
+        parts: impl Iterator<Item = Result<(T, Vec<Symbol>), E>>,
+        columns: impl Fn(T) -> Result<Piece, Error> + Sync,
     ) -> Result<(), E> {
         self.advance("body", Stage::AFTER_NAMES, Stage::Pieces)?;
-        parts::write_body(options, parts, event, &mut |piece| self.piece(piece))
+        parts::write_body(options, parts, columns, &mut |piece| self.piece(piece))
+    }
+
+    /// Notes the name of the next field that every part has, at any point before the end.
+    #[doc(hidden)]
+    pub fn keep(&mut self, field: &str) {
+        varint::put_string(&mut self.fields, field.as_bytes());
     }
 
     /// Ends a log that has so many `names`, and returns the archive's length in bytes.
@@ -240,6 +249,9 @@ impl<'a> Writer<'a> {
     fn close(mut self, manifest: &Manifest, files: &[File]) -> Result<u64, Error> {
         if let Some(zone) = &self.zone {
             self.out.section(Tag::ZONE, zone.as_bytes())?;
+        }
+        if !self.fields.is_empty() {
+            self.out.section(Tag::KEPT, &self.fields)?;
         }
         self.out.section(Tag::FILES, &File::encode_all(files))?;
         self.out.section(Tag::MANIFEST, &manifest.encode())?;

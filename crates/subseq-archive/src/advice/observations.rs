@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::time::Duration;
 
-use event_log::{Options, Time};
+use event_log::{Options, Time, Unit};
 use subseq_store::{Store, Strings};
 
 use super::unmatched;
@@ -20,6 +20,8 @@ const MAX_SAMPLE_LEN: usize = 16 << 20;
 /// What a log has shown of itself that may put a query in doubt.
 pub(crate) struct Observations<'a> {
     steps: &'a Steps,
+    /// The unit of a breakdown by periods.
+    every: Option<Unit>,
     /// For each term, whether it has matched a name, and for each class, whether it has been seen.
     has_matched: Vec<bool>,
     is_seen: Vec<bool>,
@@ -32,21 +34,20 @@ pub(crate) struct Observations<'a> {
     pub(crate) zone: Option<String>,
 }
 
-/// Whether it matters to `query` that times have a clock.
-pub(crate) fn needs_clock(query: &Query) -> bool {
-    query
-        .hop_within
-        .iter()
-        .chain([&query.within])
-        .flatten()
-        .any(|&most| most < Duration::from_hours(24))
+/// Whether it matters to `query`, or to a breakdown by this unit, that times have a clock.
+pub(crate) fn needs_clock(query: &Query, every: Option<Unit>) -> bool {
+    // To come strictly later makes sense for dates too.
+    let least = query.hop_after.iter().flatten().filter(|least| !least.is_zero());
+    let most = query.hop_within.iter().chain([&query.within, &query.session]).flatten();
+    every == Some(Unit::Hour) || most.chain(least).any(|&limit| limit < Duration::from_hours(24))
 }
 
 impl<'a> Observations<'a> {
-    pub(crate) fn new(steps: &'a Steps) -> Observations<'a> {
+    pub(crate) fn new(steps: &'a Steps, every: Option<Unit>) -> Observations<'a> {
         let (is_seen, sample, clocks, extent) = Default::default();
         Observations {
             steps,
+            every,
             has_matched: vec![false; steps.term_count()],
             is_seen,
             sample,
@@ -59,22 +60,23 @@ impl<'a> Observations<'a> {
     /// What an archive shows without reading its events. `query` selects `selection` in it.
     pub(crate) fn of_store(
         query: &Query,
+        every: Option<Unit>,
         steps: &'a Steps,
         store: &Store,
         selection: &Selection,
         classes: &Classes,
     ) -> Result<Observations<'a>, Error> {
-        let mut seen = Observations::new(steps);
+        let mut seen = Observations::new(steps, every);
         seen.see_classes(selection.classes.iter().copied(), classes);
         for block in 0..store.name_blocks()? {
             if seen.wants_names() {
                 seen.see_names(&store.name_block(block)?.strings);
             }
         }
-        if needs_clock(query) {
+        if needs_clock(query, every) {
             time_sample::add_stored(&mut seen.clocks, store)?;
         }
-        if steps.conditions.start != Period::ALWAYS {
+        if steps.conditions.start != Period::ALWAYS || every.is_some() {
             (seen.extent, seen.zone) = (time_sample::extent_of(store)?, store.zone()?);
         }
         Ok(seen)
@@ -97,8 +99,11 @@ impl<'a> Observations<'a> {
 
     /// The warnings for a log that was read to its end with these `options`.
     pub(crate) fn warnings(self, query: &Query, options: &Options) -> Vec<Warning> {
-        let of_times =
-            [self.lacks_clock(options).then_some(Warning::NoClock), self.of_range(options)];
+        let of_times = [
+            self.lacks_clock(options).then_some(Warning::NoClock),
+            self.of_range(options),
+            self.every.filter(|_| self.lacks_years(options)).map(|_| Warning::NoYear),
+        ];
         let unmatched: Vec<Warning> =
             unmatched::warnings(self.steps, &self.has_matched, self.sample.strings());
         of_times
@@ -114,18 +119,21 @@ impl<'a> Observations<'a> {
         const SEVENTIES: Range<i128> = 0..3652 * DAY;
         let (range, [first, last]): (Period, _) = (self.steps.conditions.start, self.extent?);
         let is_stray = |bound: i128| SEVENTIES.contains(&bound) && first >= SEVENTIES.end;
-        let lacks_years: bool = yearless::overlaps_default_year(&(first..=last))
-            && options.format.is_some_and(|format| yearless::may_lack_year(format, options));
         let is_in_doubt: bool = range.since == range.until
             || !range.meets(&(first..=last))
             || is_stray(range.since)
             || is_stray(range.until)
-            || lacks_years;
-        is_in_doubt.then_some(Warning::Range {
+            || self.lacks_years(options);
+        (is_in_doubt && range != Period::ALWAYS).then_some(Warning::Range {
             since: Time::from_nanos(range.since),
             until: Time::from_nanos(range.until),
             log: [Time::from_nanos(first)?, Time::from_nanos(last)?],
         })
+    }
+
+    fn lacks_years(&self, options: &Options) -> bool {
+        self.extent.is_some_and(|[first, last]| yearless::overlaps_default_year(&(first..=last)))
+            && options.format.is_some_and(|format| yearless::may_lack_year(format, options))
     }
 
     fn see_classes(&mut self, seen: impl Iterator<Item = Class>, classes: &Classes) {

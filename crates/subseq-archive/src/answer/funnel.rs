@@ -25,6 +25,13 @@ pub struct Stage {
     pub p90: Option<Duration>,
 }
 
+impl Stage {
+    /// That of a `step` which no key has reached.
+    pub(super) fn new(request: &Request, step: usize) -> Stage {
+        Stage { step: request.steps.label(step).to_vec(), keys: 0, median: None, p90: None }
+    }
+}
+
 pub(crate) struct Funnel<'a> {
     request: &'a Request,
     /// By step.
@@ -78,10 +85,10 @@ impl<'a> Collector for Funnel<'a> {
             None => vec![[None; 2]; keys.len()],
         };
         let stage = |(step, [median, p90]): (usize, [Option<Duration>; 2])| Stage {
-            step: request.steps.label(step).to_vec(),
             keys: keys[step],
             median,
             p90,
+            ..Stage::new(request, step)
         };
         Ok(quantiles.into_iter().enumerate().map(stage).collect())
     }

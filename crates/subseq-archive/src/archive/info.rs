@@ -35,6 +35,8 @@ pub struct Info {
     pub lines: Option<u64>,
     /// The number of records that were left out.
     pub skipped: u64,
+    /// The fields that were [kept](crate::Packer::keep) as columns.
+    pub kept: Vec<String>,
     /// Whether it can be unpacked. A log that was packed with its events only cannot.
     pub has_original: bool,
     /// The length of the inputs in bytes, decompressed.
@@ -51,7 +53,7 @@ pub struct Info {
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct SectionSize {
-    /// `grammar`, `occurrences`, `names`, `keys`, `times`, `lines`, `source`, `manifest` or `unknown`.
+    /// `grammar`, `occurrences`, `names`, `keys`, `times`, `lines`, `fields`, `source`, `manifest` or `unknown`.
     pub name: &'static str,
     /// Its length in bytes, with its index.
     pub len: u64,
@@ -113,6 +115,7 @@ impl Archive {
             keys: store.has_keys().then_some(store.string_len()?.saturating_sub(census.events)),
             lines: log::has_log(format).then(|| files.iter().map(|file| file.items).sum()),
             skipped: store.manifest().skipped,
+            kept: store.kept_fields()?.to_vec(),
             has_original: store.has_original(),
             original_len: files.iter().map(|file| file.len).sum(),
             archive_len: store.archive_len(),

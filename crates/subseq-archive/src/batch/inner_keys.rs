@@ -7,7 +7,7 @@
 
 use subseq_store::Posting;
 
-use super::projection::Role;
+use super::class::Role;
 
 /// Drops the `events` that can be in no window, and says of each other whether it needs its own time.
 /// `roles` are by name. They give a barrier as the second step, so it is kept once a window may have begun.

@@ -3,32 +3,42 @@
 //! A [`Projection`] says which events become rows, and what those hold. Packing keeps all of every
 //! event. A query keeps those that match a term, with the class of their name in its place.
 
+mod class;
+mod condition;
+mod decimal;
+mod filters;
 mod inner_keys;
 mod plain;
 mod projection;
 mod selection;
 mod stored;
+mod stored_rows;
 pub(crate) mod time_sample;
 
 use std::cell::OnceCell;
 use std::iter;
 use std::sync::Arc;
 
-use event_log::{Options, Reader, Summary};
+pub(crate) use class::{Class, Classify, NO_CLASS, Role};
+use event_log::{Format, Options, Reader, Summary};
+pub(crate) use filters::{Field, Filters, PartFields, RecordFilter};
 use plain::Records;
-pub(crate) use projection::{Class, Classify, NO_CLASS, Period, Projection, Role};
+pub(crate) use projection::{Period, Projection};
 pub(crate) use selection::Selection;
 use stored::{Stored, Task};
 use subseq_store::log::Log;
 use subseq_store::{Damage, Store};
 
 use crate::input::inputs::{Inputs, Member};
-use crate::sort::Batch;
+use crate::sort::{Batch, ValueTable};
 use crate::{Archive, Error, memory};
 
 pub(crate) struct BatchReader<'a> {
     reader: Reader,
     projection: Projection<'a>,
+    /// The fields that are read besides, and the values that rows carry by number.
+    fields: Vec<Field>,
+    pub(crate) values: Arc<ValueTable>,
     /// How many bytes of a plain file may be read ahead.
     pub(crate) ahead: usize,
     /// Set if no input has a time before one of an earlier input. Rows then need no times to be sorted.
@@ -37,6 +47,8 @@ pub(crate) struct BatchReader<'a> {
     read_lines: u64,
     stored_lines: u64,
     has_stored_events: bool,
+    /// Set if there is known to be only one input.
+    is_single: bool,
     /// The first zone that an archive has noted.
     stored_zone: Option<String>,
     /// How many records the archives left out when they were packed.
@@ -46,9 +58,19 @@ pub(crate) struct BatchReader<'a> {
 }
 
 impl<'a> BatchReader<'a> {
-    pub(crate) fn new(reader: Reader, projection: Projection<'a>) -> BatchReader<'a> {
+    /// It fails if the format cannot have the `fields`.
+    pub(crate) fn new(
+        mut reader: Reader,
+        projection: Projection<'a>,
+        fields: &[Field],
+    ) -> Result<BatchReader<'a>, Error> {
         memory::keep_freed_pages(8 << 20);
-        BatchReader {
+        fields
+            .iter()
+            .try_for_each(|field| reader.add_field(field.option, &field.name).map(drop))?;
+        Ok(BatchReader {
+            fields: fields.to_vec(),
+            values: Arc::new(ValueTable::new(projection.memory.values())),
             ahead: projection.memory.reading(),
             is_in_order: !reader.has_time(),
             reader,
@@ -56,10 +78,11 @@ impl<'a> BatchReader<'a> {
             read_lines: 0,
             stored_lines: 0,
             has_stored_events: false,
+            is_single: false,
             stored_skipped: 0,
             stored_zone: None,
             archives: Vec::new(),
-        }
+        })
     }
 
     pub(crate) fn reader(&self) -> &Reader {
@@ -77,9 +100,11 @@ impl<'a> BatchReader<'a> {
         take: &mut impl FnMut(Batch) -> Result<(), E>,
     ) -> Result<u64, E> {
         let records = Records { projection: self.projection, stored_lines: self.stored_lines };
-        let lines: u64 = self
-            .reader
-            .read_in_batches(file, self.ahead, &records, |batch| take(batch.finish()))?;
+        let lines: u64 = self.reader.read_in_batches(file, self.ahead, &records, |batch| {
+            let mut batch: Batch = batch.finish();
+            self.values.attach(&mut batch, self.projection.carried);
+            take(batch)
+        })?;
         self.read_lines += lines;
         Ok(lines)
     }
@@ -90,8 +115,8 @@ impl<'a> BatchReader<'a> {
         archives: impl Iterator<Item = Result<Archive, E>>,
         take: &mut impl FnMut(Batch) -> Result<(), E>,
     ) -> Result<(), E> {
-        let projection: Projection<'_> = self.projection;
-        let work = |(stored, task): (Arc<Stored>, Task)| stored.batch(task, projection);
+        let (projection, values) = (self.projection, Arc::clone(&self.values));
+        let work = |(stored, task): (Arc<Stored>, Task)| stored.batch(task, projection, &values);
         let mut seen: Vec<i128> = Vec::new();
         ordered_tasks::run(projection.memory.parts_at_once(), work, |queue| {
             for archive in archives {
@@ -122,10 +147,14 @@ impl<'a> BatchReader<'a> {
         inputs: Inputs,
         take: &mut impl FnMut(Batch) -> Result<(), E>,
     ) -> Result<(), E> {
+        let is_single: bool = inputs.is_single();
+        self.is_single = is_single;
         let mut members = inputs.peekable();
         loop {
             let stored = |member: Result<Member, Error>| match member {
-                Ok(Member::Stored(archive)) if archive.is_self_contained() => Ok(Ok(archive)),
+                Ok(Member::Stored(archive)) if is_single || archive.is_self_contained() => {
+                    Ok(Ok(archive))
+                }
                 other => Err(other),
             };
             let mut archives = iter::from_fn(|| members.next_if_map(stored)).peekable();
@@ -144,13 +173,29 @@ impl<'a> BatchReader<'a> {
         self.read_lines.saturating_add(self.stored_lines)
     }
 
-    /// What was skipped or assumed in the plain files.
-    pub(crate) fn finish(self) -> Result<Summary, Error> {
+    /// What was skipped or assumed in the plain files. It fails for a field that no record has, if
+    /// that is known: from the header of the only file, or because the reading `is_complete`.
+    pub(crate) fn finish(self, is_complete: bool) -> Result<Summary, Error> {
+        let has_header: bool =
+            matches!(self.options().format, Some(Format::Csv | Format::W3c | Format::Parquet));
         let mut summary: Summary = if self.has_stored_events {
             self.reader.into_summary()
         } else {
             self.reader.finish()?
         };
+        if self.has_stored_events || summary.records == 0 {
+            summary.absent_fields.clear();
+        }
+        let is_known: bool = is_complete || (has_header && self.is_single);
+        if let Some(field) =
+            self.fields.iter().find(|field| is_known && summary.absent_fields.contains(&field.name))
+        {
+            let (name, known) = (&field.name, summary.fields.join(", "));
+            return Err(Error::condition(
+                field.option,
+                format!("no record has the field {name:?}; the fields are {known}"),
+            ));
+        }
         summary.zone = summary.zone.or(self.stored_zone);
         Ok(summary)
     }
@@ -188,6 +233,9 @@ impl<'a> BatchReader<'a> {
         }
         self.stored_zone = self.stored_zone.take().or(store.zone()?);
         self.has_stored_events |= store.string_len()? > 0;
-        Ok(Stored::new(archive, before, self.is_in_order))
+        let columns: Vec<usize> =
+            Field::find_all(&self.fields, store)?.map_err(|field| field.not_kept(store))?;
+        self.projection.filters.map_or(Ok(()), |filters| filters.see_store(store, &columns))?;
+        Ok(Stored::new(archive, before, self.is_in_order, columns))
     }
 }

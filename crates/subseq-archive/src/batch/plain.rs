@@ -2,7 +2,9 @@
 
 use event_log::{Batcher, Record};
 
-use super::projection::{Class, Classify, NO_CLASS, Projection};
+use super::class::{Class, Classify, NO_CLASS};
+use super::filters::RecordFilter;
+use super::projection::Projection;
 use super::time_sample;
 use crate::sort::Interner;
 use crate::sort::{Batch, Note, Row};
@@ -15,22 +17,25 @@ pub(super) struct Records<'a> {
 
 /// A batch that is being filled.
 #[derive(Default)]
-pub(super) struct BatchBuilder {
+pub(super) struct BatchBuilder<'a> {
     batch: Batch,
     /// The names so far. `None` if a look-up among the steps is as quick as one among these.
     names: Option<Interner>,
     /// The class of each name.
     classes: Vec<Class>,
     keys: Interner,
+    filter: Option<RecordFilter<'a>>,
+    values: Interner,
     /// The last line whose text is among the notes, and its offset.
     noted: (u64, u64),
 }
 
-impl BatchBuilder {
+impl BatchBuilder<'_> {
     pub(super) fn finish(self) -> Batch {
         Batch {
             names: self.names.unwrap_or_default().into_strings(),
             keys: self.keys.into_strings(),
+            values: self.values.into_strings(),
             ..self.batch
         }
     }
@@ -53,6 +58,32 @@ impl BatchBuilder {
         number
     }
 
+    /// What the conditions on fields leave of the `class` of `record`, and whether it is an event at all.
+    fn filter(&mut self, class: Class, mut record: &Record<'_>) -> (Class, bool) {
+        let Some(filter) = &mut self.filter else { return (class, true) };
+        // A record needs no reading that could fail.
+        let is_event: bool = filter.is_event(&mut record).unwrap_or(false);
+        let left: Class =
+            filter.class(class, &mut record).ok().filter(|_| is_event).unwrap_or(NO_CLASS);
+        if left != class {
+            self.batch.rowless_classes.push(class);
+        }
+        (left, is_event)
+    }
+
+    /// Gives the last row the values of the first so many `fields`, unless it is no first step of a query.
+    fn carry(&mut self, record: &Record<'_>, fields: usize) {
+        let Batch { rows, value_places, .. } = &mut self.batch;
+        let Some(row) = rows.last_mut() else { return };
+        if self.filter.as_mut().is_none_or(|filter| filter.is_first(row.name)) {
+            row.mark();
+            value_places.extend(
+                (0..fields)
+                    .map(|field| self.values.number(record.field(field).unwrap_or_default())),
+            );
+        }
+    }
+
     fn note(&mut self, line: u64, record: &Record<'_>) -> u64 {
         let notes: &mut Vec<u8> = &mut self.batch.notes;
         if self.noted.0 != line {
@@ -62,10 +93,10 @@ impl BatchBuilder {
     }
 }
 
-impl Batcher for Records<'_> {
-    type Batch = BatchBuilder;
+impl<'a> Batcher for Records<'a> {
+    type Batch = BatchBuilder<'a>;
 
-    fn begin(&self) -> BatchBuilder {
+    fn begin(&self) -> BatchBuilder<'a> {
         // A regex should be tried only once on each name, and a step with no match needs names to suggest.
         let wants_names: bool = (self.projection.classify)
             .is_none_or(|classify| classify.exact_names().is_none() || classify.has_unmatched());
@@ -74,12 +105,13 @@ impl Batcher for Records<'_> {
         BatchBuilder {
             names: wants_names.then(interner),
             keys: interner(),
+            filter: self.projection.record_filter(),
             ..BatchBuilder::default()
         }
     }
 
     #[inline]
-    fn add(&self, builder: &mut BatchBuilder, record: &Record<'_>) {
+    fn add(&self, builder: &mut BatchBuilder<'a>, record: &Record<'_>) {
         let Records { projection, stored_lines } = self;
         let time: i128 = record.time.map_or(0, |time| time.nanos());
         if projection.samples_times_of_day {
@@ -88,9 +120,17 @@ impl Batcher for Records<'_> {
         if projection.keeps_extent {
             time_sample::widen(&mut builder.batch.extent, [time; 2]);
         }
-        let name: u32 = builder.name(record.event, projection.classify);
+        let (mut name, mut is_event): (u32, bool) =
+            (builder.name(record.event, projection.classify), true);
+        let needs_unmatched: bool = projection.counts_unmatched || projection.session.is_some();
+        if let Some(filters) = projection.filters {
+            filters.see(|field| record.field(field).unwrap_or_default());
+            if name != NO_CLASS || needs_unmatched {
+                (name, is_event) = builder.filter(name, record);
+            }
+        }
         let is_unmatched: bool = projection.classify.is_some() && name == NO_CLASS;
-        let mut has_row: bool = !is_unmatched || projection.counts_unmatched;
+        let mut has_row: bool = is_event && (!is_unmatched || needs_unmatched);
         if has_row && !projection.period.contains(time) {
             builder.batch.rowless_classes.push(name);
             has_row = false;
@@ -107,6 +147,9 @@ impl Batcher for Records<'_> {
         };
         if has_row {
             builder.batch.rows.push(Row::new(key, name, time, payload));
+            if projection.carried > 0 {
+                builder.carry(record, projection.carried);
+            }
         }
     }
 }

@@ -2,30 +2,10 @@
 
 use std::ops::RangeInclusive;
 
+use super::class::Classify;
+use super::filters::{Filters, RecordFilter};
 use crate::memory::Memory;
 use crate::sort::ShardFormat;
-
-/// What a query makes of a name. Names that it cannot tell apart have one class.
-pub(crate) type Class = u32;
-/// The class of the names that match nothing.
-pub(crate) const NO_CLASS: Class = 0;
-
-/// What the events of a class may stand for: a bit for each step. What may not lie between steps
-/// counts as the second step, and so does any step beyond the 63rd.
-pub(crate) type Role = u64;
-
-/// Tells a query's names from the others, on any thread.
-pub(crate) trait Classify: Sync {
-    fn class(&self, name: &str) -> Class;
-
-    fn role(&self, class: Class) -> Role;
-
-    /// Whether a step has matched no name so far, so that names are wanted to offer in its place.
-    fn has_unmatched(&self) -> bool;
-
-    /// The only names that can have a class, if those are known.
-    fn exact_names(&self) -> Option<&[Vec<u8>]>;
-}
 
 /// The times from `since` up to `until`, in nanoseconds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -52,6 +32,12 @@ impl Period {
 pub(crate) struct Projection<'a> {
     /// The query's test of names. With none, every event is a row and keeps its name and not a class.
     pub(crate) classify: Option<&'a dyn Classify>,
+    /// The query's conditions on fields, if it has any or carries a value.
+    pub(crate) filters: Option<&'a Filters>,
+    /// How many of the first fields are carried as [values](crate::sort::ValueTable): by every row, or in a query by first steps.
+    pub(crate) carried: usize,
+    /// If there are sessions, the longest pause in one. Rows then show every longer pause, also between unmatched events.
+    pub(crate) session: Option<i128>,
     /// Events at other times need no rows.
     pub(crate) period: Period,
     /// Whether there are rows for the events of [`NO_CLASS`]. Their payload is how many they stand for.
@@ -76,11 +62,21 @@ pub(crate) struct Projection<'a> {
     pub(crate) memory: Memory,
 }
 
-impl Projection<'_> {
+impl<'a> Projection<'a> {
+    /// The tests of the query's conditions on fields, for one batch.
+    pub(super) fn record_filter(&self) -> Option<RecordFilter<'a>> {
+        self.filters
+            .zip(self.classify)
+            .map(|(filters, classify)| RecordFilter::new(filters, classify))
+    }
+
     /// All that an archive stores.
     pub(crate) fn all(memory: Memory) -> Projection<'static> {
         Projection {
             classify: None,
+            filters: None,
+            carried: 0,
+            session: None,
             period: Period::ALWAYS,
             counts_unmatched: true,
             lists_all_keys: true,

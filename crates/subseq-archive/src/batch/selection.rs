@@ -3,7 +3,7 @@
 use slp::Symbol;
 use subseq_store::{Entries, Store};
 
-use super::projection::{Class, Classify, NO_CLASS};
+use super::class::{Class, Classify, NO_CLASS};
 use crate::Error;
 
 /// With more blocks of names than this, all threads look through them.

@@ -8,6 +8,7 @@ use slp::{RuleId, Slp, SlpBuilder, Symbol};
 use subseq_store::Coding;
 
 use crate::archive::rules;
+use crate::batch::Field;
 use crate::input::OpenedFile;
 use crate::input::symbols::Files;
 use crate::{Archive, Error, Input, Warning};
@@ -31,6 +32,8 @@ pub(crate) struct Inputs {
     pub(crate) is_empty: bool,
     /// Whether none of the inputs is a pipe, or the like, that may keep its reader waiting.
     pub(crate) is_on_disk: bool,
+    /// The fields that are needed besides the event, the key and the time.
+    pub(crate) fields: Vec<Field>,
     /// The options as the user gave them.
     user_options: Options,
     /// The user's options laid over those of the first input, if that is an archive, with no defaults filled in.
@@ -86,6 +89,7 @@ impl Inputs {
             options,
             is_empty,
             is_on_disk,
+            fields: Vec::new(),
             user_options,
             merged_options,
             first,
@@ -93,10 +97,37 @@ impl Inputs {
         })
     }
 
+    /// From now on, an archive that has not kept all these `fields` is read from its source.
+    pub(crate) fn need_fields(&mut self, fields: &[Field]) -> Result<(), Error> {
+        self.fields = fields.to_vec();
+        self.first = match self.first.take() {
+            Some(Member::Stored(archive)) => Some(self.stored_or_reread(archive)?),
+            other => other,
+        };
+        Ok(())
+    }
+
+    /// For an `archive` that was packed with the right options.
+    fn stored_or_reread(&self, archive: Archive) -> Result<Member, Error> {
+        if self.fields.is_empty() {
+            return Ok(Member::Stored(archive));
+        }
+        match Field::find_all(&self.fields, &archive.store)? {
+            Ok(_) => Ok(Member::Stored(archive)),
+            Err(_) if archive.store.has_original() => Ok(Member::Reread(archive)),
+            Err(field) => Err(field.not_kept(&archive.store)),
+        }
+    }
+
+    /// Whether there is no input after the first.
+    pub(crate) fn is_single(&self) -> bool {
+        self.rest.len() == 0
+    }
+
     /// The archive that holds all the events, if one does.
     pub(crate) fn sole_archive(&self) -> Option<&Archive> {
         match &self.first {
-            Some(Member::Stored(archive)) if self.rest.len() == 0 => Some(archive),
+            Some(Member::Stored(archive)) if self.is_single() => Some(archive),
             _ => None,
         }
     }
@@ -116,6 +147,7 @@ impl Inputs {
         Some(Inputs {
             name: self.name.clone(),
             options: self.options.clone(),
+            fields: self.fields.clone(),
             user_options: self.user_options.clone(),
             merged_options: self.merged_options.clone(),
             first: Some(Member::Stored(first.clone())),
@@ -192,7 +224,7 @@ impl Inputs {
             OpenedFile::Archive(archive) => archive,
         };
         if archive.is_packed_as(&self.options)? {
-            return Ok(Member::Stored(archive));
+            return self.stored_or_reread(archive);
         }
         let theirs: Options = archive.merge_options(&self.user_options);
         if theirs == self.merged_options {

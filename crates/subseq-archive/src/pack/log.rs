@@ -1,14 +1,16 @@
 //! Packs a log: its source as it is read, and then its events part by part.
 
 use std::io;
+use std::sync::Arc;
 
 use event_log::{Format, Layout, Options, Reader, Summary};
 use slp::Symbol;
 use slp_compress::Method;
-use subseq_store::{BodyOptions, Event, File, Manifest, NameEntry, Writer};
+use subseq_store::{BodyOptions, File, Manifest, NameEntry, Writer};
 
+use super::columns::Columns;
 use super::parts::Parts;
-use crate::batch::{BatchReader, Projection};
+use crate::batch::{BatchReader, Field, Projection};
 use crate::memory::Memory;
 use crate::sort::{Dictionary, Grouped, Grouper, Row, Sorter};
 use crate::{Archive, Error, Interrupt, Warning};
@@ -20,6 +22,7 @@ pub(super) struct LogPacker {
     batches: BatchReader<'static>,
     grouper: Grouper,
     has_source: bool,
+    kept: Vec<Field>,
     memory: Memory,
     files: Vec<File>,
     interrupt: Interrupt,
@@ -30,12 +33,14 @@ impl LogPacker {
         name: &str,
         reader: Reader,
         has_source: bool,
+        kept: Vec<Field>,
         memory: Memory,
         interrupt: Interrupt,
-    ) -> LogPacker {
-        let batches = BatchReader::new(reader, Projection::all(memory));
+    ) -> Result<LogPacker, Error> {
+        let projection = Projection { carried: kept.len(), ..Projection::all(memory) };
+        let batches = BatchReader::new(reader, projection, &kept)?;
         let grouper = Grouper::new(name, true, memory);
-        LogPacker { batches, grouper, has_source, memory, files: Vec::new(), interrupt }
+        Ok(LogPacker { batches, grouper, has_source, kept, memory, files: Vec::new(), interrupt })
     }
 
     pub(super) fn options(&self) -> &Options {
@@ -82,10 +87,10 @@ impl LogPacker {
         warnings: &mut Vec<Warning>,
         mut out: Writer,
     ) -> Result<(u64, u64), Error> {
-        let LogPacker { batches, grouper, memory, files, interrupt, .. } = self;
-        let skipped: u64 = batches.stored_skipped;
+        let LogPacker { batches, grouper, kept, memory, files, interrupt, .. } = self;
+        let (skipped, values) = (batches.stored_skipped, Arc::clone(&batches.values));
         let (has_keys, has_times) = (batches.reader().has_key(), batches.reader().has_time());
-        let summary: Summary = batches.finish()?;
+        let summary: Summary = batches.finish(true)?;
         manifest.skipped =
             skipped.saturating_add(summary.skipped.as_ref().map_or(0, |all| all.count));
         summary.zone.iter().for_each(|zone| out.zone(zone));
@@ -98,11 +103,19 @@ impl LogPacker {
             write_keys(keys, manifest.format, &mut out)?;
         }
         let (part_len, depth): (usize, usize) = (memory.part_len(), memory.parts_at_once());
-        let parts = Parts::new(rows, has_keys.then_some(barrier), part_len);
+        let parts = Parts::new(rows, has_keys.then_some(barrier), part_len, !kept.is_empty());
+        let with_string = |rows: Vec<Row>| {
+            let events = rows.iter().filter(|row| row.value().is_none());
+            let symbols: Vec<Symbol> = events.map(|row| row.name).collect();
+            (rows, symbols)
+        };
+        let values = values.lock();
+        let columns = Columns { barrier, has_times, fields: kept.len(), values: values.strings() };
+        kept.iter().for_each(|field| out.keep(&field.name));
         out.body(
-            BodyOptions { barrier, has_times, method, part_len, depth },
-            parts.map(|part| interrupt.check().and(part)),
-            |row: &Row| Event { symbol: row.name, line: row.payload(), time: row.time() },
+            BodyOptions { barrier, method, part_len, depth },
+            parts.map(|part| interrupt.check().and(part).map(with_string)),
+            |rows| columns.of(rows),
         )?;
         let original_len: u64 = files.iter().fold(0, |sum, file| sum.saturating_add(file.len));
         Ok((out.finish_log(barrier, has_times, &manifest, &files)?, original_len))

@@ -1,5 +1,6 @@
 //! Makes an archive from texts or logs.
 
+mod columns;
 mod log;
 mod parts;
 
@@ -13,6 +14,7 @@ use slp_compress::{Compressor, Method};
 use subseq_store::{File, Manifest, Writer};
 use tempfile::SpooledTempFile;
 
+use crate::batch::Field;
 use crate::input::OpenedFile;
 use crate::input::inputs::{Inputs, Member};
 use crate::input::residues::RecordsBuilder;
@@ -30,6 +32,9 @@ pub struct Packer {
     pub method: Method,
     /// Leaves out a log's source text, without which it cannot be unpacked or shown. Parquet never has one.
     pub events_only: bool,
+    /// Fields of a log to store as columns, so that [conditions on them](crate::Query::filters) need no source
+    /// and are quick. If there are none and the first input is an archive, those that it has kept.
+    pub keep: Vec<String>,
     /// The bytes of memory to pack a log in; 512 MiB if `None`. What does not fit goes to temporary
     /// files. Under 256 MiB the archive has shorter parts, and so is larger and slower to search.
     pub memory: Option<u64>,
@@ -95,7 +100,7 @@ impl Packer {
         output: &mut (dyn Write + Send),
     ) -> Result<Packed, Error> {
         let packer = &Packer { options: inputs.options.clone(), ..self.clone() };
-        let mut packing = Packing { packer, out: Writer::new(output), started: None, empty: None };
+        let mut packing = Packing { kept: inputs.fields.clone(), ..Packing::new(packer, output) };
         for member in inputs {
             match member? {
                 Member::Stored(archive) if self.events_only && archive.is_self_contained() => {
@@ -114,8 +119,7 @@ impl Packer {
         inputs: &mut dyn Iterator<Item = Input>,
         output: &mut (dyn Write + Send),
     ) -> Result<Packed, Error> {
-        let mut packing =
-            Packing { packer: self, out: Writer::new(output), started: None, empty: None };
+        let mut packing = Packing::new(self, output);
         let mut warnings: Vec<Warning> = Vec::new();
         for input in inputs {
             input
@@ -132,6 +136,7 @@ impl Packer {
 /// An archive that is being written.
 struct Packing<'a> {
     packer: &'a Packer,
+    kept: Vec<Field>,
     out: Writer<'a>,
     started: Option<Started>,
     /// The first input, while all have been empty. They say little of the format.
@@ -158,10 +163,41 @@ enum Content {
     Fasta { records: Box<RecordsBuilder>, files: Vec<File> },
 }
 
-impl Packing<'_> {
+/// The distinct fields among `names`.
+fn to_keep(names: &[String]) -> Vec<Field> {
+    let mut fields: Vec<Field> = Vec::new();
+    for name in names.iter().map(|name| name.trim().to_owned()) {
+        fields.extend(
+            fields
+                .iter()
+                .all(|field| field.name != name)
+                .then_some(Field { name, option: "--keep" }),
+        );
+    }
+    fields
+}
+
+impl<'a> Packing<'a> {
+    fn new(packer: &'a Packer, output: &'a mut (dyn Write + Send)) -> Packing<'a> {
+        Packing {
+            packer,
+            kept: to_keep(&packer.keep),
+            out: Writer::new(output),
+            started: None,
+            empty: None,
+        }
+    }
+
     fn add_input(&mut self, input: Input) -> Result<(), Error> {
-        let packer: &Packer = self.packer;
-        match input.open()? {
+        let (packer, opened): (&Packer, OpenedFile) = (self.packer, input.open()?);
+        if let OpenedFile::Archive(archive) = &opened
+            && self.started.is_none()
+            && self.kept.is_empty()
+            && archive.merge_options(&packer.options).format == Some(archive.format())
+        {
+            self.kept = to_keep(archive.store.kept_fields()?);
+        }
+        match opened {
             OpenedFile::Plain { file, len } => self.add(*file, len, &packer.options),
             OpenedFile::Archive(archive)
                 if !packer.keeps_source(archive.format()) && !archive.store.has_original() =>
@@ -189,7 +225,7 @@ impl Packing<'_> {
         }
         let started: &mut Started = match &mut self.started {
             Some(started) => started,
-            none => none.insert(Started::new(self.packer, &file, options)?),
+            none => none.insert(Started::new(self.packer, &self.kept, &file, options)?),
         };
         started.add(file, len, self.packer, &mut self.out)
     }
@@ -203,7 +239,7 @@ impl Packing<'_> {
         }
         let started: &mut Started = match &mut self.started {
             Some(started) => started,
-            none => none.insert(Started::new(self.packer, &nothing, &options)?),
+            none => none.insert(Started::new(self.packer, &self.kept, &nothing, &options)?),
         };
         self.out.begin(&started.manifest, Memory::new(self.packer.memory).source());
         match &mut started.content {
@@ -221,7 +257,7 @@ impl Packing<'_> {
             (Some(started), _) => started,
             (None, Some(Empty { name, options })) => {
                 let file = event_log::Input::new(name, io::empty())?;
-                let mut started = Started::new(self.packer, &file, &options)?;
+                let mut started = Started::new(self.packer, &self.kept, &file, &options)?;
                 started.add(file, None, self.packer, &mut self.out)?;
                 started
             }
@@ -232,10 +268,16 @@ impl Packing<'_> {
 }
 
 impl Started {
-    fn new(packer: &Packer, first: &event_log::Input, options: &Options) -> Result<Started, Error> {
+    fn new(
+        packer: &Packer,
+        kept: &[Field],
+        first: &event_log::Input,
+        options: &Options,
+    ) -> Result<Started, Error> {
         let (name, mut format) = (first.name().to_owned(), first.format(options));
         let mut warnings: Vec<Warning> = Vec::from_iter(Warning::of_format(first, options));
-        let is_unasked: bool = *options == Options::default() && !packer.events_only;
+        let is_unasked: bool =
+            *options == Options::default() && !packer.events_only && kept.is_empty();
         let mut options: Options = first.settle(options);
         if format == Format::Parquet && is_unasked {
             // With no column named, it is packed like any other file, and unpacks again.
@@ -257,11 +299,13 @@ impl Started {
                 &name,
                 reader,
                 packer.keeps_source(format),
+                kept.to_vec(),
                 memory,
                 packer.interrupt.clone(),
-            )))
-        } else if packer.events_only {
-            return Err(Error::NotALog { file: name, option: "--events-only", format });
+            )?))
+        } else if packer.events_only || !kept.is_empty() {
+            let option: &str = if packer.events_only { "--events-only" } else { "--keep" };
+            return Err(Error::NotALog { file: name, option, format });
         } else if format.has_residues() {
             text::refuse_log_options(&name, format, &options)?;
             Content::Fasta { records: Box::default(), files: Vec::new() }

@@ -93,6 +93,14 @@ impl Classify for Classifier<'_> {
             })
     }
 
+    fn terms(&self, class: Class) -> Terms {
+        Arc::clone(&self.lock().lists[class as usize])
+    }
+
+    fn class_of(&self, terms: &[Term]) -> Class {
+        self.lock().number(terms)
+    }
+
     fn role(&self, class: Class) -> Role {
         let steps: Term = (Role::BITS - 1).min(self.steps.len() as Term);
         let bit = |&term: &Term| 1 << if term < steps { term } else { 1 };

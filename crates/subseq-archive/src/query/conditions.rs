@@ -12,7 +12,8 @@ use crate::Error;
 use crate::batch::Period;
 
 /// The options that must fit the number of steps.
-pub(crate) const ON_HOPS: [&str; 3] = ["--hop-within", "--hop-span", "--not-between"];
+pub(crate) const ON_HOPS: [&str; 5] =
+    ["--hop-within", "--hop-after", "--hop-span", "--not-between", "--step-where"];
 
 #[derive(Debug)]
 pub(crate) struct Conditions {
@@ -21,6 +22,10 @@ pub(crate) struct Conditions {
     /// The most nanoseconds for a window, and for each hop.
     pub(crate) within: Option<i128>,
     pub(crate) hop_within: Vec<Option<i128>>,
+    /// Each hop takes more nanoseconds than this.
+    pub(crate) hop_after: Vec<Option<i128>>,
+    /// The longest pause in a session.
+    pub(crate) session: Option<i128>,
     pub(crate) hops: Vec<Hop>,
     /// The terms of `without`.
     pub(crate) barriers: Range<u32>,
@@ -78,9 +83,30 @@ impl Conditions {
             ));
         }
         let nanos = |most: Option<Duration>| most.map(|most| most.as_nanos() as i128);
-        let hop_within =
+        let hop_within: Vec<Option<i128>> =
             for_each_hop("--hop-within", &query.hop_within, count)?.map(nanos).collect();
-        Ok(Conditions { start, within: nanos(query.within), hop_within, hops, barriers })
+        let hop_after: Vec<Option<i128>> =
+            for_each_hop("--hop-after", &query.hop_after, count)?.map(nanos).collect();
+        let is_impossible = |(least, most): (&Option<i128>, &Option<i128>)| {
+            least.zip(*most).is_some_and(|(least, most)| least >= most)
+        };
+        if let Some(hop) = hop_after.iter().zip(&hop_within).position(is_impossible) {
+            let problem: String = format!(
+                "hop {} must take more than this and at most --hop-within, which none can; give a shorter time",
+                hop + 1
+            );
+            return Err(Error::condition("--hop-after", problem));
+        }
+        if let Some((step, _)) =
+            query.step_filters.iter().find(|(step, _)| !(1..=count + 1).contains(step))
+        {
+            return Err(Error::condition(
+                "--step-where",
+                format!("there is no step {step}; give {}", up_to(count + 1)),
+            ));
+        }
+        let (within, session) = (nanos(query.within), nanos(query.session));
+        Ok(Conditions { start, within, hop_within, hop_after, session, hops, barriers })
     }
 
     /// When any step of a window that counts may come.
@@ -98,9 +124,20 @@ pub(crate) fn up_to(most: usize) -> String {
     if most == 1 { "1".to_owned() } else { format!("from 1 to {most}") }
 }
 
-/// Says why an archive's source was wanted, if the zone that was `given` seems to be meant for the range alone.
-pub(crate) fn explain_zone(query: &Query, given: &Options, error: Error) -> Error {
+/// Says why an archive's source was wanted, if the zone that was `given` seems to be meant for the range or the periods alone.
+pub(crate) fn explain_zone(
+    query: &Query,
+    given: &Options,
+    has_periods: bool,
+    error: Error,
+) -> Error {
     match error {
+        Error::NoSource { file } if given.time_zone.is_some() && has_periods => Error::condition(
+            "--time-zone",
+            format!(
+                "it also says how to read the log's times, and {file} has no source to read again; pack the log with that zone"
+            ),
+        ),
         Error::NoSource { file }
             if given.time_zone.is_some() && query.option_on_start().is_some() =>
         {
@@ -162,11 +199,29 @@ impl Query {
     /// Those that keep the engines on a grammar from reaching `goal`.
     pub(crate) fn option_unsupported_by_engines(&self, goal: Goal) -> Option<&'static str> {
         let is_timed_width: bool = matches!(goal, Goal::Stretches(_)) && self.within.is_some();
-        self.option_on_chains().or(is_timed_width.then_some("--width with --within"))
+        let others = [
+            ("--width with --within", is_timed_width),
+            ("--breakdown or --every", goal == Goal::Breakdown),
+        ];
+        self.option_on_chains().or(self.option_on_records()).or(first_given(others))
+    }
+
+    /// Those that need more of a record than its name, and are no conditions on chains.
+    pub(crate) fn option_on_records(&self) -> Option<&'static str> {
+        first_given([
+            ("--where", !self.filters.is_empty()),
+            ("--step-where", !self.step_filters.is_empty()),
+            ("--session", self.session.is_some()),
+        ])
     }
 
     pub(crate) fn option_on_hops(&self) -> Option<&'static str> {
-        let lens: [usize; 3] = [self.hop_within.len(), self.hop_span.len(), self.not_between.len()];
+        let lens: [usize; 4] = [
+            self.hop_within.len(),
+            self.hop_after.len(),
+            self.hop_span.len(),
+            self.not_between.len(),
+        ];
         ON_HOPS.into_iter().zip(lens).find_map(|(option, len)| (len > 0).then_some(option))
     }
 
@@ -179,6 +234,8 @@ impl Query {
         let others = [
             ("--within", self.within.is_some()),
             ("--hop-within", !self.hop_within.is_empty()),
+            ("--hop-after", !self.hop_after.is_empty()),
+            ("--session", self.session.is_some()),
             ("--times", self.times),
         ];
         first_given(others).or(self.option_on_start())

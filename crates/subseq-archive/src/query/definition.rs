@@ -43,7 +43,7 @@ pub struct Query {
     pub within: Option<Duration>,
     /// The first step comes at this time or later. It is [read](event_log::Time::parse) with the log's options.
     ///
-    /// This and the next four are conditions on *chains*, which take an event for each step. A
+    /// This and the next five are conditions on *chains*, which take an event for each step. A
     /// window runs from a chain's first event to its last, and is minimal if no other lies inside
     /// it. Only the engines `Auto` and `Scan` can apply them.
     pub since: Option<String>,
@@ -51,10 +51,23 @@ pub struct Query {
     pub until: Option<String>,
     /// Each step comes at most so long after the one before. One value for all hops, or one for each.
     pub hop_within: Vec<Option<Duration>>,
+    /// Each step comes more than so long after the one before, so zero is strictly later. Likewise.
+    pub hop_after: Vec<Option<Duration>>,
     /// Each step is at most so many events of its key after the one before. Likewise.
     pub hop_span: Vec<Option<u64>>,
     /// With a step's number from 1, an event that may not lie strictly between that step and the next.
     pub not_between: Vec<(usize, Vec<u8>)>,
+    /// Conditions on the fields of a log. A record that fails one is no event, and counts in no span, hop or session.
+    ///
+    /// Each is `FIELD=TEXT`, `FIELD!=TEXT`, `FIELD~REGEX`, `FIELD!~REGEX`, or `FIELD<N` with `<`, `<=`, `>` or `>=`
+    /// and a decimal number. A record whose field is missing, null or empty meets only `!=` and `!~`. An archive
+    /// is read from its source, unless it has [kept](crate::Packer::keep) the fields. This and the next two need the engine `Auto` or `Scan`.
+    pub filters: Vec<String>,
+    /// With a step's number from 1, such a condition that an event must meet to be that step.
+    pub step_filters: Vec<(usize, String)>,
+    /// Where a key has no event for more than this, a new session begins. No window spans two, and
+    /// a funnel counts sessions and not keys.
+    pub session: Option<Duration>,
     /// Of the windows left, keeps the first, then the first that starts after its end, and so on.
     pub disjoint: bool,
     /// Then leaves out so many windows.

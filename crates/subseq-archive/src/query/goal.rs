@@ -38,6 +38,8 @@ pub(crate) enum Goal {
     Windows,
     Funnel,
     Keys(Cohort),
+    /// A funnel for each value or period.
+    Breakdown,
 }
 
 /// What a goal needs of the plan and of the sources, whatever the query's options.
@@ -66,7 +68,7 @@ impl Goal {
             Goal::Windows => {
                 Needs { keys: true, lines: true, shows_times: true, paging: true, ..none }
             }
-            Goal::Funnel => Needs { shows_times: true, ..none },
+            Goal::Funnel | Goal::Breakdown => Needs { shows_times: true, ..none },
             Goal::Keys(_) => Needs { keys: true, ..none },
         }
     }

@@ -1,5 +1,6 @@
 //! What is asked: a [`Query`] as its user gives it, and a [`Request`] once it is checked against an input.
 
+mod breakdown;
 mod classes;
 mod conditions;
 mod definition;
@@ -7,6 +8,7 @@ mod goal;
 mod request;
 mod steps;
 
+pub use self::breakdown::Breakdown;
 pub(crate) use self::classes::{Classes, Classifier, Terms};
 pub(crate) use self::conditions::{Conditions, ON_HOPS, explain_zone};
 pub use self::definition::{IntoStep, Query};

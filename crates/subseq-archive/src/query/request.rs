@@ -1,12 +1,13 @@
 //! A query that has been checked against its input, with the options that its goal ignores turned off.
 
-use event_log::{Format, Options};
+use event_log::{Format, Options, Periods, Reader};
 
+use super::breakdown::Breakdown;
 use super::conditions::{Conditions, up_to};
 use super::definition::Query;
 use super::goal::Goal;
 use super::steps::Steps;
-use crate::batch::Period;
+use crate::batch::{Filters, Period};
 use crate::input::inputs::Inputs;
 use crate::memory::Memory;
 use crate::{Error, Warning};
@@ -16,6 +17,10 @@ pub(crate) struct Request {
     pub(crate) query: Query,
     pub(crate) goal: Goal,
     pub(crate) steps: Steps,
+    pub(crate) filters: Filters,
+    /// Empty unless the goal is a breakdown.
+    pub(crate) breakdown: Breakdown,
+    pub(crate) periods: Option<Periods>,
     /// The input's name, and how it is read.
     pub(crate) name: String,
     pub(crate) format: Format,
@@ -24,7 +29,13 @@ pub(crate) struct Request {
 }
 
 impl Request {
-    pub(crate) fn new(query: &Query, goal: Goal, inputs: &Inputs) -> Result<Request, Error> {
+    /// Also tells `inputs` which fields are needed.
+    pub(crate) fn new(
+        query: &Query,
+        goal: Goal,
+        breakdown: &Breakdown,
+        inputs: &mut Inputs,
+    ) -> Result<Request, Error> {
         let mut query: Query = query.clone();
         query.show &= goal == Goal::Windows;
         query.times &= goal.needs().shows_times;
@@ -36,7 +47,28 @@ impl Request {
         let steps = Steps::new(&query, &name, format, &options)?;
         query.check_engine(goal)?;
         let memory = Memory::new(query.memory);
-        let request = Request { query, goal, steps, name, format, options, memory };
+        if breakdown.top.is_some() && breakdown.field.is_none() {
+            return Err(Error::condition(
+                "--top",
+                "it keeps the first values of --breakdown, which is not given",
+            ));
+        }
+        let filters: Filters = query.filters_for(breakdown.field.as_deref(), inputs)?;
+        let periods: Option<Periods> =
+            breakdown.every.map(|unit| Periods::new(unit, &options)).transpose()?;
+        let breakdown: Breakdown = breakdown.clone();
+        let request = Request {
+            query,
+            goal,
+            steps,
+            filters,
+            breakdown,
+            periods,
+            name,
+            format,
+            options,
+            memory,
+        };
         request.check_cohort().map(|()| request)
     }
 
@@ -46,7 +78,17 @@ impl Request {
     }
 
     pub(crate) fn needs_times(&self) -> bool {
-        self.query.option_with_times().is_some()
+        self.option_with_times().is_some()
+    }
+
+    fn option_with_times(&self) -> Option<&'static str> {
+        self.query.option_with_times().or(self.periods.as_ref().map(|_| "--every"))
+    }
+
+    /// Whether the events that match no term must be read one by one: for their pauses, or to count those that meet the filters.
+    pub(crate) fn needs_every_event(&self) -> bool {
+        self.query.session.is_some()
+            || (self.filters.drops_records() && self.needs_exact_positions())
     }
 
     /// If times serve only as limits: so many nanoseconds that no longer hop can be part of a window.
@@ -54,8 +96,11 @@ impl Request {
         let Conditions { start, within, hop_within, .. } = &self.steps.conditions;
         let longest_hop: Option<i128> =
             hop_within.iter().try_fold(0, |most, &hop| Some(hop?.max(most)));
+        let Query { times, hop_after, session, .. } = &self.query;
+        let needs_true_times: bool =
+            *times || !hop_after.is_empty() || session.is_some() || self.periods.is_some();
         let limits = within.iter().copied().chain(longest_hop.filter(|_| !hop_within.is_empty()));
-        limits.min().filter(|_| !self.query.times && *start == Period::ALWAYS)
+        limits.min().filter(|_| !needs_true_times && *start == Period::ALWAYS)
     }
 
     /// Whether positions must count the events that match no term too: spans are measured, or words numbered.
@@ -97,7 +142,7 @@ impl Request {
             true => format!("{option} says where they are"),
             false => format!("it is read as {format}, and only a log has them"),
         };
-        match (self.query.option_with_times().filter(|_| !has_times), self.goal) {
+        match (self.option_with_times().filter(|_| !has_times), self.goal) {
             (Some("--within"), _) => Err(Error::NoTimes { file: file.clone() }),
             (Some(option), _) => Err(Error::condition(
                 option,
@@ -107,7 +152,12 @@ impl Request {
                 cohort.option(),
                 format!("it lists keys, and {file} has none; {}", advice("--by")),
             )),
-            (None, Goal::Funnel) if !has_keys && format.is_log() && self.options.by.is_none() => {
+            (None, Goal::Funnel | Goal::Breakdown)
+                if !has_keys
+                    && format.is_log()
+                    && self.options.by.is_none()
+                    && self.query.session.is_none() =>
+            {
                 Ok(Some(Warning::NoKey))
             }
             _ => Ok(None),
@@ -128,5 +178,33 @@ impl Request {
             most => format!("there is no step {step}; give {}", up_to(most)),
         };
         Err(Error::condition(cohort.option(), problem))
+    }
+}
+
+impl Query {
+    /// Its conditions on fields, beside the field of a `breakdown`. It checks that `inputs` can have those, and tells them so.
+    pub(crate) fn filters_for(
+        &self,
+        breakdown: Option<&str>,
+        inputs: &mut Inputs,
+    ) -> Result<Filters, Error> {
+        let filters = Filters::new(&self.filters, &self.step_filters, breakdown)?;
+        let Some(first) = filters.fields.first().filter(|_| !inputs.is_empty) else {
+            return Ok(filters);
+        };
+        if !inputs.format.is_log() {
+            return Err(Error::NotALog {
+                file: inputs.name.clone(),
+                option: first.option,
+                format: inputs.format,
+            });
+        }
+        // A name that the format cannot have is a better error than that an archive has not kept it.
+        let mut reader = Reader::new(inputs.format, &inputs.options)?;
+        filters
+            .fields
+            .iter()
+            .try_for_each(|field| reader.add_field(field.option, &field.name).map(drop))?;
+        inputs.need_fields(&filters.fields).map(|()| filters)
     }
 }

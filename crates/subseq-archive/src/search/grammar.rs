@@ -86,7 +86,7 @@ impl<'a> GrammarSearch<'a> {
                 let positions: Vec<u64> =
                     if self.request.query.show { search.steps(window) } else { Vec::new() };
                 take(
-                    Match { step: pattern.step_count() - 1, window, positions: &positions },
+                    Match { positions: &positions, ..Match::new(pattern.step_count() - 1, window) },
                     &mut *self.columns,
                 )?;
             }
@@ -138,7 +138,7 @@ impl<'a> GrammarSearch<'a> {
         while let Some(end) = next[0].map(|window| key_end(window.start)) {
             for ((step, list), next) in steps.clone().zip(&mut lists).zip(&mut next) {
                 let Some(window) = next.filter(|window| window.start < end) else { break };
-                take(Match { step, window, positions: &[] }, &mut *self.columns)?;
+                take(Match::new(step, window), &mut *self.columns)?;
                 list.seek(end);
                 *next = self.next_in_time(list)?;
             }

@@ -3,10 +3,15 @@
 //! Both report each minimal window or, for a funnel, each *arrival*: a key's first window for a prefix of the steps.
 
 mod arrivals;
+mod delayed;
 mod grammar;
+mod labels;
 mod parts;
 mod path;
+mod queues;
 mod start_filter;
+mod starts;
 
 pub(crate) use grammar::GrammarSearch;
+pub(crate) use labels::{Label, Labels};
 pub(crate) use parts::{Match, PartMatcher};

@@ -4,12 +4,15 @@ use subseq_match::{Chains, Event, Link, Scanner, Sweep, Window};
 use subseq_store::{Strings, fasta};
 
 use super::arrivals::Arrivals;
+use super::delayed::DelayedChains;
+use super::labels::Label;
 use super::path::Path;
 use super::start_filter::StartFilter;
+use super::starts::Starts;
 use crate::Error;
 use crate::input::text::SymbolRun;
 use crate::plan::Matcher;
-use crate::query::{Conditions, Request};
+use crate::query::{Conditions, Goal, Request};
 use crate::source::{Columns, Part, Stop};
 
 /// A window for the steps up to `step`, which counts from 0.
@@ -19,18 +22,27 @@ pub(crate) struct Match<'a> {
     pub(crate) window: Window,
     /// The position of each step, if steps are shown.
     pub(crate) positions: &'a [u64],
+    /// In a breakdown, that of its first step.
+    pub(crate) label: Label<'a>,
+}
+
+impl Match<'_> {
+    #[inline]
+    pub(super) fn new(step: usize, window: Window) -> Match<'static> {
+        Match { step, window, positions: &[], label: Label::default() }
+    }
 }
 
 pub(crate) struct PartMatcher<'a> {
     request: &'a Request,
-    algorithm: Algorithm,
+    algorithm: Algorithm<'a>,
     start: StartFilter,
     /// If steps are shown: the latest match up to each step.
     paths: Vec<Path>,
 }
 
 /// The state of each [`Matcher`]. An event's label is its position.
-enum Algorithm {
+enum Algorithm<'a> {
     Scanner(Box<Scanner>, Vec<Window>),
     Sweep(Sweep<u64>),
     Chains(Chains<u64>),
@@ -41,6 +53,12 @@ enum Algorithm {
         key: u64,
         reached: usize,
     },
+    /// Likewise, if it is for a funnel.
+    DelayedChains {
+        chains: DelayedChains,
+        arrived: Option<(u64, usize)>,
+    },
+    Starts(Box<Starts<'a>>),
 }
 
 impl<'a> PartMatcher<'a> {
@@ -60,6 +78,11 @@ impl<'a> PartMatcher<'a> {
             Matcher::FunnelChains => {
                 Algorithm::FunnelChains { chains: chains(), key: 0, reached: 0 }
             }
+            Matcher::DelayedChains => Algorithm::DelayedChains {
+                chains: DelayedChains::new(request),
+                arrived: matches!(request.goal, Goal::Funnel | Goal::Keys(_)).then_some((0, 0)),
+            },
+            Matcher::Starts => Algorithm::Starts(Box::new(Starts::new(request))),
         };
         let paths: Vec<Path> = vec![Path::default(); if query.show { steps.len() } else { 0 }];
         Ok(PartMatcher { request, algorithm, start: StartFilter::new(&steps.conditions), paths })
@@ -77,20 +100,21 @@ impl<'a> PartMatcher<'a> {
         let conditions: &Conditions = &request.steps.conditions;
         let (last, max_span): (usize, u64) = (request.steps_followed() - 1, request.max_span());
         // Says whether the window was in time.
-        let mut offer = |step: usize, window: Window, paths: &[Path], columns: &mut dyn Columns| {
-            let is_in_time: bool = columns.is_in_time(window, conditions.within)?;
-            if is_in_time {
-                let positions: Vec<u64> = paths.last().map_or_else(Vec::new, Path::in_order);
-                take(Match { step, window, positions: &positions }, columns)?;
-            }
-            Ok::<bool, Stop>(is_in_time)
-        };
+        let mut offer =
+            |step: usize, window: Window, path: Option<&Path>, columns: &mut dyn Columns| {
+                let is_in_time: bool = columns.is_in_time(window, conditions.within)?;
+                if is_in_time {
+                    let positions: Vec<u64> = path.map_or_else(Vec::new, Path::in_order);
+                    take(Match { positions: &positions, ..Match::new(step, window) }, columns)?;
+                }
+                Ok::<bool, Stop>(is_in_time)
+            };
         let events = part.events.iter().map(|&occurrence| part.event(occurrence));
         match algorithm {
             Algorithm::Scanner(scanner, windows) => {
                 scan(scanner, part, windows);
                 for window in windows.drain(..) {
-                    offer(last, window, &[], columns)?;
+                    offer(last, window, None, columns)?;
                 }
             }
             Algorithm::Sweep(sweep) => {
@@ -103,7 +127,7 @@ impl<'a> PartMatcher<'a> {
                         }
                     };
                     if let Some((window, _)) = found {
-                        offer(last, window, paths, columns)?;
+                        offer(last, window, paths.last(), columns)?;
                     }
                 }
             }
@@ -116,7 +140,7 @@ impl<'a> PartMatcher<'a> {
                             .for_each(|link| Path::extend(paths, link.step, event.position));
                     }
                     if let Some(window) = window_for(links, last, max_span) {
-                        offer(last, window, paths, columns)?;
+                        offer(last, window, paths.last(), columns)?;
                     }
                 }
             }
@@ -127,10 +151,33 @@ impl<'a> PartMatcher<'a> {
                     if step <= last
                         && let links = advance(chains, start, conditions, event, columns)?
                         && let Some(window) = window_for(links, step, max_span)
-                        && offer(step, window, &[], columns)?
+                        && offer(step, window, None, columns)?
                     {
                         (*key, *reached) = (event.group, step + 1);
                     }
+                }
+            }
+            Algorithm::DelayedChains { chains, arrived } => {
+                for mut event in events {
+                    let step: usize = arrived
+                        .map_or(last, |(key, reached)| reached * usize::from(key == event.group));
+                    if step > last {
+                        continue;
+                    }
+                    event.steps = start.terms(event, columns)?;
+                    if let Some(window) = chains.advance(event, columns.time(event.position)?, step)
+                        && offer(step, window, chains.path(), columns)?
+                    {
+                        *arrived = arrived.map(|_| (event.group, step + 1));
+                    }
+                }
+            }
+            Algorithm::Starts(starts) => {
+                for mut event in events {
+                    event.steps = start.terms(event, columns)?;
+                    starts.read(event, columns, &mut |step, window, label, columns| {
+                        take(Match { label, ..Match::new(step, window) }, columns)
+                    })?;
                 }
             }
         }
@@ -153,7 +200,13 @@ impl<'a> PartMatcher<'a> {
             Algorithm::FunnelChains { key, reached, .. } => {
                 Some(if *key == key_start { *reached } else { 0 })
             }
-            Algorithm::Scanner(..) | Algorithm::Sweep(_) | Algorithm::Chains(_) => None,
+            Algorithm::DelayedChains { arrived, .. } => {
+                arrived.map(|(key, reached)| reached * usize::from(key == key_start))
+            }
+            Algorithm::Scanner(..)
+            | Algorithm::Sweep(_)
+            | Algorithm::Chains(_)
+            | Algorithm::Starts(_) => None,
         }
     }
 
@@ -161,6 +214,8 @@ impl<'a> PartMatcher<'a> {
         let shown = self.paths.iter().flat_map(Path::in_order);
         match &self.algorithm {
             Algorithm::Scanner(..) => Vec::new(),
+            Algorithm::DelayedChains { chains, .. } => chains.live_positions(),
+            Algorithm::Starts(starts) => starts.live_positions(),
             Algorithm::Sweep(sweep) | Algorithm::FunnelSweep(Arrivals { sweep, .. }) => {
                 sweep.labels().chain(shown).collect()
             }

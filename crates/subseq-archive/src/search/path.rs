@@ -10,7 +10,17 @@ impl Path {
     /// Makes the match of `step` that of the step before, and then the event at `position`.
     pub(super) fn extend(paths: &mut [Path], step: usize, position: u64) {
         let before: Path = step.checked_sub(1).map_or(Path(None), |before| paths[before].clone());
-        paths[step] = Path(Some(Rc::new((position, before))));
+        paths[step] = before.then(position);
+    }
+
+    /// The same, and then the event at `position`.
+    pub(super) fn then(self, position: u64) -> Path {
+        Path(Some(Rc::new((position, self))))
+    }
+
+    /// The position of its last step.
+    pub(super) fn last(&self) -> Option<u64> {
+        self.0.as_deref().map(|&(position, _)| position)
     }
 
     /// The positions from the first step on.

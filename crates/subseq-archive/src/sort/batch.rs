@@ -14,6 +14,10 @@ pub(crate) struct Batch {
     pub(crate) names: Strings,
     /// How many events have each name, where the rows have names.
     pub(crate) counts: Vec<u64>,
+    /// The values of fields, and a place among them for each field of each [marked](Row::mark) row, until
+    /// they are [attached](super::ValueTable::attach).
+    pub(crate) values: Strings,
+    pub(crate) value_places: Vec<u32>,
     /// Where rows have [notes](super::Note), their payloads are offsets in this.
     pub(crate) notes: Vec<u8>,
     /// What a [`ShardFormat`](super::ShardFormat) made, if that takes the place of the rows and the keys.

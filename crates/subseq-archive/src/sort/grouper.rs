@@ -46,7 +46,7 @@ impl Grouper {
 
     pub(crate) fn add(&mut self, batch: Batch) -> Result<(), Error> {
         let Batch { mut rows, keys, names, counts, .. } = batch;
-        self.events += rows.len() as u64;
+        self.events += rows.iter().filter(|row| row.value().is_none()).count() as u64;
         // A provisional number stands for an event at least, so twice the limit on those is ample, and fits a `u32`.
         let is_full = |numbering: &Numbering| numbering.next() > 2 * MAX_EVENTS;
         if is_full(&self.keys)

@@ -36,6 +36,12 @@ impl Interner {
         self.number_by_hash(string, self.hash(string))
     }
 
+    /// The number of `string`, if it has one.
+    pub(crate) fn find(&self, string: &str) -> Option<u32> {
+        let is_same = |slot: &Slot| self.strings.get(slot.number as usize) == string;
+        self.slots.find(spread(self.hash(string)), is_same).map(|slot| slot.number)
+    }
+
     /// The number of each of `strings`.
     ///
     /// A look-up in a large table waits for memory three times. Here each wait has a loop of its own,

@@ -14,6 +14,7 @@ mod row;
 mod shard_encoding;
 mod shards;
 mod spill;
+mod values;
 
 pub(crate) use batch::Batch;
 pub(crate) use grouper::{Grouped, Grouper};
@@ -23,4 +24,5 @@ pub(crate) use numbering::Dictionary;
 pub(crate) use row::Row;
 pub(crate) use shard_encoding::{SHARDS, ShardFormat};
 pub(crate) use shards::Shards;
-pub(crate) use spill::{Sorted, Sorter, Spool};
+pub(crate) use spill::{Item, Sorted, Sorter, Spool};
+pub(crate) use values::{Value, ValueTable};

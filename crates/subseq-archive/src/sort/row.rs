@@ -6,6 +6,8 @@ use super::spill::Item;
 
 /// A time is within ±2^69 nanoseconds, which leaves so many of 128 bits.
 const PAYLOAD_BITS: u32 = 58;
+/// The highest of them is set in a [value row](super::values), and until then in a row that is to get some.
+const VALUE_BIT: u64 = 1 << (PAYLOAD_BITS - 1);
 
 /// The bytes that encoding a row may write to.
 const ROOM: usize = 40;
@@ -31,10 +33,45 @@ pub(crate) struct Row {
 }
 
 impl Row {
+    /// The bytes in a value row.
+    pub(super) const VALUE_LEN: usize = 7;
+
+    /// The row of an event.
     #[inline]
     pub(crate) fn new(key: u32, name: u32, time: i128, payload: u64) -> Row {
-        let both: i128 = time << PAYLOAD_BITS | i128::from(payload % (1 << PAYLOAD_BITS));
+        let both: i128 = time << PAYLOAD_BITS | i128::from(payload % VALUE_BIT);
         Row { key, name, high: (both >> u64::BITS) as i64, low: both as u64 }
+    }
+
+    /// Any row, with its whole `payload`.
+    #[inline]
+    pub(super) fn from_parts(key: u32, name: u32, time: i128, payload: u64) -> Row {
+        let row = Row::new(key, name, time, payload);
+        Row { low: row.low | payload & VALUE_BIT, ..row }
+    }
+
+    /// A value row for this event, with up to [`Row::VALUE_LEN`] `bytes`.
+    pub(crate) fn with_value(self, bytes: &[u8]) -> Row {
+        let payload: u64 = bytes.iter().rfold(0, |word, &byte| word << 8 | u64::from(byte));
+        Row::from_parts(self.key, self.name, self.time(), VALUE_BIT | payload)
+    }
+
+    /// Its bytes, if it is a value row. Zeros follow the last.
+    #[inline]
+    pub(crate) fn value(&self) -> Option<[u8; Row::VALUE_LEN]> {
+        let [bytes @ .., _] = self.low.to_le_bytes();
+        (self.low & VALUE_BIT != 0).then_some(bytes)
+    }
+
+    /// Says that the event has values in its batch.
+    pub(crate) fn mark(&mut self) {
+        self.low |= VALUE_BIT;
+    }
+
+    pub(super) fn take_mark(&mut self) -> bool {
+        let low: u64 = self.low;
+        self.low &= !VALUE_BIT;
+        low != self.low
     }
 
     /// Nanoseconds since 1970, or 0 where there is no need of a time.
@@ -96,7 +133,7 @@ impl Item for Row {
         };
         let (key, name) = (before.key.wrapping_add(number(0)? as u32), number(4)? as u32);
         let payload: u64 = before.payload().wrapping_add(varint::unzigzag(number(8)?) as u64);
-        Some(Row::new(
+        Some(Row::from_parts(
             key,
             name,
             before.time().wrapping_add(varint::unzigzag(number(12)?)),

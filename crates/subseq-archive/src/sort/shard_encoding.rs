@@ -216,7 +216,12 @@ pub(super) fn decode(share: &[u8], keys: &mut KeyTable, rows: &mut Vec<Row>) -> 
             return Row::new(key, class, earliest, 0);
         }
         let time: i128 = earliest.wrapping_add((field(bytes, at + tag_len) & time_mask) as i128);
-        Row::new(key, class, time, (field(bytes, at + tag_len + time_len) & payload_mask) as u64)
+        Row::from_parts(
+            key,
+            class,
+            time,
+            (field(bytes, at + tag_len + time_len) & payload_mask) as u64,
+        )
     }));
     is_sound.then_some(())
 }

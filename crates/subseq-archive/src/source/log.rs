@@ -3,7 +3,10 @@
 //! The inputs are read as batches of rows. Those are in order already if the log has no keys and
 //! no times. Otherwise they go through the sort by key, as a whole or in shards.
 
+use std::sync::Arc;
+
 use event_log::{Reader, Summary};
+use subseq_store::Strings;
 
 use super::archived_lines::ArchivedLines;
 use super::part::{PartReader, Partitioned, Stop};
@@ -13,7 +16,9 @@ use crate::batch::{BatchReader, NO_CLASS, Period, Projection};
 use crate::input::inputs::Inputs;
 use crate::memory::Memory;
 use crate::query::{Classes, Classifier, Request};
-use crate::sort::{Batch, Grouped, Grouper, Notes, Row, SHARDS, ShardFormat, Shards, Sorted};
+use crate::sort::{
+    Batch, Grouped, Grouper, Notes, Row, SHARDS, ShardFormat, Shards, Sorted, ValueTable,
+};
 use crate::{Archive, Error, Warning};
 
 /// A log that is yet to be read.
@@ -37,6 +42,7 @@ struct Reading {
 /// What the rows of a log refer to, once it has been read.
 struct RowLookups {
     classes: Classes,
+    values: Strings,
     /// If steps are shown: each archive, after the number of lines before it.
     archives: Vec<(u64, Archive)>,
 }
@@ -51,14 +57,16 @@ impl<'a> UnreadLog<'a, '_> {
         let mut parts = RowParts::new(request);
         let read = self.read(
             Reading { no_read_ahead, ..Reading::default() },
-            &mut |batch: Batch, classes: &Classes| {
+            &mut |batch: Batch, classes: &Classes, values: &ValueTable| {
                 let mut notes = Notes::new(usize::MAX);
                 notes.extend(&batch.notes)?;
                 let notes = request
                     .query
                     .show
                     .then_some((&notes, ArchivedLines::new(&[], request.memory)?));
-                let mut tables = Tables { terms: &classes.lists, keys: None, notes };
+                let values = values.lock();
+                let mut tables =
+                    Tables { terms: &classes.lists, keys: None, values: values.strings(), notes };
                 parts.push(&batch.rows, &mut tables, reader)?;
                 parts.flush(&mut tables, reader)
             },
@@ -73,7 +81,7 @@ impl<'a> UnreadLog<'a, '_> {
         let mut notes = Notes::new(request.memory.notes());
         let lookups: RowLookups = self.read(
             Reading { is_in_order, ..Reading::default() },
-            &mut |mut batch: Batch, _: &Classes| {
+            &mut |mut batch: Batch, _: &Classes, _: &ValueTable| {
                 if request.query.show {
                     let start: u64 = notes.extend(&batch.notes)?;
                     for row in batch.rows.iter_mut().filter(|row| row.name != NO_CLASS) {
@@ -91,27 +99,36 @@ impl<'a> UnreadLog<'a, '_> {
         let request: &Request = self.request;
         let format = ShardFormat {
             has_times: request.needs_times() || (self.reader.has_time() && !is_in_order),
-            has_payloads: request.needs_exact_positions(),
+            has_payloads: request.needs_exact_positions() || request.breakdown.field.is_some(),
             min_rows: request.memory.sharded_rows(),
         };
         let mut shards = Shards::new(&request.name, format, request.memory);
         let reading = Reading { is_in_order, shard_format: Some(format), no_read_ahead: false };
-        let RowLookups { classes, .. } =
-            self.read(reading, &mut |batch, _| Ok(shards.add(batch)?))?;
+        let RowLookups { classes, values, .. } =
+            self.read(reading, &mut |batch, _, _| Ok(shards.add(batch)?))?;
         shards.flush()?;
-        Ok(ShardedLog { request, shards, classes, memory: request.memory.per_thread(threads) })
+        Ok(ShardedLog {
+            request,
+            shards,
+            classes,
+            values,
+            memory: request.memory.per_thread(threads),
+        })
     }
 
     /// Gives `take` each batch with the classes so far, and notes the warnings.
     fn read(
         self,
         Reading { is_in_order, no_read_ahead, shard_format }: Reading,
-        take: &mut dyn FnMut(Batch, &Classes) -> Result<(), Stop>,
+        take: &mut dyn FnMut(Batch, &Classes, &ValueTable) -> Result<(), Stop>,
     ) -> Result<RowLookups, Error> {
-        let Request { query, steps, goal, .. } = self.request;
+        let Request { query, steps, goal, filters, breakdown, .. } = self.request;
         let classifier = Classifier::new(steps);
         let projection = Projection {
             classify: Some(&classifier),
+            filters: Some(filters).filter(|filters| !filters.fields.is_empty()),
+            carried: breakdown.field.is_some().into(),
+            session: steps.conditions.session,
             period: if goal.needs().key_ends { Period::ALWAYS } else { steps.conditions.period() },
             counts_unmatched: self.request.needs_exact_positions(),
             lists_all_keys: goal.needs().keys,
@@ -119,31 +136,37 @@ impl<'a> UnreadLog<'a, '_> {
             keeps_notes: query.show,
             keeps_times: self.request.needs_times(),
             max_duration: self.request.max_duration().filter(|_| is_in_order),
-            samples_times_of_day: advice::needs_clock(query),
-            keeps_extent: steps.conditions.start != Period::ALWAYS,
+            samples_times_of_day: advice::needs_clock(query, breakdown.every),
+            keeps_extent: steps.conditions.start != Period::ALWAYS || breakdown.every.is_some(),
             shard_format,
             memory: self.request.memory,
         };
-        let mut batches = BatchReader::new(self.reader, projection);
+        let mut batches = BatchReader::new(self.reader, projection, &filters.fields)?;
+        let values: Arc<ValueTable> = Arc::clone(&batches.values);
         batches.is_in_order |= is_in_order;
         if no_read_ahead {
             batches.ahead = 0;
         }
-        let (mut classes, mut seen) = (Classes::new(), Observations::new(steps));
+        let (mut classes, mut seen) = (Classes::new(), Observations::new(steps, breakdown.every));
         let is_complete: bool = Stop::is_complete(batches.read_all(self.inputs, &mut |batch| {
             query.interrupt.check()?;
             classifier.update(&mut classes);
             seen.see(&batch, &classes);
-            take(batch, &classes)
+            take(batch, &classes, &values)
         }))?;
         let archives: Vec<(u64, Archive)> = std::mem::take(&mut batches.archives);
-        let mut summary: Summary = batches.finish()?;
+        let mut summary: Summary = batches.finish(is_complete)?;
         seen.zone = summary.zone.take();
+        let problem: &str =
+            "none of the records that were read before the limit was reached has this field";
+        self.warnings
+            .extend(summary.absent_fields.drain(..).map(|given| Warning::Field { given, problem }));
         self.warnings.extend(Warning::from_summary(summary));
         if is_complete {
             self.warnings.extend(seen.warnings(query, &self.request.options));
         }
-        Ok(RowLookups { classes, archives })
+        let values: Strings = std::mem::take(&mut *values.lock()).into_strings();
+        Ok(RowLookups { classes, values, archives })
     }
 }
 
@@ -163,8 +186,12 @@ impl SortedLog<'_> {
             .query
             .show
             .then_some((&notes, ArchivedLines::new(&lookups.archives, request.memory)?));
-        let tables =
-            Tables { terms: &lookups.classes.lists, keys: has_keys.then_some(keys), notes };
+        let tables = Tables {
+            terms: &lookups.classes.lists,
+            keys: has_keys.then_some(keys),
+            values: &lookups.values,
+            notes,
+        };
         read_rows(request, rows, tables, reader)
     }
 }
@@ -174,6 +201,7 @@ pub(crate) struct ShardedLog<'a> {
     request: &'a Request,
     shards: Shards,
     classes: Classes,
+    values: Strings,
     /// The limit for each thread.
     memory: Memory,
 }
@@ -199,7 +227,8 @@ impl Partitioned for ShardedLog<'_> {
     }
 
     fn read(&self, &shard: &usize, (): &mut (), reader: &mut dyn PartReader) -> Result<(), Stop> {
-        let tables = Tables { terms: &self.classes.lists, keys: None, notes: None };
+        let tables =
+            Tables { terms: &self.classes.lists, keys: None, values: &self.values, notes: None };
         read_rows(self.request, self.shards.group(shard, self.memory)?, tables, reader)
     }
 }

@@ -4,6 +4,7 @@
 //! event. A *position* is a place in that string, from 0. A source may leave out the events that
 //! match no term from its count of positions, if the query measures no spans.
 
+use std::borrow::Cow;
 use std::ops::Range;
 
 use subseq_match::{Event, Window};
@@ -24,14 +25,14 @@ pub(crate) struct Part<'a> {
     /// A key that lies wholly in the part may be said to start as late as its first such event.
     pub(crate) events: Vec<Occurrence>,
     /// The terms for each [`Occurrence::name`].
-    pub(crate) terms: &'a [Terms],
+    pub(crate) terms: Cow<'a, [Terms]>,
     /// The offset after the last event of each key that ends here, if the request needs those.
     pub(crate) key_ends: Vec<u32>,
     /// For the scanner, which tests symbols itself: all those of a text, in the place of `events`.
     pub(crate) symbols: Option<SymbolRun<'a>>,
 }
 
-impl<'a> Part<'a> {
+impl Part<'_> {
     #[inline]
     pub(crate) fn position(&self, offset: u32) -> u64 {
         self.positions.start + u64::from(offset)
@@ -39,7 +40,7 @@ impl<'a> Part<'a> {
 
     /// An occurrence as the matchers take it. Its label is its position.
     #[inline]
-    pub(crate) fn event(&self, occurrence: Occurrence) -> Event<'a, u64> {
+    pub(crate) fn event(&self, occurrence: Occurrence) -> Event<'_, u64> {
         let position: u64 = self.position(occurrence.offset);
         let is_first_key: bool = occurrence.key_start == 0;
         let group: u64 = std::hint::select_unpredictable(
@@ -71,6 +72,11 @@ pub(crate) trait Columns {
     /// Whether `last` comes at most `most` nanoseconds after `first`, an earlier event of its key.
     fn is_within(&mut self, first: u64, last: u64, most: i128) -> Result<bool, Error> {
         Ok(self.time(last)? - self.time(first)? <= most)
+    }
+
+    /// The value of a breakdown's field in a first step of the present part. It is empty if the record lacks that.
+    fn value(&mut self, _position: u64) -> Result<&str, Error> {
+        Ok("")
     }
 
     /// The key and the ends of `window` as a user counts them, with no steps or times.

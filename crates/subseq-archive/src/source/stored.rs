@@ -5,9 +5,9 @@ use subseq_store::{Occurrence, RuleWalk, Store};
 use super::part::{Part, PartReader, Partitioned, Stop};
 use super::skips::Skips;
 use super::stored_columns::LogColumns;
-use crate::batch::Period;
+use crate::batch::{Class, Classify, PartFields, Period, RecordFilter};
 use crate::opened::OpenedLog;
-use crate::query::Request;
+use crate::query::{Classifier, Request};
 use crate::{Error, memory};
 
 /// Rules are read in slices of at least so many events. Slices begin short, since a funnel may need
@@ -20,6 +20,8 @@ pub(crate) struct StoredParts<'a> {
     log: &'a OpenedLog,
     parts: &'a [subseq_store::Part],
     skips: Skips<'a>,
+    /// With conditions on fields, events go by class and not by name. This has the class of each name.
+    classes: Option<(Classifier<'a>, Vec<Class>)>,
 }
 
 pub(crate) enum Loaded<'a> {
@@ -39,7 +41,13 @@ impl<'a> StoredParts<'a> {
             memory::keep_freed_pages(2 * size_of::<Occurrence>() * subseq_store::Part::MAX_LEN);
         }
         let parts: &[subseq_store::Part] = log.archive.store.parts()?;
-        Ok(StoredParts { request, log, parts, skips: Skips::new(request, log)? })
+        let classes = (!request.filters.is_empty()).then(|| {
+            let classifier = Classifier::new(&request.steps);
+            let classes: Vec<Class> =
+                log.terms.iter().map(|terms| classifier.class_of(terms)).collect();
+            (classifier, classes)
+        });
+        Ok(StoredParts { request, log, parts, skips: Skips::new(request, log)?, classes })
     }
 
     /// `stored` with none of its events.
@@ -48,7 +56,7 @@ impl<'a> StoredParts<'a> {
         Ok(Part {
             positions: stored.positions.clone(),
             key_start: stored.key_start,
-            terms: &self.log.terms,
+            terms: self.log.terms[..].into(),
             key_ends: if self.request.needs_key_ends() {
                 store.barriers(stored)?
             } else {
@@ -56,6 +64,24 @@ impl<'a> StoredParts<'a> {
             },
             ..Part::default()
         })
+    }
+
+    /// `stored` with all its events, or with conditions on fields those that meet them.
+    fn whole(&self, stored: &subseq_store::Part) -> Result<Part<'a>, Error> {
+        let mut part =
+            Part { events: self.log.selector.occurrences(stored)?, ..self.empty(stored)? };
+        let Some((classifier, classes)) = self.classes.as_ref().filter(|_| !part.events.is_empty())
+        else {
+            return Ok(part);
+        };
+        let mut fields = PartFields::open(&self.log.archive.store, stored, &self.log.columns)?;
+        let mut filter = RecordFilter::new(&self.request.filters, classifier);
+        filter.retain(&mut part.events, |event| event.offset, &mut fields)?;
+        for event in &mut part.events {
+            event.name = filter.class(classes[event.name as usize], fields.at(event.offset))?;
+        }
+        part.terms = classifier.classes().lists.into();
+        Ok(part)
     }
 
     fn read_rules(
@@ -110,11 +136,8 @@ impl<'a> Partitioned for StoredParts<'a> {
             || stored.times.as_ref().is_none_or(|times| period.meets(times));
         Ok(if !is_wanted {
             Loaded::Listed(self.empty(stored)?)
-        } else if log.selector.is_listed(stored)? {
-            Loaded::Listed(Part {
-                events: log.selector.occurrences(stored)?,
-                ..self.empty(stored)?
-            })
+        } else if self.classes.is_some() || log.selector.is_listed(stored)? {
+            Loaded::Listed(self.whole(stored)?)
         } else {
             Loaded::InRules(stored)
         })

@@ -6,7 +6,7 @@ use event_log::Format;
 use slp::{Slp, Symbol};
 use subseq_match::Window;
 use subseq_store::log::{Log, Lookup, Timeline};
-use subseq_store::{Coding, Finder, Keys, Occurrence, Part, Store};
+use subseq_store::{Coding, FieldColumn, Finder, Keys, Occurrence, Part, Store};
 
 use super::found::{Found, Key, MAX_GAP, Place, Step};
 use super::part::Columns;
@@ -30,6 +30,8 @@ pub(crate) struct LogColumns<'a> {
     barriers: Option<(&'a Part, Vec<u32>, usize)>,
     /// The part in which the last step was shown, and its selected events.
     events: Option<(&'a Part, Vec<Occurrence>)>,
+    /// The part in which the last value was asked for, and its column of those.
+    values: Option<(&'a Part, FieldColumn<'a>)>,
 }
 
 impl<'a> LogColumns<'a> {
@@ -57,6 +59,7 @@ impl<'a> LogColumns<'a> {
             keys: if request.goal.needs().keys { store.key_finder()? } else { None },
             barriers: None,
             events: None,
+            values: None,
         })
     }
 
@@ -124,6 +127,16 @@ impl Columns for LogColumns<'_> {
     fn is_within(&mut self, first: u64, last: u64, most: i128) -> Result<bool, Error> {
         let times = self.times.as_mut().filter(|_| first != last);
         Ok(times.map_or(Ok(true), |times| times.is_within(first, last, most))?)
+    }
+
+    fn value(&mut self, position: u64) -> Result<&str, Error> {
+        if !self.values.as_ref().is_some_and(|(part, _)| part.positions.contains(&position)) {
+            let part: &Part = self.part_at(position)?;
+            self.values = Some((part, self.store.field(part, self.log.columns[0])?));
+        }
+        let (part, column) = self.values.as_mut().expect("just opened");
+        let code: u64 = column.code((position - part.positions.start) as u32)?;
+        Ok(column.value(code)?)
     }
 
     fn locate(&mut self, window: Window) -> Result<Found<'_>, Error> {

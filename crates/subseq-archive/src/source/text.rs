@@ -67,7 +67,7 @@ pub(crate) fn read_text(
             part.positions = start..start + run.len() as u64;
             start = part.positions.end;
             match &classifier {
-                Some(classifier) => part.terms = &classifier.classes.lists,
+                Some(classifier) => part.terms = classifier.classes.lists[..].into(),
                 None => part.symbols = Some(run),
             }
             part.events = std::mem::take(&mut events);

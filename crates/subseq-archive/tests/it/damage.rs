@@ -32,7 +32,7 @@ fn every_cut_is_an_error() {
 
 #[test]
 fn every_flipped_bit_is_an_error_or_harmless() {
-    for name in ["text", "access", "../v2/parts", "../v3/parts"] {
+    for name in ["text", "access", "../v2/parts", "../v3/parts", "../v3/kept"] {
         let mut bytes = fixtures::read(name);
         let sound = exercise(&bytes);
         for bit in 0..8 * bytes.len() {
@@ -134,8 +134,9 @@ fn mutate(bytes: &mut Vec<u8>, random: &mut Gen) {
 fn forged_sections_cause_no_panic() {
     let mut random = Gen::from_size_and_seed(1, 2014);
     let names = FIXTURES.iter().map(|fixture| fixture.name);
-    let all: Vec<(u32, Vec<Section>)> = (names
-        .chain(["../v2/parts", "../v3/parts", "../v3/mixed", "../v3/paced"].repeat(6)))
+    let all: Vec<(u32, Vec<Section>)> = (names.chain(
+        ["../v2/parts", "../v3/parts", "../v3/mixed", "../v3/paced", "../v3/kept"].repeat(6),
+    ))
     .map(fixtures::read)
     .map(|bytes| (bytes[8].into(), take_apart(&bytes)))
     .collect();

@@ -72,6 +72,11 @@ pub(crate) const FIXTURES: &[Fixture] = &[
     // Parts of four positions, and a grammar in two segments.
     fixture("../v2/parts", Format::Csv, PARTS, "x:2-8 x:9-12 y:3-4"),
     fixture("../v3/access", Format::Access, ACCESS, "192.0.2.1:3-1 192.0.2.2:2-4"),
+    // With no source, and with columns of text and of numbers.
+    Fixture {
+        original: None,
+        ..fixture("../v3/kept", Format::Access, b"", "192.0.2.1:3-1 192.0.2.2:2-4")
+    },
     fixture("../v3/empty", Format::Csv, b"", ""),
     fixture("../v3/sequences", Format::Sequences, b"B A\n\nx A x B\n", "3:2-4"),
     // Parts of four positions, with lists and no grammar.

@@ -4,7 +4,7 @@
 use std::io::{self, Cursor, Write};
 use std::time::Duration;
 
-use subseq_archive::{Archive, Engine, Format, Input, Options, Packer, Query};
+use subseq_archive::{Archive, Breakdown, Engine, Format, Input, Options, Packer, Query};
 use subseq_store::Store;
 
 /// A tag, and the section's bytes, its pieces, or its decompressed frames with their item counts.
@@ -190,6 +190,17 @@ pub(crate) fn exercise(bytes: &[u8]) -> Vec<Option<String>> {
     if let Some(later) = later_day(&archive) {
         let days = [&archive, &later].into_iter().map(Input::from).collect();
         outcomes.push(told(query.funnel(days, &options).map(|all| all.value)));
+    }
+    for field in archive.info(0).map(|info| info.kept).unwrap_or_default() {
+        let (mut query, mut breakdown) = (query.clone(), Breakdown::default());
+        (query.filters, breakdown.field) = (vec![format!("{field}!=x")], Some(field));
+        for copies in [1, 2] {
+            let (input, mut groups) =
+                (vec![&archive; copies].into_iter().map(Input::from).collect(), Vec::new());
+            let found =
+                query.breakdown(&breakdown, input, &options, |group| write!(groups, "{group:?}"));
+            outcomes.push(told(found.map(|_| groups)));
+        }
     }
     (query.show, query.within, query.max_span) = (true, None, Some(9));
     for (engine, copies) in [(Engine::Auto, 2), (Engine::Walk, 1), (Engine::Walk, 2)] {

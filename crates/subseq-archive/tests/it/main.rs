@@ -5,6 +5,8 @@ mod common;
 mod damage;
 mod exchange;
 mod fasta;
+mod field_oracle;
+mod fields;
 mod fixtures;
 mod forge;
 mod formats;

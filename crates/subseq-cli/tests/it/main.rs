@@ -3,6 +3,7 @@
 mod answers;
 mod cases;
 mod contract;
+mod fields;
 mod files;
 mod folder;
 mod memory;

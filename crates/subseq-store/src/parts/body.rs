@@ -11,7 +11,7 @@ use slp::{Slp, Symbol};
 use slp_compress::{Compressor, Method};
 
 use super::form::Unlisted;
-use super::piece::{Event, Piece};
+use super::piece::Piece;
 use crate::Error;
 
 /// A segment ends once its compressor holds so many times the length of a part, or twice that
@@ -27,8 +27,6 @@ const POSITIONS_PER_FREE_RULE: usize = 256;
 pub struct BodyOptions {
     /// The symbol after the last name.
     pub barrier: Symbol,
-    /// Whether the events have times.
-    pub has_times: bool,
     /// With any method but the default, the grammar is kept whether it pays or not.
     pub method: Method,
     /// The most positions in a part.
@@ -37,35 +35,33 @@ pub struct BodyOptions {
     pub depth: usize,
 }
 
-/// Gives `write` the pieces of `parts`, whose items `event` turns into events.
+/// Gives `write` the pieces of `parts`, each of which comes with its string. `columns` makes the first piece of each.
 pub(crate) fn write_body<T: Send, E: From<Error>>(
     options: BodyOptions,
-    parts: impl Iterator<Item = Result<Vec<T>, E>>,
-    event: impl Fn(&T) -> Event + Sync,
+    parts: impl Iterator<Item = Result<(T, Vec<Symbol>), E>>,
+    columns: impl Fn(T) -> Result<Piece, Error> + Sync,
     write: &mut dyn FnMut(&Piece) -> Result<(), Error>,
 ) -> Result<(), E> {
-    let BodyOptions { barrier, has_times, depth, .. } = options;
     let work = |task: Task<T>| match task {
-        Task::Columns(items) => Piece::columns(&items, &event, barrier, has_times),
-        Task::Lists(symbols, unlisted) => Piece::lists(&symbols, barrier, &unlisted),
-        Task::Grammar(grammar, unlisted) => Piece::grammar(&grammar, &unlisted),
-        Task::Gap(len) => Piece::gap(len),
+        Task::Columns(part) => columns(part),
+        Task::Lists(symbols, unlisted) => Ok(Piece::lists(&symbols, options.barrier, &unlisted)),
+        Task::Grammar(grammar, unlisted) => Ok(Piece::grammar(&grammar, &unlisted)),
+        Task::Gap(len) => Ok(Piece::gap(len)),
     };
-    ordered_tasks::run(depth, work, |queue| {
+    ordered_tasks::run(options.depth, work, |queue| {
         let mut body = Body { options, queue, write, segment: None, to_pass: 0, back_off: 1 };
         for part in parts {
-            let part: Vec<T> = part?;
-            let symbols: Vec<Symbol> = part.iter().map(|item| event(item).symbol).collect();
+            let (part, symbols) = part?;
             body.add(Task::Columns(part))?;
             body.add_names(symbols)?;
         }
         body.end_segment()?;
-        Ok(body.queue.try_for_each(|piece| (body.write)(&piece))?)
+        Ok(body.queue.try_for_each(|piece| (body.write)(&piece?))?)
     })
 }
 
 enum Task<T> {
-    Columns(Vec<T>),
+    Columns(T),
     Lists(Vec<Symbol>, Arc<Unlisted>),
     Grammar(Arc<Slp>, Arc<Unlisted>),
     Gap(u64),
@@ -73,7 +69,7 @@ enum Task<T> {
 
 struct Body<'a, 'queue, T> {
     options: BodyOptions,
-    queue: &'a mut Queue<'queue, Task<T>, Piece>,
+    queue: &'a mut Queue<'queue, Task<T>, Result<Piece, Error>>,
     write: &'a mut dyn FnMut(&Piece) -> Result<(), Error>,
     segment: Option<OpenSegment>,
     /// How many more parts get lists with no attempt at a grammar.
@@ -141,7 +137,7 @@ impl<T> Body<'_, '_, T> {
     }
 
     fn add(&mut self, task: Task<T>) -> Result<(), Error> {
-        self.queue.push(task).map_or(Ok(()), |piece| (self.write)(&piece))
+        self.queue.push(task).map_or(Ok(()), |piece| (self.write)(&piece?))
     }
 }
 

@@ -6,6 +6,7 @@ use slp::Symbol;
 
 use super::chunk::Chunk;
 use super::column::BLOCK_LEN;
+use super::field::FieldChunks;
 use super::grammar::Segments;
 use super::part::{Chunks, Part};
 use super::piece::entry;
@@ -19,6 +20,8 @@ pub(crate) struct Contents {
     /// How many names there are.
     pub(crate) names: Symbol,
     pub(crate) has_times: bool,
+    /// The names of the fields that were kept.
+    pub(crate) fields: Vec<String>,
     pub(crate) parts: Vec<Part>,
     pub(crate) segments: Segments,
     /// The chunks of entries whose kind is not known.
@@ -47,10 +50,13 @@ impl Contents {
 
     pub(crate) fn read(container: &Container) -> Result<Contents, Error> {
         let body: Range<u64> = container.section(Tag::BODY)?.place.clone();
+        let read_fields = || container.parse(Tag::KEPT, parse_fields);
+        let fields: Vec<String> =
+            container.has(Tag::KEPT).then(read_fields).transpose()?.unwrap_or_default();
         container.parse(Tag::PARTS, |bytes| {
             let mut cursor = Cursor::new(bytes);
             let (names, has_times) = (cursor.number()?.try_into().ok()?, cursor.flag()?);
-            let mut contents = Contents { names, has_times, ..Contents::default() };
+            let mut contents = Contents { names, has_times, fields, ..Contents::default() };
             let mut read =
                 Progress { version: container.version, at: body.start, key_start: 0, listed: 0 };
             while !cursor.rest().is_empty() {
@@ -58,6 +64,10 @@ impl Contents {
             }
             let is_sound: bool = read.at == body.end
                 && read.listed == contents.parts.len()
+                && contents
+                    .parts
+                    .iter()
+                    .all(|part| part.chunks.fields.len() == contents.fields.len())
                 && contents.segments.fit(&contents.parts)
                 && contents.len() >= names.into()
                 && (contents.key_count() > 0) == (container.has(Tag::KEYS) && contents.len() > 0);
@@ -72,6 +82,11 @@ impl Contents {
             _ if read.version < 3 => return None,
             entry::GAP => self.segments.parse_gap(cursor)?,
             entry::LISTS => self.parse_lists(cursor, read)?,
+            entry::FIELD => {
+                let codes = Chunk::parse("fields", cursor, &mut read.at)?;
+                let values = Chunk::parse("fields", cursor, &mut read.at)?;
+                self.parts.last_mut()?.chunks.fields.push(FieldChunks { codes, values });
+            }
             _ => {
                 cursor.string()?;
                 self.unknown.push(Chunk::parse("unknown", cursor, &mut read.at)?);
@@ -140,10 +155,19 @@ impl Contents {
     /// The kind and the length of all that is in the section `BODY`.
     pub(crate) fn sizes(&self) -> impl Iterator<Item = (&'static str, u64)> {
         let chunks = self.parts.iter().flat_map(|part| {
-            let Chunks { lists, barriers, lines, times, margins } = &part.chunks;
-            [lists, barriers, lines, times, margins]
+            let Chunks { lists, barriers, lines, times, margins, fields } = &part.chunks;
+            let fields = fields.iter().flat_map(|field| [&field.codes, &field.values]);
+            [lists, barriers, lines, times, margins].into_iter().chain(fields)
         });
         let all = chunks.chain(self.segments.chunks()).chain(&self.unknown);
         all.map(|chunk| (chunk.name, chunk.len())).filter(|&(_, len)| len > 0)
     }
+}
+
+fn parse_fields(bytes: &[u8]) -> Option<Vec<String>> {
+    let (mut cursor, mut names) = (Cursor::new(bytes), Vec::new());
+    while !cursor.rest().is_empty() {
+        names.push(cursor.text()?.to_owned());
+    }
+    Some(names)
 }

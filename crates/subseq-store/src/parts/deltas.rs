@@ -65,12 +65,12 @@ fn bit_len(value: u128) -> u32 {
 }
 
 #[inline]
-fn mask(width: u32) -> u64 {
+pub(super) fn mask(width: u32) -> u64 {
     (1 << width) - 1
 }
 
 /// Appends `fields` of this `width`, from the lowest bit of each byte, and pads them to a byte.
-fn pack(fields: &[u64], width: u32, bytes: &mut Vec<u8>) {
+pub(super) fn pack(fields: &[u64], width: u32, bytes: &mut Vec<u8>) {
     let (start, len): (usize, usize) = (bytes.len(), (fields.len() * width as usize).div_ceil(8));
     bytes.resize(start + len + SLACK, 0);
     let (room, mut pending, mut bit): (&mut [u8], u64, usize) = (&mut bytes[start..], 0, 0);

@@ -5,11 +5,13 @@
 
 mod body;
 mod chunk;
+mod codes;
 mod column;
 mod column_writer;
 mod columns;
 mod contents;
 mod deltas;
+mod field;
 pub(crate) mod form;
 mod grammar;
 mod lists;
@@ -22,6 +24,7 @@ mod piece;
 pub use body::BodyOptions;
 pub(crate) use body::write_body;
 pub(crate) use contents::Contents;
+pub use field::FieldColumn;
 pub(crate) use grammar::{Segment, join};
 pub use lists::{Occurrence, Posting};
 pub use margins::Margins;

@@ -6,6 +6,7 @@ use slp::Symbol;
 
 use super::chunk::Chunk;
 use super::column::Column;
+use super::field::FieldChunks;
 use super::lists::{Found, Lists, Occurrence};
 use super::merge;
 use crate::Error;
@@ -38,6 +39,8 @@ pub(super) struct Chunks {
     pub(super) lines: Chunk,
     pub(super) times: Chunk,
     pub(super) margins: Chunk,
+    /// One for each field that was kept.
+    pub(super) fields: Vec<FieldChunks>,
 }
 
 impl Part {

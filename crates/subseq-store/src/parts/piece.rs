@@ -4,8 +4,8 @@ use slp::{Slp, Symbol};
 
 use super::chunk::ChunkWriter;
 use super::form::Unlisted;
-use super::{column_writer, lists, margins};
-use crate::varint;
+use super::{column_writer, field, lists, margins};
+use crate::{Error, Strings, varint};
 
 /// The first byte of each kind of entry.
 pub(super) mod entry {
@@ -13,6 +13,7 @@ pub(super) mod entry {
     pub(crate) const SEGMENT: u8 = 1;
     pub(crate) const GAP: u8 = 2;
     pub(crate) const LISTS: u8 = 3;
+    pub(crate) const FIELD: u8 = 4;
 }
 
 /// What is stored of one position. A barrier repeats the time and the line before it.
@@ -52,8 +53,9 @@ impl Piece {
         Piece::grammar(grammar, &Unlisted::None)
     }
 
-    /// All of a part but its lists.
-    pub(super) fn columns<T>(
+    /// All of a part but its lists, for [`Writer::body`](crate::Writer::body). `event` makes one of each item.
+    #[doc(hidden)]
+    pub fn columns<T>(
         items: &[T],
         event: impl Fn(&T) -> Event,
         barrier: Symbol,
@@ -87,6 +89,15 @@ impl Piece {
             }
         }
         piece
+    }
+
+    /// Adds the next [kept field](crate::Writer::keep) to the [columns](Piece::columns) of a part. For
+    /// each position, `places` has 1 plus the place of its value among `values`, or 0 for none.
+    #[doc(hidden)]
+    pub fn add_field(&mut self, values: &Strings, places: &[u32]) -> Result<(), Error> {
+        self.entry.push(entry::FIELD);
+        field::encode(values, places)
+            .map(|chunks| chunks.into_iter().for_each(|chunk| self.add(chunk)))
     }
 
     /// The lists of the first part that has none yet, whose string is `symbols`.
