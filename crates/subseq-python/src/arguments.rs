@@ -5,7 +5,9 @@ use std::time::Duration;
 
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
-use subseq_archive::{Options, Packer, Query};
+use subseq_archive::{Breakdown, Options, Packer, Query};
+
+use crate::errors::with_keywords;
 
 #[derive(FromPyObject)]
 #[pyo3(from_item_all)]
@@ -38,6 +40,7 @@ impl Reading {
 pub(crate) struct Packing {
     method: String,
     events_only: bool,
+    keep: Vec<String>,
     memory: Option<u64>,
     pub(crate) threads: Option<usize>,
 }
@@ -47,6 +50,7 @@ impl Packing {
         let mut packer = Packer::default();
         (packer.options, packer.method) = (options, named(&self.method)?);
         (packer.events_only, packer.memory) = (self.events_only, self.memory);
+        packer.keep.clone_from(&self.keep);
         Ok(packer)
     }
 }
@@ -63,8 +67,12 @@ pub(crate) struct Asking {
     since: Option<String>,
     until: Option<String>,
     hop_within: Vec<Option<Duration>>,
+    hop_after: Vec<Option<Duration>>,
     hop_span: Vec<Option<u64>>,
     not_between: Vec<(usize, Vec<u8>)>,
+    filters: Vec<String>,
+    step_filters: Vec<(usize, String)>,
+    session: Option<Duration>,
     disjoint: bool,
     skip: u64,
     limit: Option<u64>,
@@ -85,6 +93,8 @@ impl Asking {
         (query.since, query.until) = (self.since, self.until);
         (query.hop_within, query.hop_span, query.not_between) =
             (self.hop_within, self.hop_span, self.not_between);
+        (query.filters, query.step_filters) = (self.filters, self.step_filters);
+        (query.hop_after, query.session) = (self.hop_after, self.session);
         (query.disjoint, query.skip, query.limit) = (self.disjoint, self.skip, self.limit);
         (query.show, query.times, query.width) = (self.show, self.times, self.width);
         (query.engine, query.memory) = (named(&self.engine)?, self.memory);
@@ -92,6 +102,23 @@ impl Asking {
     }
 }
 
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+pub(crate) struct Grouping {
+    breakdown: Option<String>,
+    every: Option<String>,
+    top: Option<u64>,
+}
+
+impl Grouping {
+    pub(crate) fn into_breakdown(self) -> PyResult<Breakdown> {
+        let mut breakdown = Breakdown::default();
+        (breakdown.field, breakdown.top) = (self.breakdown, self.top);
+        breakdown.every = self.every.as_deref().map(named).transpose()?;
+        Ok(breakdown)
+    }
+}
+
 fn named<T: FromStr<Err: ToString>>(name: &str) -> PyResult<T> {
-    name.parse().map_err(|cause: T::Err| PyValueError::new_err(cause.to_string()))
+    name.parse().map_err(|cause: T::Err| PyValueError::new_err(with_keywords(&cause.to_string())))
 }

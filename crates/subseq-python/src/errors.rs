@@ -32,8 +32,9 @@ create_exception!(
 );
 
 /// The command's options that are keywords here.
-const KEYWORDS: &str = "by dropped encoding engine event events-only fields force format hop-span hop-within \
-                        memory no-header not-between reached since time time-format time-zone times until width within without";
+const KEYWORDS: &str = "breakdown by dropped encoding engine event events-only every fields force format hop-after \
+                        hop-span hop-within keep memory no-header not-between reached session since step-where \
+                        time time-format time-zone times top until where width within without";
 const FLAGS: [&str; 3] = ["events-only", "force", "no-header"];
 
 pub(crate) fn exception(error: subseq_archive::Error) -> PyErr {

@@ -5,6 +5,7 @@
 
 mod arguments;
 mod errors;
+mod funnels;
 mod results;
 mod source;
 mod stream;

@@ -1,12 +1,11 @@
-//! Windows, stages and keys as Arrow columns.
+//! Windows and keys as Arrow columns.
 
 use std::sync::Arc;
-use std::time::Duration;
 
 use arrow_array::builder::{Int64Builder, LargeListBuilder, LargeStringBuilder};
 use arrow_array::types::{self, ArrowPrimitiveType};
-use arrow_array::{ArrayRef, Int64Array, LargeStringArray, PrimitiveArray};
-use subseq_archive::{Context, Found, Key, Query, Stage};
+use arrow_array::{ArrayRef, Int64Array, PrimitiveArray};
+use subseq_archive::{Context, Found, Key, Query};
 
 use crate::table::{Column, Table};
 
@@ -106,29 +105,8 @@ fn context(context: &Context) -> String {
     }
 }
 
-pub(crate) fn funnel(stages: &[Stage], has_times: bool) -> Table {
-    let steps = LargeStringArray::from_iter_values(
-        stages.iter().map(|stage| String::from_utf8_lossy(&stage.step)),
-    );
-    let keys = Int64Array::from_iter_values(stages.iter().map(|stage| stage.keys as i64));
-    let mut columns: Vec<Column> = vec![("step", Arc::new(steps)), ("keys", Arc::new(keys))];
-    if has_times {
-        let nanos =
-            |quantile: Option<Duration>| quantile.map(|quantile| quantile.as_nanos() as i128);
-        let (medians, p90s) =
-            stages.iter().map(|stage| (nanos(stage.median), nanos(stage.p90))).unzip();
-        let arrays = in_one_unit::<types::DurationMicrosecondType, types::DurationNanosecondType>(
-            &[medians, p90s],
-            |micros| Arc::new(micros),
-            |nanos| Arc::new(nanos),
-        );
-        columns.extend(["median", "p90"].into_iter().zip(arrays));
-    }
-    Table::new(columns)
-}
-
 /// Two columns of nanoseconds. They become microseconds, which reach every year, unless one has finer digits and all fit.
-fn in_one_unit<
+pub(crate) fn in_one_unit<
     Micros: ArrowPrimitiveType<Native = i64>,
     Nanos: ArrowPrimitiveType<Native = i64>,
 >(

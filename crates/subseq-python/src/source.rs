@@ -4,11 +4,13 @@ use std::path::PathBuf;
 
 use pyo3::prelude::*;
 use subseq_archive::{
-    Answer, Cohort, Error, Folder, Input, Options, OutputFile, Packed, Packer, Query, Warning,
+    Answer, Breakdown, Cohort, Error, Folder, Input, Options, OutputFile, Packed, Packer, Query,
+    Warning,
 };
 
-use crate::arguments::{Asking, Packing, Reading};
+use crate::arguments::{Asking, Grouping, Packing, Reading};
 use crate::errors::with_keywords;
+use crate::funnels::{Durations, Funnels};
 use crate::results::{self, Windows};
 use crate::stream::Stream;
 use crate::table::Table;
@@ -135,7 +137,33 @@ impl Source {
     fn funnel(&self, py: Python<'_>, asking: Asking) -> Told<Table> {
         self.ask(py, asking, |query, input, options| {
             let (stages, warnings) = query.funnel(input, options).map(split)?;
-            Ok((results::funnel(&stages, query.times), warnings))
+            let mut funnels = Funnels::new(query, &Breakdown::default());
+            funnels.push(None, None, &stages);
+            Ok((funnels.finish(), warnings))
+        })
+    }
+
+    fn breakdown(&self, py: Python<'_>, grouping: Grouping, asking: Asking) -> Told<Table> {
+        let breakdown: Breakdown = grouping.into_breakdown()?;
+        self.ask(py, asking, move |query, input, options| {
+            let mut funnels = Funnels::new(query, &breakdown);
+            let answer: Answer<u64> = query.breakdown(&breakdown, input, options, |group| {
+                funnels.push(group.period, group.value, group.stages);
+                Ok(())
+            })?;
+            Ok((funnels.finish(), answer.warnings))
+        })
+    }
+
+    fn durations(&self, py: Python<'_>, grouping: Grouping, asking: Asking) -> Told<Table> {
+        let breakdown: Breakdown = grouping.into_breakdown()?;
+        self.ask(py, asking, move |query, input, options| {
+            let mut durations = Durations::new(&breakdown);
+            let warnings: Vec<Warning> =
+                query.durations(&breakdown, input, options, |period, value, step, nanos| {
+                    durations.push(period, value, step, nanos);
+                })?;
+            Ok((durations.finish(), warnings))
         })
     }
 

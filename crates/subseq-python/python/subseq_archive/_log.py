@@ -8,7 +8,7 @@ from typing import Protocol, TypeAlias, TypeVar, overload
 
 from . import _options, _tables
 from ._native import LogWarning, NoTimesError, Source, Stream, Table
-from ._options import Conditions, Reading, Size, Steps, Unpack
+from ._options import Conditions, Field, Reading, Size, Steps, Unpack
 
 T = TypeVar("T")
 
@@ -29,6 +29,7 @@ def pack(
     *,
     force: bool = False,
     events_only: bool = False,
+    keep: Field | None = None,
     method: str = "auto",
     memory: Size | None = None,
     threads: int | None = None,
@@ -37,13 +38,16 @@ def pack(
     """Packs files, folders or a table into an archive at `path`, and opens that.
 
     The archive appears whole or not at all, and replaces a file only with `force`.
-    That of a table holds its events, keys and times alone.
+    That of a table holds only its events, keys and times, and the fields to `keep`.
     """
     is_table = hasattr(source, "__arrow_c_stream__")
-    packing = _options.packing(method, events_only or is_table, memory, threads)
+    kept = _options.kept(keep)
+    packing = _options.packing(method, events_only or is_table, kept, memory, threads)
     options = _options.reading(reading)
     inputs: AbstractContextManager[Stream | list[str]] = (
-        _tables.stream(source, options) if is_table else nullcontext(_paths(source))
+        _tables.stream(source, options, kept)
+        if is_table
+        else nullcontext(_paths(source))
     )
     with inputs as opened:
         packed = Source.pack(opened, os.fspath(path), bool(force), options, packing)
@@ -54,20 +58,23 @@ def pack(
 def open(
     source: Origin,
     *,
+    keep: Field | None = None,
     memory: Size | None = None,
     threads: int | None = None,
     **reading: Unpack[Reading],
 ) -> "Log":
     """Opens an archive, a plain file, a folder, a list of those, or a table.
 
-    Files are read anew by each query. A table is packed once, into a temporary file.
+    Files are read anew by each query. A table is packed once, into a temporary file,
+    with those of its other columns that are named in `keep`.
     `memory` and `threads` hold for that, and for each query that does not give its own.
     """
     options = _options.reading(reading)
-    packing = _options.packing("auto", True, memory, threads)
+    kept = _options.kept(keep)
+    packing = _options.packing("auto", True, kept, memory, threads)
     limits = Conditions(memory=memory, threads=threads)
     if hasattr(source, "__arrow_c_stream__"):
-        with _tables.stream(source, options) as stream:
+        with _tables.stream(source, options, kept) as stream:
             packed = Source.of_table(stream, options, packing)
         return Log(_told(packed), "a table", limits)
     paths = _paths(source)
@@ -175,11 +182,16 @@ class Log:
         times: bool = False,
         reached: int | None = None,
         dropped: int | None = None,
+        breakdown: str | None = None,
+        every: str | None = None,
+        top: int | None = None,
         **conditions: Unpack[Conditions],
     ) -> Table:
         """For each `step`, how many `keys` reached it; with `times`, also their `median` and `p90`.
 
         `reached` or `dropped` is a step's number from 1, and gives each such `key` instead.
+        `every` gives a funnel for each `period` of first steps, and `breakdown` one for each
+        `value` that they have in a field, or for the `top` commonest.
         """
         if bool(times) + (reached is not None) + (dropped is not None) > 1:
             raise ValueError("give only one of times, reached and dropped")
@@ -189,9 +201,30 @@ class Log:
             if dropped is None
             else _options.number("dropped", dropped)
         )
+        if (breakdown, every, top) != (None, None, None):
+            if step is not None:
+                raise ValueError(
+                    "reached and dropped cannot be used with breakdown, every or top"
+                )
+            grouping = _options.grouping(breakdown, every, top)
+            return _told(self._source.breakdown(grouping, asking))
         if step is None:
             return _told(self._source.funnel(asking))
         return _told(self._source.keys(step, dropped is not None, asking))
+
+
+def durations(
+    log: Log,
+    steps: Steps,
+    breakdown: str | None,
+    every: str | None,
+    conditions: Conditions,
+) -> Table:
+    """What a funnel's quantiles are ranked from: the `place` of a step from 0, and a key's `micros` to it."""
+    asking = _options.asking(steps, conditions, times=True)
+    return _told(
+        log._source.durations(_options.grouping(breakdown, every, None), asking)
+    )
 
 
 def _paths(source: object) -> list[str]:

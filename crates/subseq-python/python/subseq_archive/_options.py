@@ -34,9 +34,7 @@ class Reading(TypedDict, total=False):
     encoding: str | None
 
 
-class Conditions(TypedDict, total=False):
-    """Which windows count, and what the search may use."""
-
+class _Conditions(TypedDict, total=False):
     regex: bool
     ignore_case: bool
     without: Steps | None
@@ -45,17 +43,32 @@ class Conditions(TypedDict, total=False):
     since: date | str | None
     until: date | str | None
     hop_within: timedelta | Iterable[timedelta | None] | None
+    hop_after: timedelta | Iterable[timedelta | None] | None
     hop_span: int | Iterable[int | None] | None
     not_between: Mapping[int, Steps] | None
+    where: str | Iterable[str] | None
+    step_where: Mapping[int, str | Iterable[str]] | None
     disjoint: bool
     engine: str
     memory: Size | None
     threads: int | None
 
 
+class Conditions(_Conditions, total=False):
+    """Which windows count, and what the search may use."""
+
+    session: timedelta | None
+
+
+class SparkConditions(_Conditions, total=False):
+    """The same on Spark, where `session` already names the `SparkSession`."""
+
+    session_gap: timedelta | None
+
+
 def reading(given: Reading) -> dict[str, object]:
     """Every reading option."""
-    _refuse_unknown(given, Reading)
+    refuse_unknown(given, Reading)
     options: dict[str, object] = {**dict.fromkeys(Reading.__annotations__), **given}
     for name, value in options.items():
         if name in ("event", "by", "time") and isinstance(value, list | tuple):
@@ -70,24 +83,49 @@ def reading(given: Reading) -> dict[str, object]:
 
 
 def packing(
-    method: str, events_only: bool, memory: Size | None, threads: int | None
+    method: str,
+    events_only: bool,
+    keep: Field | None,
+    memory: Size | None,
+    threads: int | None,
 ) -> dict[str, object]:
     """Every option of packing."""
     return {
         "method": method,
         "events_only": bool(events_only),
+        "keep": kept(keep),
         "memory": _size(memory),
         "threads": _threads(threads),
     }
 
 
+def kept(keep: Field | None) -> list[str]:
+    """The fields to keep. One string may name several, with commas between them."""
+    return _texts("keep", keep.split(",") if isinstance(keep, str) else keep)
+
+
+def grouping(
+    breakdown: str | None, every: str | None, top: int | None
+) -> dict[str, object]:
+    """Every option that splits a funnel."""
+    for name, value in (("breakdown", breakdown), ("every", every)):
+        if not isinstance(value, str | None):
+            raise TypeError(f"{name} must be a string, not {value!r}")
+    return {"breakdown": breakdown, "every": every, "top": number("top", top)}
+
+
 def asking(steps: Steps, given: Conditions, **more: Any) -> dict[str, object]:
     """Every option of a query. `more` has those that not all queries take."""
-    _refuse_unknown(given, Conditions)
+    refuse_unknown(given, Conditions)
     forbidden = given.get("not_between") or {}
     if not isinstance(forbidden, Mapping):
         raise TypeError(
             "not_between must map steps' numbers to events, as in {1: '/help'}"
+        )
+    on_steps = given.get("step_where") or {}
+    if not isinstance(on_steps, Mapping):
+        raise TypeError(
+            "step_where must map steps' numbers to conditions, as in {2: 'status<400'}"
         )
     width = number("width", more.get("width"), least=1)
     if width and (
@@ -105,12 +143,20 @@ def asking(steps: Steps, given: Conditions, **more: Any) -> dict[str, object]:
         "since": _time("since", given.get("since")),
         "until": _time("until", given.get("until")),
         "hop_within": _hops("hop_within", given.get("hop_within"), _duration),
+        "hop_after": _hops("hop_after", given.get("hop_after"), _duration),
         "hop_span": _hops("hop_span", given.get("hop_span"), number),
         "not_between": [
             (number("a key of not_between", step), name)
             for step, events in forbidden.items()
             for name in names(events)
         ],
+        "filters": _texts("where", given.get("where")),
+        "step_filters": [
+            (number("a key of step_where", step), condition)
+            for step, conditions in on_steps.items()
+            for condition in _texts("step_where", conditions)
+        ],
+        "session": _duration("session", given.get("session")),
         "disjoint": bool(given.get("disjoint")),
         "skip": number("skip", more.get("skip")) or 0,
         "limit": number("limit", more.get("limit")),
@@ -155,7 +201,18 @@ def _name(step: Any) -> bytes:
     raise TypeError(f"a step must be a string, bytes or an integer, not {step!r}")
 
 
-def _refuse_unknown(given: Mapping[str, object], known: type) -> None:
+def _texts(name: str, value: object) -> list[str]:
+    """No string, one, or several."""
+    if value is None:
+        return []
+    several = isinstance(value, Iterable) and not isinstance(value, str | Mapping)
+    texts: list[Any] = list(value) if several else [value]  # type: ignore[call-overload]
+    if not all(isinstance(text, str) for text in texts):
+        raise TypeError(f"{name} must be a string or a list of them, not {value!r}")
+    return texts
+
+
+def refuse_unknown(given: Mapping[str, object], known: type) -> None:
     for name in given.keys() - known.__annotations__.keys():
         raise TypeError(
             f"unexpected keyword {name!r}; besides those in the signature, there are {', '.join(known.__annotations__)}"

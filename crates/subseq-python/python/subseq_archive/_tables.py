@@ -9,23 +9,26 @@ from ._native import Error, Stream
 
 
 @contextmanager
-def stream(table: Any, options: Mapping[str, object]) -> Iterator[Stream]:
+def stream(
+    table: Any, options: Mapping[str, object], kept: list[str]
+) -> Iterator[Stream]:
     """The batches of `table`, to be read within the `with` block."""
     kinds = {
         (kind.__module__.split(".")[0], kind.__name__) for kind in type(table).__mro__
     }
+    fields = [str(options[role] or "") for role in ("event", "by", "time")] + kept
     with _shutdown.interrupt_at_exit() as interrupt:
         if kinds & {("pandas", "DataFrame"), ("polars", "DataFrame")}:
-            table = _narrowed(table, options)
+            table = _narrowed(table, fields)
         batches = Stream(table.__arrow_c_stream__(), interrupt)
         if any(library == "polars" for library, _ in kinds):
-            _refuse_objects(batches, options)
+            _refuse_objects(batches, fields)
         yield batches
 
 
-def _narrowed(frame: Any, options: Mapping[str, object]) -> Any:
+def _narrowed(frame: Any, fields: list[str]) -> Any:
     """A data frame less the columns that no option names, which Arrow may be unable to hold."""
-    needed = _needed([str(column) for column in frame.columns], options)
+    needed = _needed([str(column) for column in frame.columns], fields)
     if not needed or not all(needed):
         # The error will list all the columns.
         return frame
@@ -33,9 +36,9 @@ def _narrowed(frame: Any, options: Mapping[str, object]) -> Any:
     return frame[[column for column in frame.columns if str(column) in kept]]
 
 
-def _refuse_objects(batches: Stream, options: Mapping[str, object]) -> None:
+def _refuse_objects(batches: Stream, fields: list[str]) -> None:
     """Polars exports an `Object` as its address, in fixed-size binary, which it uses for nothing else."""
-    needed = set().union(*_needed(batches.column_names, options))
+    needed = set().union(*_needed(batches.column_names, fields))
     for name in batches.fixed_size_binary_columns:
         if name in needed:
             raise Error(
@@ -44,11 +47,10 @@ def _refuse_objects(batches: Stream, options: Mapping[str, object]) -> None:
             )
 
 
-def _needed(columns: list[str], options: Mapping[str, object]) -> list[set[str]]:
-    """For each name in the options, the columns that may hold it."""
+def _needed(columns: list[str], fields: list[str]) -> list[set[str]]:
+    """For each name in `fields`, the columns that may hold it."""
     needed: list[set[str]] = []
-    for role in ("event", "by", "time"):
-        field = str(options[role] or "").strip()
+    for field in map(str.strip, fields):
         if whole := _called(columns, field):
             needed.append(whole)
         elif field:

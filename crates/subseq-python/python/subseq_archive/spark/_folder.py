@@ -33,6 +33,7 @@ class Manifest:
 
     parts: list[Part]
     has_times: bool
+    kept: list[str]
 
 
 def locate(folder: str | os.PathLike[str]) -> Path:
@@ -72,7 +73,9 @@ def begin(folder: Path, force: bool) -> Path:
     return attempts
 
 
-def finish(attempts: Path, accepted: dict[str, Part], has_times: bool) -> None:
+def finish(
+    attempts: Path, accepted: dict[str, Part], has_times: bool, kept: list[str]
+) -> None:
     """Puts in place the parts that Spark `accepted`, by the names that their tasks gave them."""
     folder = attempts.parent
     for name, part in accepted.items():
@@ -89,7 +92,7 @@ def finish(attempts: Path, accepted: dict[str, Part], has_times: bool) -> None:
     for name, part in accepted.items():
         (attempts / name).rename(folder / part.name)
     manifest = Manifest(
-        sorted(accepted.values(), key=lambda part: part.name), has_times
+        sorted(accepted.values(), key=lambda part: part.name), has_times, kept
     )
     with (folder / MANIFEST).open("w", encoding="utf-8") as file:
         # No reader needs `keys_checked`. It tells a user that the tasks proved the parts disjoint.
@@ -120,7 +123,9 @@ def read(folder: Path) -> Manifest:
                 f"{folder}: its {MANIFEST} is of version {stored['version']}, and this package reads {VERSION}"
             )
         manifest = Manifest(
-            [Part(**part) for part in stored["parts"]], stored["has_times"]
+            [Part(**part) for part in stored["parts"]],
+            stored["has_times"],
+            stored.get("kept", []),
         )
     except (json.JSONDecodeError, UnicodeError, KeyError, TypeError) as error:
         raise Error(f"{folder}: its {MANIFEST} is damaged: {error!r}") from error

@@ -30,6 +30,7 @@ def pack(
     by: Field,
     time: Field | None = None,
     order: Field | None = None,
+    keep: Field | None = None,
     partitions: int | None = None,
     time_format: str | None = None,
     time_zone: str | None = None,
@@ -39,6 +40,7 @@ def pack(
     """Shuffles `frame` by key into `partitions`, and packs each within `memory`.
 
     A key's events are in order of `time`, then of `order`, and then of their names.
+    The columns in `keep` are stored too, for conditions and breakdowns.
     By default there are as many partitions as `spark.sql.shuffle.partitions` says.
     """
     if time is None and order is None:
@@ -48,8 +50,8 @@ def pack(
     count = _options.number("partitions", partitions, least=1) or int(
         frame.sparkSession.conf.get("spark.sql.shuffle.partitions") or 200
     )
-    events, keys, times, orders = (
-        _columns.named(frame.schema, field) for field in (event, by, time, order)
+    events, keys, times, orders, fields = (
+        _columns.named(frame.schema, field) for field in (event, by, time, order, keep)
     )
     if not events or not keys:
         raise ValueError("event and by must each name a column")
@@ -62,11 +64,11 @@ def pack(
         times if len(times) == 1 and not isinstance(times[0].kind, StringType) else []
     )
     ordering = [found.column for found in keys + instants + orders]
-    ordering += [found.column.cast("string") for found in events + times]
-    read = {found.name: found.column for found in events + keys + times}
+    ordering += [found.column.cast("string") for found in events + times + fields]
+    read = {found.name: found.column for found in events + keys + times + fields}
     names = list(read)
     # mapInArrow cannot take every name, so the tasks put them back.
-    kept = [column.alias(f"c{at}") for at, column in enumerate(read.values())]
+    columns = [column.alias(f"c{at}") for at, column in enumerate(read.values())]
     reading = Reading(
         event=[found.name for found in events],
         by=[found.name for found in keys],
@@ -74,17 +76,27 @@ def pack(
         time_format=time_format,
         time_zone=time_zone,
     )
-    nothing = frame.select(kept).limit(0).toArrow().rename_columns(names)
+    kept = list(dict.fromkeys(found.name for found in fields))
+    nothing = frame.select(columns).limit(0).toArrow().rename_columns(names)
     # A wrong option or type fails here, and not in every task.
-    _log.open(nothing, memory=memory, **reading)
+    _log.open(nothing, keep=kept, memory=memory, **reading)
     rows = _shuffle.by_key(
-        frame, count, keys=[found.column for found in keys], order=ordering, kept=kept
+        frame,
+        count,
+        keys=[found.column for found in keys],
+        order=ordering,
+        kept=columns,
     )
 
     attempts = _folder.begin(_folder.locate(folder), force)
     try:
         task = partial(
-            _pack_part, names=names, attempts=attempts, reading=reading, memory=memory
+            _pack_part,
+            names=names,
+            attempts=attempts,
+            reading=reading,
+            kept=kept,
+            memory=memory,
         )
         reports = [
             json.loads(row.report)
@@ -99,9 +111,9 @@ def pack(
         if reports and not accepted:
             raise AllSkippedError(messages[0])
         if not accepted:
-            _log.pack(nothing, attempts / "empty", **reading)
+            _log.pack(nothing, attempts / "empty", keep=kept, **reading)
             accepted["empty"] = _folder.describe(attempts / "empty", _name(0), 0)
-        _folder.finish(attempts, accepted, bool(times))
+        _folder.finish(attempts, accepted, bool(times), kept)
     finally:
         shutil.rmtree(attempts, ignore_errors=True)
     for message in _joined(messages):
@@ -132,6 +144,7 @@ def _pack_part(
     names: list[str],
     attempts: Path,
     reading: Reading,
+    kept: list[str],
     memory: Size | None,
 ) -> Iterator[Any]:
     """Each attempt writes a file of its own. Only that of the one that Spark accepts becomes a part."""
@@ -156,7 +169,7 @@ def _pack_part(
     try:
         _, told = _tasks.with_warnings(
             lambda: _log.pack(
-                table, path, memory=memory, threads=task.cpus(), **reading
+                table, path, keep=kept, memory=memory, threads=task.cpus(), **reading
             )
         )
     except AllSkippedError as error:
