@@ -22,6 +22,13 @@ const MEAN_PAUSE_MILLIS: f64 = 20_000.0;
 /// At each page, one visitor in so many goes on from the same page of another visit.
 const JUMP_ONE_IN: usize = 5;
 
+/// The fields that the wide clicks add: one of 8 browsers for each visit, one of 200 countries for each user, and a size.
+pub const WIDE_FIELDS: [&str; 3] = ["browser", "country", "bytes"];
+const BROWSERS: [&str; 8] =
+    ["chrome", "safari", "firefox", "edge", "opera", "samsung", "brave", "bot"];
+const COUNTRIES: usize = 200;
+const MAX_BYTES: usize = 100_000;
+
 /// The visits that the clicks follow.
 #[derive(Debug)]
 pub struct Visits {
@@ -40,6 +47,7 @@ struct Click {
     millis: usize,
     user: usize,
     place: usize,
+    browser: &'static str,
 }
 
 impl Visits {
@@ -81,38 +89,55 @@ impl Visits {
         all
     }
 
-    /// Writes a seeded table of about so many `events`, as it is made. Users and times are made up.
+    /// Writes a seeded table of about so many `events`, as it is made. Users and times are made up,
+    /// and so are the [`WIDE_FIELDS`] that it has if it `is_wide`.
     ///
     /// # Errors
     /// If `out` fails.
-    pub fn write(&self, events: usize, out: &mut impl Write) -> io::Result<()> {
-        let mut random = Random::new(1);
+    pub fn write(&self, events: usize, is_wide: bool, out: &mut impl Write) -> io::Result<()> {
+        // The fields draw from a stream of their own, so that both tables have the same events.
+        let (mut random, mut fields) = (Random::new(1), Random::new(2));
         let count: usize = (events * self.starts.len() / self.pages.len()).max(VISITS_PER_USER);
         let mut begins: Vec<usize> = (0..count).map(|_| random.below(DAYS * DAY_MILLIS)).collect();
         begins.sort_unstable_by_key(|&millis| Reverse(millis));
         let mut due: BinaryHeap<Reverse<Click>> = BinaryHeap::new();
-        writeln!(out, "time,user,page")?;
+        let country = |_| (0..3).fold(COUNTRIES, |bound, _| 1 + fields.below(bound));
+        let countries: Vec<usize> = (0..count / VISITS_PER_USER).map(country).collect();
+        let more: String =
+            if is_wide { format!(",{}", WIDE_FIELDS.join(",")) } else { String::new() };
+        writeln!(out, "time,user,page{more}")?;
         loop {
             let next: usize = due.peek().map_or(usize::MAX, |Reverse(click)| click.millis);
             if let Some(millis) = begins.pop_if(|millis| *millis <= next) {
                 let (user, place) =
                     (random.below(count / VISITS_PER_USER), *random.pick(&self.starts));
-                due.push(Reverse(Click { millis, user, place }));
+                due.push(Reverse(Click {
+                    millis,
+                    user,
+                    place,
+                    browser: fields.pick::<&str>(&BROWSERS),
+                }));
                 continue;
             }
-            let Some(Reverse(Click { millis, user, mut place })) = due.pop() else { return Ok(()) };
+            let Some(Reverse(Click { millis, user, mut place, browser })) = due.pop() else {
+                return Ok(());
+            };
             let (page, seconds) = (self.pages[place].0, millis / 1000);
             let [day, hour, minute] =
                 [1 + millis / DAY_MILLIS, seconds / 3600 % 24, seconds / 60 % 60];
             let second = format_args!("{:02}.{:03}", seconds % 60, millis % 1000);
-            writeln!(out, "2025-01-{day:02} {hour:02}:{minute:02}:{second},u{user},/page/{page}")?;
+            write!(out, "2025-01-{day:02} {hour:02}:{minute:02}:{second},u{user},/page/{page}")?;
+            if is_wide {
+                write!(out, ",{browser},c{},{}", countries[user], fields.below(MAX_BYTES))?;
+            }
+            writeln!(out)?;
             if random.below(JUMP_ONE_IN) == 0 {
                 place = *random.pick(&self.places[page]);
             }
             if !self.pages[place].1 {
                 let share: f64 = (1 + random.below(1 << 30)) as f64 / f64::from(1 << 30);
                 let millis: usize = millis + 1 + (-share.ln() * MEAN_PAUSE_MILLIS) as usize;
-                due.push(Reverse(Click { millis, user, place: place + 1 }));
+                due.push(Reverse(Click { millis, user, place: place + 1, browser }));
             }
         }
     }

@@ -28,12 +28,18 @@ pub(super) fn start(log: &LargeLog, target: &str) -> Result<Option<Database>> {
         return Ok(Some(house));
     }
     house.ask("create database logs")?;
-    let Questions { time_type, key_type, .. } = log.questions;
+    let Questions { time_type, key_type, fields, .. } = log.questions;
+    let more = |codec: &str| -> String {
+        fields.iter().map(|(name, kind)| format!(", {name} {kind}{codec}")).collect()
+    };
     let columns: String = format!(
-        "time {time_type} codec(Delta, ZSTD), user {key_type} codec(ZSTD), page LowCardinality(String) codec(ZSTD)"
+        "time {time_type} codec(Delta, ZSTD), user {key_type} codec(ZSTD), page LowCardinality(String) codec(ZSTD){}",
+        more(" codec(ZSTD)")
     );
-    let file: String =
-        format!("file('log.csv', CSVWithNames, 'time {time_type}, user String, page String')");
+    let file: String = format!(
+        "file('log.csv', CSVWithNames, 'time {time_type}, user String, page String{}')",
+        more("")
+    );
     for (table, order) in ORDERS {
         house.ask(&format!(
             "create table logs.{table} ({columns}) engine MergeTree order by {order}"
@@ -74,20 +80,30 @@ pub(super) fn race(
                  as level from logs.{table} where page in ({pages}) group by user)"
             )
         };
-        let mut ask = |table: &str| -> Result<f64> {
-            let (seconds, found) = house.ask(&sql(table))?;
-            ensure!(found == expected, "ClickHouse gave {found:?}, and we {expected:?}");
-            Ok(seconds)
-        };
-        let mut trials: Vec<(f64, &str)> = Vec::new();
-        for (table, _) in ORDERS {
-            trials.push((take_turns(3, [&mut || ask(table)])?[0], table));
-        }
-        let (_, table) =
-            trials.into_iter().min_by(|a, b| a.0.total_cmp(&b.0)).context("no table")?;
-        let mut ours = || timed(&mut command).map(|(seconds, _)| seconds);
-        let [ours, theirs] = take_turns(settings.size(1, 15, 31), [&mut ours, &mut || ask(table)])?;
+        let (ours, theirs) = take_turns_with(settings, house, &mut command, &sql, &expected)?;
         cases.push(log.race_case(&format!(", {kind} steps {}", options.join(" ")), ours, theirs));
     }
     Ok(cases)
+}
+
+/// The seconds of `command`, and those of `sql` on the faster table, which must give what is `expected`.
+pub(super) fn take_turns_with(
+    settings: &Settings,
+    house: &mut Database,
+    command: &mut Command,
+    sql: &dyn Fn(&str) -> String,
+    expected: &[String],
+) -> Result<(f64, f64)> {
+    let mut ask = |table: &str| -> Result<f64> {
+        let (seconds, found) = house.ask(&sql(table))?;
+        ensure!(found == expected, "ClickHouse gave {found:?}, and we {expected:?}");
+        Ok(seconds)
+    };
+    let mut trials: Vec<(f64, &str)> = Vec::new();
+    for (table, _) in ORDERS {
+        trials.push((take_turns(3, [&mut || ask(table)])?[0], table));
+    }
+    let (_, table) = trials.into_iter().min_by(|a, b| a.0.total_cmp(&b.0)).context("no table")?;
+    let mut ours = || timed(command).map(|(seconds, _)| seconds);
+    Ok(take_turns(settings.size(1, 15, 31), [&mut ours, &mut || ask(table)])?.into())
 }

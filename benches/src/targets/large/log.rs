@@ -16,7 +16,7 @@ use crate::report::Case;
 use crate::settings::Settings;
 use crate::timing::show_time;
 use crate::workloads::calls;
-use crate::workloads::clicks::{ARGUMENTS, Visits};
+use crate::workloads::clicks::{ARGUMENTS, Visits, WIDE_FIELDS};
 
 /// Three pages from each of these places in the order of their counts make a funnel on the clicks.
 pub(super) const RANKS: [(&str, usize); 3] = [("common", 0), ("middling", 100), ("rare", 1000)];
@@ -33,6 +33,8 @@ pub(super) struct Questions {
     pub(super) key_type: &'static str,
     /// The time as a whole number.
     pub(super) ticks: &'static str,
+    /// The fields that we keep, with their types in ClickHouse.
+    pub(super) fields: &'static [(&'static str, &'static str)],
 }
 
 const ON_CLICKS: Questions = Questions {
@@ -41,6 +43,16 @@ const ON_CLICKS: Questions = Questions {
     time_type: "DateTime64(3)",
     key_type: "String",
     ticks: "toUInt64(toUnixTimestamp64Milli(time))",
+    fields: &[],
+};
+
+const ON_WIDE_CLICKS: Questions = Questions {
+    fields: &[
+        (WIDE_FIELDS[0], "LowCardinality(String)"),
+        (WIDE_FIELDS[1], "LowCardinality(String)"),
+        (WIDE_FIELDS[2], "UInt32"),
+    ],
+    ..ON_CLICKS
 };
 
 const ON_CALLS: Questions = Questions {
@@ -49,22 +61,36 @@ const ON_CALLS: Questions = Questions {
     time_type: "UInt64",
     key_type: "LowCardinality(String)",
     ticks: "time",
+    fields: &[],
 };
 
 /// Each log is made when a target first needs it.
 #[derive(Default)]
 pub(super) struct Logs {
     clicks: OnceCell<LargeLog>,
+    wide_clicks: OnceCell<LargeLog>,
     calls: OnceCell<LargeLog>,
 }
 
 impl Logs {
     pub(super) fn clicks(&self, settings: &Settings) -> Result<&LargeLog> {
+        Logs::of_visits(&self.clicks, settings, &ON_CLICKS)
+    }
+
+    pub(super) fn wide_clicks(&self, settings: &Settings) -> Result<&LargeLog> {
+        Logs::of_visits(&self.wide_clicks, settings, &ON_WIDE_CLICKS)
+    }
+
+    fn of_visits<'a>(
+        cell: &'a OnceCell<LargeLog>,
+        settings: &Settings,
+        questions: &'static Questions,
+    ) -> Result<&'a LargeLog> {
         let usual: usize = if settings.data.is_some() { 30_000_000 } else { 3_000_000 };
         let events: usize = settings.size(60_000, usual, 30_000_000);
-        LargeLog::once(&self.clicks, settings, &ON_CLICKS, events, |path| {
+        LargeLog::once(cell, settings, questions, events, |path| {
             let (visits, mut file) = (Visits::load(settings)?, BufWriter::new(File::create(path)?));
-            visits.write(events, &mut file)?;
+            visits.write(events, !questions.fields.is_empty(), &mut file)?;
             Ok(file.into_inner().map(|_| visits.name)?)
         })
     }
@@ -127,7 +153,14 @@ impl LargeLog {
 
     /// Makes `command` pack `input` in the place of the archive.
     pub(super) fn pack<'a>(&self, command: &'a mut Command, input: &Path) -> &'a mut Command {
-        command.arg("pack").arg(input).args(ARGUMENTS).args(["--force", "-o"]).arg(&self.archive)
+        let kept = self.questions.fields.iter().flat_map(|(field, _)| ["--keep", field]);
+        command
+            .arg("pack")
+            .arg(input)
+            .args(ARGUMENTS)
+            .args(kept)
+            .args(["--force", "-o"])
+            .arg(&self.archive)
     }
 
     /// Makes `command` ask `input` for the funnel of the pages from this `rank`.

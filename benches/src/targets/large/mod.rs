@@ -2,6 +2,7 @@
 
 mod clickhouse;
 mod days;
+mod fields;
 mod funnels;
 mod log;
 mod packing;
@@ -15,10 +16,11 @@ use crate::settings::Settings;
 
 type Target = fn(&Settings, &Logs) -> Result<Option<Row>>;
 
-const TARGETS: [(&str, Target); 10] = [
+const TARGETS: [(&str, Target); 11] = [
     ("funnel-calls", funnels::funnel_calls),
     ("funnel-large", funnels::funnel_large),
     ("funnel-chains", funnels::funnel_chains),
+    ("funnel-fields", fields::funnel_fields),
     ("funnel-daily", days::funnel_daily),
     ("funnel-plain", funnels::funnel_plain),
     ("funnel-spark", spark::funnel_spark),

@@ -79,7 +79,8 @@ fn piped(command: &mut Command, visits: &Visits, events: usize) -> Result<(f64, 
     let mut child: Child =
         command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn()?;
     let mut pipe = BufWriter::with_capacity(1 << 16, child.stdin.take().context("no input")?);
-    let written: io::Result<()> = visits.write(events, &mut pipe).and_then(|()| pipe.flush());
+    let written: io::Result<()> =
+        visits.write(events, false, &mut pipe).and_then(|()| pipe.flush());
     drop(pipe);
     let output: Output = child.wait_with_output()?;
     ensure!(
