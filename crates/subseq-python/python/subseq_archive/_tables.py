@@ -1,6 +1,6 @@
 """Turns a caller's table or data frame into a stream for the native module."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any
 
@@ -10,13 +10,13 @@ from ._native import Error, Stream
 
 @contextmanager
 def stream(
-    table: Any, options: Mapping[str, object], kept: list[str]
+    table: Any, options: Mapping[str, object], kept: Sequence[str] = ()
 ) -> Iterator[Stream]:
     """The batches of `table`, to be read within the `with` block."""
     kinds = {
         (kind.__module__.split(".")[0], kind.__name__) for kind in type(table).__mro__
     }
-    fields = [str(options[role] or "") for role in ("event", "by", "time")] + kept
+    fields = [str(options[role] or "") for role in ("event", "by", "time")] + list(kept)
     with _shutdown.interrupt_at_exit() as interrupt:
         if kinds & {("pandas", "DataFrame"), ("polars", "DataFrame")}:
             table = _narrowed(table, fields)
