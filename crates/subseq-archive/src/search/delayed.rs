@@ -26,7 +26,7 @@ impl DelayedChains {
     }
 
     /// Reads an `event` at this `time`, and gives the minimal window up to `step` that ends with it, if that is within the span.
-    #[inline]
+    #[inline(never)]
     pub(super) fn advance(
         &mut self,
         event: Event<'_, u64>,

@@ -173,12 +173,9 @@ impl<'a> PartMatcher<'a> {
                 }
             }
             Algorithm::Starts(starts) => {
-                for mut event in events {
-                    event.steps = start.terms(event, columns)?;
-                    starts.read(event, columns, &mut |step, window, label, columns| {
-                        take(Match { label, ..Match::new(step, window) }, columns)
-                    })?;
-                }
+                starts.read_part(part, start, columns, &mut |step, window, label, columns| {
+                    take(Match { label, ..Match::new(step, window) }, columns)
+                })?;
             }
         }
         Ok(())

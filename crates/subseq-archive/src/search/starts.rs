@@ -12,9 +12,10 @@ use subseq_match::{Event, Window};
 
 use super::labels::{Label, Labels};
 use super::queues::{ChainQueues, Link};
+use super::start_filter::StartFilter;
 use crate::Error;
 use crate::query::{Request, Term};
-use crate::source::{Columns, Stop};
+use crate::source::{Columns, Part, Stop};
 
 /// The labels of earlier keys are forgotten once they take so many bytes.
 const MAX_LABEL_BYTES: usize = 1 << 20;
@@ -65,9 +66,26 @@ impl<'a> Starts<'a> {
         }
     }
 
-    /// Reads `event`, and gives `take` each label under which its key now has a first window for a step.
+    /// Reads `part`, and gives `take` each key's first window for each step under each label.
+    ///
+    /// It is not inlined, which keeps the loops of the other matchers small.
+    #[inline(never)]
+    pub(super) fn read_part(
+        &mut self,
+        part: &Part<'_>,
+        start: &mut StartFilter,
+        columns: &mut dyn Columns,
+        take: &mut impl FnMut(usize, Window, Label<'_>, &mut dyn Columns) -> Result<(), Stop>,
+    ) -> Result<(), Stop> {
+        for mut event in part.events.iter().map(|&occurrence| part.event(occurrence)) {
+            event.steps = start.terms(event, columns)?;
+            self.read(event, columns, take)?;
+        }
+        Ok(())
+    }
+
     #[inline]
-    pub(super) fn read(
+    fn read(
         &mut self,
         event: Event<'_, u64>,
         columns: &mut dyn Columns,
