@@ -6,13 +6,11 @@
 use std::ops::Range;
 
 use super::chunk::{Chunk, ChunkWriter, PageReader};
-use super::deltas;
+use super::deltas::{self, MAX_WIDTH};
 use crate::Error;
 use crate::container::Container;
 use crate::varint::{self, Cursor};
 
-/// Every code is below 2 to this power, so that one load reaches it.
-pub(super) const MAX_WIDTH: u32 = 56;
 /// The codes in every page but the last.
 const PAGE_LEN: usize = 512;
 const MARK_WORDS: usize = PAGE_LEN / 64;

@@ -8,7 +8,7 @@ use crate::varint::{self, Cursor};
 /// The most differences in a block.
 pub(super) const MAX_LEN: usize = u128::BITS as usize;
 /// A field is read by one load of eight bytes, from any bit of the first.
-const MAX_WIDTH: u32 = 56;
+pub(super) const MAX_WIDTH: u32 = 56;
 /// The last such load needs so many bytes after a block. They may be anything.
 pub(super) const SLACK: usize = 8;
 

@@ -11,6 +11,7 @@ use zstd::bulk::Compressor;
 
 use super::chunk::{Chunk, ChunkWriter, PageReader};
 use super::codes::{self, Codes};
+use super::deltas::MAX_WIDTH;
 use super::part::Part;
 use crate::container::Container;
 use crate::varint::{self, Cursor};
@@ -29,7 +30,7 @@ pub(super) struct FieldChunks {
 /// The number that `value` is, if that prints as `value` does and has a code.
 fn whole_number(value: &str) -> Option<u64> {
     let is_plain: bool = value == "0" || value.starts_with(|first| ('1'..='9').contains(&first));
-    value.parse().ok().filter(|&number| is_plain && number < (1 << codes::MAX_WIDTH) - 1)
+    value.parse().ok().filter(|&number| is_plain && number < (1 << MAX_WIDTH) - 1)
 }
 
 /// The chunks of codes and of values. Each of `places` is 0, or 1 plus a place among `values`.
